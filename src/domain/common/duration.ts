@@ -1,0 +1,21 @@
+const MINUTE = 60_000;
+const DAY = 1440 * MINUTE;
+const UNITS: Record<string, number> = {
+  m: MINUTE,
+  h: 60 * MINUTE,
+  d: DAY,
+  w: 7 * DAY,
+  mo: 30 * DAY,
+  y: 365 * DAY,
+};
+
+/** Milliseconds of a retention period (`30m`, `2w`, `1mo`), or `undefined` if the text is none. */
+export function durationMs(text: string): number | undefined {
+  const match = /^(\d+)(mo|m|h|d|w|y)$/.exec(text);
+  return match ? Number(match[1]) * UNITS[match[2]] : undefined;
+}
+
+/** As `durationMs`, and also seconds (`30`, `30s`). Zero is no timeout, so it gives `undefined`. */
+export function timeoutMs(text: string): number | undefined {
+  return (/^\d+s?$/.test(text) ? parseInt(text) * 1000 : durationMs(text)) || undefined;
+}

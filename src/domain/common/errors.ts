@@ -1,0 +1,87 @@
+/** The `code` of a JSON error. Programs match on these, so none is ever renamed. */
+export type ErrorCode =
+  | "already_exists"
+  | "cancelled"
+  | "input_validation_failed"
+  | "invalid_file"
+  | "invalid_usage"
+  | "io_error"
+  | "lock_timeout"
+  | "method_execution_failed"
+  | "model_not_found"
+  | "no_evaluated_definition"
+  | "not_found"
+  | "too_many_arguments"
+  | "unknown_command"
+  | "unknown_method"
+  | "unknown_model_type"
+  | "unsafe_path"
+  | "unsupported"
+  | "validation_failed";
+
+/** Where in a file something is wrong. Lines and columns count from 1. */
+export interface Place {
+  file: string;
+  line?: number;
+  column?: number;
+}
+
+interface ErrorParts {
+  /** The next step to try, as a sentence. */
+  hint?: string;
+  place?: Place;
+  /** More keys for the JSON error document. */
+  details?: Record<string, unknown>;
+}
+
+/** A failure that the user can act on. Anything else that is thrown is a fault of ours. */
+export class SwampError extends Error {
+  readonly hint?: string;
+  readonly place?: Place;
+  readonly details?: Record<string, unknown>;
+
+  constructor(readonly code: ErrorCode, message: string, parts: ErrorParts = {}) {
+    super(parts.place ? `${formatPlace(parts.place)}: ${message}` : message);
+    this.hint = parts.hint;
+    this.place = parts.place;
+    this.details = parts.details;
+  }
+}
+
+export function formatPlace({ file, line, column }: Place): string {
+  return [file, line, column].filter((part) => part !== undefined).join(":");
+}
+
+/** The text of anything thrown, including the strings and bare objects that extensions throw. */
+export function messageOf(thrown: unknown): string {
+  if (typeof thrown !== "object" || thrown === null) return String(thrown);
+  if ("message" in thrown && typeof thrown.message === "string" && thrown.message) return thrown.message;
+  return thrown instanceof Error ? thrown.name : showValue(thrown);
+}
+
+/** The message and the next step as one text. */
+export function explain(thrown: unknown): string {
+  const message = messageOf(thrown);
+  if (!(thrown instanceof SwampError) || !thrown.hint) return message;
+  return `${message}${message.includes("\n") ? "\n" : /[.?!]$/.test(message) ? " " : ". "}${thrown.hint}`;
+}
+
+/** Any value as text for a person: JSON where that is possible. */
+export function showValue(value: unknown): string {
+  if (value instanceof Error) return String(value);
+  try {
+    return JSON.stringify(value, (_key, item) => {
+      if (typeof item === "bigint" || item instanceof Error) return String(item);
+      return item instanceof Map || item instanceof Set ? [...item] : item;
+    }) ?? String(value);
+  } catch {
+    // A cycle, or a getter that throws.
+    return Object.prototype.toString.call(value);
+  }
+}
+
+/** The errno name (`ENOENT`) of an error from the operating system. */
+export function errnoOf(thrown: unknown): string | undefined {
+  const code = thrown instanceof Error && "code" in thrown ? thrown.code : undefined;
+  return typeof code === "string" && /^E[A-Z0-9]+$/.test(code) ? code : undefined;
+}

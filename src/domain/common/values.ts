@@ -1,0 +1,113 @@
+/** A mapping whose values are not yet known to have any shape. */
+export type Fields = Record<string, unknown>;
+
+/** The keys and indexes that lead to a value inside another. */
+export type Path = readonly (string | number)[];
+
+export function isFields(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function isPlain(value: unknown): value is Fields {
+  return isFields(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+/** Looks up a key that a user chose, without finding `constructor` and its like. */
+export function own<T>(map: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
+  return map && Object.hasOwn(map, key) ? map[key] : undefined;
+}
+
+export function mapValues<A, B>(
+  map: Readonly<Record<string, A>>,
+  change: (value: A, key: string) => B,
+): Record<string, B> {
+  return Object.fromEntries(Object.entries(map).map(([key, value]) => [key, change(value, key)]));
+}
+
+export function filterEntries<T>(
+  map: Readonly<Record<string, T>>,
+  keep: (key: string, value: T) => boolean,
+): Record<string, T> {
+  return Object.fromEntries(Object.entries(map).filter(([key, value]) => keep(key, value)));
+}
+
+/** A copy without the keys whose value is `undefined`. */
+export function defined<T extends object>(value: T): T {
+  return filterEntries(value as Fields, (_key, item) => item !== undefined) as T;
+}
+
+/** `over` laid on `base`: mappings merge at every depth, anything else is replaced. */
+export function deepMerge(base: Fields, over: Fields): Fields {
+  return {
+    ...base,
+    ...mapValues(over, (value, key) => {
+      const under = own(base, key);
+      return isFields(under) && isFields(value) ? deepMerge(under, value) : value;
+    }),
+  };
+}
+
+/** A copy with every string value, at any depth, passed through `change`. */
+export function mapStrings<T>(value: T, change: (text: string, path: Path) => unknown, path: Path = []): T {
+  if (typeof value === "string") return change(value, path) as T;
+  if (Array.isArray(value)) return value.map((item, index) => mapStrings(item, change, [...path, index])) as T;
+  if (isPlain(value)) return mapValues(value, (item, key) => mapStrings(item, change, [...path, key])) as T;
+  return value;
+}
+
+/** Every string value at any depth, with its path. */
+export function stringsIn(value: unknown): { text: string; path: Path }[] {
+  const found: { text: string; path: Path }[] = [];
+  mapStrings(value, (text, path) => found.push({ text, path }));
+  return found;
+}
+
+/** As `mapStrings`, with one change awaited after another. */
+export async function mapStringsAsync<T>(value: T, change: (text: string, path: Path) => Promise<unknown>): Promise<T> {
+  const results: unknown[] = [];
+  for (const { text, path } of stringsIn(value)) results.push(await change(text, path));
+  let next = 0;
+  return mapStrings(value, () => results[next++]);
+}
+
+export function valueAt(value: unknown, path: Path): unknown {
+  return path.reduce((inner, key) => isFields(inner) ? own(inner, String(key)) : undefined, value);
+}
+
+/** `db.ports[1]` */
+export function formatPath(path: Path): string {
+  return path.map((key, index) => typeof key === "number" ? `[${key}]` : index ? `.${key}` : key).join("");
+}
+
+/** Compact JSON with sorted keys: equal for equal values, whatever order their keys came in. */
+export function canonicalJson(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(canonicalJson).join(",")}]`;
+  if (!isPlain(value)) return JSON.stringify(value) ?? "null";
+  const keys = Object.keys(defined(value)).sort();
+  return `{${keys.map((key) => `${JSON.stringify(key)}:${canonicalJson(value[key])}`).join(",")}}`;
+}
+
+/** The value of JSON text, or `undefined` if the text is not JSON. */
+export function jsonOrUndefined(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
+  }
+}
+
+/** Computes a value on first use and keeps it. */
+export function once<T>(compute: () => T): () => T {
+  let kept: { value: T } | undefined;
+  return () => (kept ??= { value: compute() }).value;
+}
+
+/** Computes a value once for each key. */
+export function memoize<K, T>(compute: (key: K) => T): (key: K) => T {
+  const kept = new Map<K, T>();
+  return (key) => {
+    if (!kept.has(key)) kept.set(key, compute(key));
+    return kept.get(key) as T;
+  };
+}

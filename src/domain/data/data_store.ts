@@ -1,0 +1,64 @@
+import type { DataMetadata, ModelRef, NewVersion } from "./metadata.ts";
+
+/**
+ * Numbered, immutable versions of named entries, by model.
+ *
+ * - A version is visible whole or not at all, and two writers never get the same number.
+ * - What is not there is `undefined` or an empty list, never an error. So is a version that is damaged.
+ * - Listing and metadata are synchronous, because they are always on this machine; content may have to be fetched.
+ */
+export interface DataStore {
+  /** Every model that has data. */
+  models(): ModelRef[];
+  /** In order of name. An entry whose versions are all unfinished may be among them. */
+  names(model: ModelRef): string[];
+  /** Ascending. */
+  versions(model: ModelRef, name: string): number[];
+  /** The given version, or the latest. Renames are not followed. */
+  metadata(model: ModelRef, name: string, version?: number): DataMetadata | undefined;
+  content(model: ModelRef, name: string, version: number): Promise<Uint8Array | undefined>;
+  /** The version's folder; its content is the file `raw` there. */
+  folder(model: ModelRef, name: string, version: number): string;
+  /** Stores the next version. Rejects a bad name, or an owner other than that of the latest version. */
+  write(model: ModelRef, entry: NewVersion, content: Uint8Array): Promise<DataMetadata>;
+  /** As `write`, for content that comes in pieces. */
+  draft(model: ModelRef, entry: NewVersion): Promise<Draft>;
+  /** Removes one version, or the whole entry. */
+  remove(model: ModelRef, name: string, version?: number): Promise<void>;
+}
+
+/** A version that is being written, which no reader sees until `commit`. */
+export interface Draft {
+  /** The content's file, which may also be written directly. */
+  readonly path: string;
+  append(bytes: Uint8Array): void;
+  commit(): Promise<DataMetadata>;
+  /** What has been written so far. */
+  read(): Uint8Array;
+  discard(): void;
+}
+
+const MOST_RENAMES = 5;
+
+/** The given version, or the latest one at the end of the entry's renames. */
+export function findVersion(
+  store: DataStore,
+  model: ModelRef,
+  name: string,
+  version?: number,
+): DataMetadata | undefined {
+  let found = store.metadata(model, name, version);
+  for (let hops = 0; version === undefined && found?.renamedTo; hops++) {
+    found = hops < MOST_RENAMES ? store.metadata(model, found.renamedTo) : undefined;
+  }
+  return found;
+}
+
+/** The latest version of each of a model's entries, under their present names. */
+export function latestVersions(store: DataStore, model: ModelRef): DataMetadata[] {
+  return store.names(model).flatMap((name) => store.metadata(model, name) ?? []).filter((found) => !found.renamedTo);
+}
+
+export function contentPath(store: DataStore, model: ModelRef, name: string, version: number): string {
+  return `${store.folder(model, name, version)}/raw`;
+}

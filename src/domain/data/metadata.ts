@@ -1,0 +1,93 @@
+import { SwampError } from "../common/errors.ts";
+import { BOOLEAN, conform, FILLED_TEXT, mapOf, POSITIVE_INTEGER, record, TEXT } from "../schemas/shapes.ts";
+import { GARBAGE_COLLECTION, LIFETIME, type Retention } from "./retention.ts";
+
+export const JSON_CONTENT = "application/json";
+
+export type Tags = Record<string, string>;
+
+/** The model that data belongs to. */
+export interface ModelRef {
+  /** The normalised type. */
+  type: string;
+  id: string;
+}
+
+export interface Owner {
+  ownerType: string;
+  ownerRef: string;
+  workflowId?: string;
+  workflowRunId?: string;
+  workflowName?: string;
+  jobName?: string;
+  stepName?: string;
+  source?: string;
+}
+
+/** What a writer says about a version; the store adds the rest. */
+export interface NewVersion extends Retention {
+  id: string;
+  name: string;
+  contentType: string;
+  streaming: boolean;
+  tags: Tags;
+  ownerDefinition: Owner;
+  lifecycle?: "active" | "deleted";
+  renamedTo?: string;
+}
+
+/** The content of a version's `metadata.yaml`. */
+export interface DataMetadata extends NewVersion {
+  version: number;
+  createdAt: string;
+  size?: number;
+  checksum?: string;
+}
+
+const METADATA = record({
+  id: FILLED_TEXT,
+  name: TEXT,
+  version: POSITIVE_INTEGER,
+  contentType: FILLED_TEXT,
+  lifetime: LIFETIME,
+  garbageCollection: GARBAGE_COLLECTION,
+  tags: { ...mapOf(TEXT), required: ["type"] },
+  ownerDefinition: record({ ownerType: FILLED_TEXT, ownerRef: FILLED_TEXT }),
+  createdAt: FILLED_TEXT,
+}, { streaming: BOOLEAN, size: { type: "integer" }, checksum: TEXT, renamedTo: TEXT });
+
+/** @throws SwampError that names the file and each broken rule. */
+export function toMetadata(value: unknown, file: string): DataMetadata {
+  const metadata = conform<DataMetadata>(METADATA, value, "version of data", file);
+  return { ...metadata, streaming: metadata.streaming ?? false };
+}
+
+/** The metadata of a new version, with its keys in the order of the file. */
+export function completeMetadata(entry: NewVersion, version: number, size: number, checksum: string): DataMetadata {
+  const { id, name, contentType, lifetime, garbageCollection, streaming, tags, ownerDefinition, ...marker } = entry;
+  const head = { id, name, version, contentType, lifetime, garbageCollection, streaming, tags, ownerDefinition };
+  return { ...head, createdAt: new Date().toISOString(), size, checksum, ...marker };
+}
+
+export function isDataName(name: unknown): name is string {
+  return typeof name === "string" && name.trim() !== "" && name !== "." && name.toLowerCase() !== "latest" &&
+    name !== ".lock" && !/\.\.|[/\\\0]/.test(name);
+}
+
+export function assertDataName(name: unknown): asserts name is string {
+  if (isDataName(name)) return;
+  throw new SwampError(
+    "validation_failed",
+    `Invalid data name ${JSON.stringify(name)}: a name is not blank, is not the reserved "latest", "." or ".lock", ` +
+      `and holds no "..", "/", "\\" or NUL`,
+  );
+}
+
+/** @throws SwampError unless the new version has the owner of the current one. */
+export function assertSameOwner(current: DataMetadata | undefined, { name, ownerDefinition: next }: NewVersion): void {
+  const owner = current?.ownerDefinition ?? next;
+  if (owner.ownerType === next.ownerType && owner.ownerRef === next.ownerRef) return;
+  throw new SwampError("validation_failed", `Data "${name}" has another owner: ${owner.ownerType} ${owner.ownerRef}`, {
+    hint: "Write under another name, or delete that entry first.",
+  });
+}

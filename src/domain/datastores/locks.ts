@@ -1,0 +1,26 @@
+import type { ModelRef } from "../data/metadata.ts";
+
+/** The content of a lock file. Other programs read it, so its fields are fixed. */
+export interface LockInfo {
+  holder: string;
+  hostname: string;
+  pid: number;
+  acquiredAt: string;
+  ttlMs: number;
+  nonce?: string;
+}
+
+/**
+ * Turn-taking between processes. Each call waits for its lock, runs the work and releases the lock however the work
+ * ends. It rejects with `lock_timeout`, having run nothing, if the wait is too long, and with the signal's reason if
+ * that fires first.
+ */
+export interface Locks {
+  withModel<T>(model: ModelRef, work: () => Promise<T>, signal?: AbortSignal): Promise<T>;
+  /** Excludes every model's lock as well. */
+  withGlobal<T>(work: () => Promise<T>): Promise<T>;
+  /** Held for the moment between seeing that a model's name is free and saving a definition under it. */
+  withNames<T>(work: () => Promise<T>): Promise<T>;
+  /** The pid in the model's lock, if that lock was taken on this machine. */
+  localHolder(model: ModelRef): number | undefined;
+}

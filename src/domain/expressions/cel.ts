@@ -1,0 +1,126 @@
+// The only module that loads the CEL library. Reach it through load_cel.ts, so that runs without expressions do not.
+import { type ASTNode, Environment, Optional } from "@marcbachmann/cel-js";
+import { messageOf } from "../common/errors.ts";
+import { type Fields, isFields, mapValues, memoize, once } from "../common/values.ts";
+import { type Reference, referencesOf } from "./references.ts";
+
+/** A parsed expression. */
+export interface Expression {
+  readonly references: Reference[];
+  /** Rejects if the expression fails. The result is plain JSON. */
+  evaluate(variables: Fields): Promise<unknown>;
+}
+
+/** A variable whose members are functions, such as `data`. */
+export class Functions {
+  readonly #members: Record<string, (...args: never[]) => unknown>;
+
+  constructor(members: Record<string, (...args: never[]) => unknown>) {
+    this.#members = members;
+  }
+
+  call(name: string, args: unknown[]): unknown {
+    if (!Object.hasOwn(this.#members, name)) throw new Error(`No such function: ${name}`);
+    return this.#members[name](...args.map(toPlain) as never[]);
+  }
+}
+
+/** The functions of all namespaces, with how many arguments each may take. */
+const ARITIES: Record<string, number[]> = {
+  latest: [2, 3],
+  version: [3, 4],
+  listVersions: [2, 3],
+  findBySpec: [2],
+  findByTag: [2],
+  query: [1, 2],
+  contents: [2],
+  get: [2],
+};
+
+const ARITHMETIC: Record<string, (a: number, b: number) => number> = {
+  "+": (a, b) => a + b,
+  "-": (a, b) => a - b,
+  "*": (a, b) => a * b,
+  "/": (a, b) => a / b,
+  "%": (a, b) => a % b,
+};
+
+/** A new environment with none of our variables or functions. */
+export function createEnvironment(): Environment {
+  const environment = new Environment({
+    unlistedVariablesAreDyn: true,
+    enableOptionalTypes: true,
+    homogeneousAggregateLiterals: false,
+  });
+  // Every number from YAML or JSON is a double, and every literal without a point is an int.
+  for (const [operator, apply] of Object.entries(ARITHMETIC)) {
+    const mixed = (a: unknown, b: unknown): number => apply(Number(a), Number(b));
+    environment.registerOperator(`int ${operator} double: double`, mixed);
+    environment.registerOperator(`double ${operator} int: double`, mixed);
+  }
+  return environment;
+}
+
+const ourEnvironment = once(() => {
+  const environment = createEnvironment().registerType("Functions", Functions);
+  for (const [name, arities] of Object.entries(ARITIES)) {
+    for (const arity of arities) {
+      const signature = `Functions.${name}(${Array(arity).fill("dyn").join(", ")}): dyn`;
+      environment.registerFunction(
+        signature,
+        async (self: Functions, ...args: unknown[]) => await self.call(name, args),
+      );
+    }
+  }
+  return environment;
+});
+
+/** The parsed expression, or the reason why it does not parse. */
+export const parseExpression: (source: string) => Expression | Error = memoize((source) => {
+  try {
+    const compiled = ourEnvironment().parse(toStandardCel(source));
+    return {
+      references: referencesOf(compiled.ast as ASTNode),
+      evaluate: async (variables) => toPlain(await compiled(variables)),
+    };
+  } catch (error) {
+    return new Error(reasonOf(error));
+  }
+});
+
+/** The library's message without its drawing of the source. */
+export function reasonOf(error: unknown): string {
+  return messageOf(error).split("\n")[0];
+}
+
+const STRING = String.raw`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'`;
+const VAULT_WORD = String.raw`\s*("[^"]*"|'[^']*'|\x60[^\x60]*\x60|[^\s,)]+)\s*`;
+const DIALECT = new RegExp(
+  String.raw`${STRING}|(?<![\w.])(?:vault\.get\(${VAULT_WORD},${VAULT_WORD}\)|` +
+    String.raw`model\.([\w-]+)(?=\.\??(?:input|definition|resource|file|execution)\b))`,
+  "g",
+);
+
+/** Rewrites our two additions to the syntax, bare words in `vault.get` and hyphens in `model.NAME`, outside strings. */
+function toStandardCel(source: string): string {
+  const quoted = (word: string): string => JSON.stringify(/^(["'`]).*\1$/s.test(word) ? word.slice(1, -1) : word);
+  return source.replace(DIALECT, (whole, vault?: string, key?: string, model?: string) => {
+    if (vault && key) return `vault.get(${quoted(vault)}, ${quoted(key)})`;
+    return model ? `model["${model}"]` : whole;
+  });
+}
+
+function toPlain(value: unknown): unknown {
+  if (typeof value === "bigint") return Number(value);
+  if (value === undefined) return null;
+  if (value instanceof Optional) return value.hasValue() ? toPlain(value.value()) : null;
+  if (value instanceof Date) return value.toISOString();
+  if (value instanceof Map) return toPlain(Object.fromEntries(value));
+  if (Array.isArray(value) || value instanceof Set || value instanceof Uint8Array) return [...value].map(toPlain);
+  if (!isFields(value)) return value;
+  if (typeof value.seconds === "bigint" && typeof value.nanos === "number") {
+    return `${Number(value.seconds) + value.nanos / 1e9}s`;
+  }
+  if ([Object.prototype, null].includes(Object.getPrototypeOf(value))) return mapValues(value, toPlain);
+  return typeof value.value === "bigint" ? Number(value.value) : String(value);
+}

@@ -1,0 +1,60 @@
+import type { ASTNode } from "@marcbachmann/cel-js";
+
+/** One use of a variable in an expression. */
+export interface Reference {
+  /** The variable, then each field that is spelled out: `model["a"].resource[x]` is `model`, `a`, `resource`. */
+  path: string[];
+  /** For `data.latest("m", name)`: the function and its first argument, if that is a literal. */
+  call?: { name: string; subject?: string };
+}
+
+const MACROS = ["map", "filter", "all", "exists", "exists_one"];
+/** Names that belong to CEL itself. */
+// deno-fmt-ignore
+const BUILT_IN = [
+  "cel", "optional", "google", "int", "uint", "double", "bool", "string", "bytes", "list", "map", "type", "null_type",
+];
+
+/** The variables that an expression reads, leaving out those that its own macros bind. */
+export function referencesOf(node: ASTNode, bound: readonly string[] = BUILT_IN): Reference[] {
+  const within = (nodes: ASTNode[], names = bound): Reference[] => nodes.flatMap((inner) => referencesOf(inner, names));
+  const path = staticPath(node);
+  if (path) return bound.includes(path[0]) ? [] : [{ path }];
+  switch (node.op) {
+    case "value":
+    case "id":
+      return [];
+    case ".":
+    case ".?":
+      return within([node.args[0]]);
+    case "call":
+      return within(node.args[1]);
+    case "rcall": {
+      const [name, receiver, [first, ...rest]] = node.args;
+      if (first?.op === "id" && MACROS.includes(name)) {
+        return [...within([receiver]), ...within(rest, [...bound, first.args])];
+      }
+      if (first?.op === "id" && name === "bind") {
+        return [...within(rest.slice(0, 1)), ...within(rest.slice(1), [...bound, first.args])];
+      }
+      const call = { name, subject: first && literalText(first) };
+      const called = within([receiver]).map((found) => receiver.op === "id" ? { ...found, call } : found);
+      return [...called, ...within(node.args[2])];
+    }
+    default:
+      return within([node.args].flat(2));
+  }
+}
+
+function literalText(node: ASTNode): string | undefined {
+  return node.op === "value" && typeof node.args === "string" ? node.args : undefined;
+}
+
+function staticPath(node: ASTNode): string[] | undefined {
+  if (node.op === "id") return [node.args];
+  if (node.op !== "." && node.op !== ".?" && node.op !== "[]" && node.op !== "[?]") return undefined;
+  const [target, field] = node.args;
+  const key = typeof field === "string" ? field : literalText(field);
+  const base = key === undefined ? undefined : staticPath(target);
+  return base && key !== undefined ? [...base, key] : undefined;
+}

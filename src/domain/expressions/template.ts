@@ -1,0 +1,41 @@
+/** One `${{ … }}` in a string. */
+export interface Slot {
+  start: number;
+  end: number;
+  /** The CEL between the braces, trimmed. */
+  source: string;
+}
+
+/** The expressions of a string. One that begins at an offset in `inert` is plain text. */
+export function slotsOf(text: string, inert: readonly number[] = []): Slot[] {
+  const slots: Slot[] = [];
+  for (let start = text.indexOf("${{"); start >= 0;) {
+    const close = text.indexOf("}}", start + 3);
+    if (close < 0) break;
+    const live = !inert.includes(start);
+    if (live) slots.push({ start, end: close + 2, source: text.slice(start + 3, close).trim() });
+    start = text.indexOf("${{", live ? close + 2 : start + 3);
+  }
+  return slots;
+}
+
+/** The offset of every `${{` in the text. */
+export function openings(text: string): number[] {
+  return Array.from(text.matchAll(/\$\{\{/g), (match) => match.index);
+}
+
+/** Whether the string is this expression alone, so that its value keeps its type. */
+export function fillsWhole(text: string, slot: Slot): boolean {
+  return slot.start === 0 && text.slice(slot.end).trim() === "";
+}
+
+/** A value as it reads inside a longer string. */
+export function interpolated(value: unknown): string {
+  if (value === null || value === undefined) return "";
+  return typeof value === "object" ? JSON.stringify(value, null, 2) : String(value);
+}
+
+/** The text outside its expressions. */
+export function literalPart(text: string): string {
+  return slotsOf(text).reduceRight((rest, { start, end }) => rest.slice(0, start) + rest.slice(end), text);
+}

@@ -1,0 +1,157 @@
+import { relative } from "pathe";
+import { messageOf } from "../common/errors.ts";
+import { EXTENSION_LOG, type Observer } from "../common/log.ts";
+import { oneLine } from "../common/text.ts";
+import type { Fields } from "../common/values.ts";
+import { inProcessType, type ModelCode, type Sourced, type TypePart } from "../models/in_process_type.ts";
+import type { CodeOrigin, ModelType } from "../models/model_type.ts";
+import { BUILT_IN_REPORTS } from "../reports/built_in.ts";
+import type { Report, ReportInfo } from "../reports/report.ts";
+import { inlineReports, judge, type KindName, KINDS, reportInfo } from "./kinds.ts";
+import type { Effort, ExtensionLoader, IndexedFile } from "./loader.ts";
+import { applyModelRules } from "./model_rules.ts";
+
+/** Something worth knowing about a file that loads all the same. */
+export interface CatalogWarning {
+  sourcePath: string;
+  category: string;
+  message: string;
+}
+
+/** The types and reports of a repository: the built-in ones, and those of extension files by their priority. */
+export class Catalog {
+  readonly warnings: CatalogWarning[] = [];
+  readonly #said = new Set<string>();
+  readonly #failures = new Map<string, string>();
+
+  constructor(
+    readonly loader: ExtensionLoader,
+    private readonly builtIn: ModelCode[],
+    private readonly observer: Observer,
+    private readonly root: string,
+  ) {}
+
+  /** Each file that has failed to load so far, as `file: reason`. */
+  get failures(): string[] {
+    return [...this.#failures.values()];
+  }
+
+  /** A kind's files, each failure warned about once. */
+  async files(kind: KindName, effort: Effort): Promise<IndexedFile[]> {
+    const found = await this.loader.index(kind, effort);
+    const files = kind === "model" ? applyModelRules(found, this.builtIn.map(({ type }) => type)) : found;
+    for (const file of files) {
+      if (file.error) this.#fail(file, file.error);
+      else this.#failures.delete(file.path);
+    }
+    return files;
+  }
+
+  /** Every model type, without importing any. */
+  async modelTypes(): Promise<{ raw: string; normalized: string }[]> {
+    const names = new Map(this.builtIn.map(({ type }) => [type, type]));
+    for (const file of (await this.files("model", "retry")).toReversed()) {
+      if (file.summary?.export !== "model") continue;
+      names.set(file.summary.key, file.summary.title ?? file.summary.key);
+      this.#noteReplacement(file);
+    }
+    return Array.from(names, ([normalized, raw]) => ({ raw, normalized }));
+  }
+
+  /** The first of these normalised names that is a type, with all that other files add to it. */
+  async modelType(...names: string[]): Promise<ModelType | undefined> {
+    for (const effort of ["cached", "patient"] as const) {
+      const files = await this.files("model", effort);
+      for (const name of names) {
+        const own = files.filter(({ summary }) => summary?.key === name);
+        const file = own.find(({ summary }) => summary?.export === "model");
+        const builtIn = this.builtIn.find(({ type }) => type === name);
+        if (!file && !builtIn) continue;
+        if (file) this.#noteReplacement(file);
+        const base = file ? await this.#open<ModelCode>(file) : builtIn && { code: builtIn };
+        return base && await this.#extend(base, own.filter(({ summary }) => summary?.export === "extension"));
+      }
+    }
+    return undefined;
+  }
+
+  async reports(): Promise<ReportInfo[]> {
+    const files = (await Promise.all([this.files("report", "retry"), this.files("model", "cached")])).flat();
+    const all = [...BUILT_IN_REPORTS.map(reportInfo), ...files.flatMap(({ summary }) => summary?.reports ?? [])];
+    return all.filter(({ name }, index) => all.findIndex((other) => other.name === name) === index);
+  }
+
+  async report(name: string): Promise<Report | undefined> {
+    const builtIn = BUILT_IN_REPORTS.find((report) => report.name === name);
+    if (builtIn) return builtIn;
+    for (const [kind, effort] of [["report", "cached"], ["model", "cached"], ["report", "retry"]] as const) {
+      const file = (await this.files(kind, effort)).find(({ summary }) =>
+        summary?.reports?.some((r) => r.name === name)
+      );
+      if (!file) continue;
+      const opened = await this.#open<Report & ModelCode>(file);
+      const code = opened &&
+        (kind === "report" ? opened.code : inlineReports(opened.code).find((r) => r.name === name));
+      return code && { ...reportInfo(code), origin: opened.origin, execute: (context) => code.execute(context) };
+    }
+    return undefined;
+  }
+
+  async #extend(base: Sourced<ModelCode>, files: IndexedFile[]): Promise<ModelType> {
+    const additions: Sourced<TypePart>[] = [];
+    for (const file of files) {
+      const opened = await this.#open<{ methods: Fields[]; checks?: Fields[] } & Pick<TypePart, "resources">>(file);
+      if (!opened) continue;
+      const { methods, checks = [], resources } = opened.code;
+      const code = { methods: Object.assign({}, ...methods), checks: Object.assign({}, ...checks), resources };
+      additions.push({ code, origin: opened.origin });
+    }
+    return inProcessType(base, additions, ({ what, name, origin }) => {
+      this.#note(
+        origin?.path ?? "",
+        "collision",
+        `the ${what} "${name}" is ignored: ${base.code.type} already has one`,
+      );
+    });
+  }
+
+  /** A file's export. It is judged again, because a module may come out differently in another environment. */
+  async #open<T>(file: IndexedFile): Promise<Required<Sourced<T>> | undefined> {
+    try {
+      const module = await this.loader.load(file);
+      const verdict = judge(KINDS[file.kind], module);
+      if ("problems" in verdict) throw new Error(verdict.problems.join("; "));
+      if (!verdict.summary) throw new Error("it no longer exports anything to load");
+      const origin: CodeOrigin = { path: file.path, root: file.root, pulled: file.pulled };
+      return { code: module[verdict.summary.export] as T, origin };
+    } catch (error) {
+      this.#fail(file, messageOf(error));
+      return undefined;
+    }
+  }
+
+  #noteReplacement({ path, summary }: IndexedFile): void {
+    if (!this.builtIn.some(({ type }) => type === summary?.key)) return;
+    this.#note(path, "override", `replaces the built-in type ${summary?.key}`);
+  }
+
+  #fail({ path }: IndexedFile, reason: string): void {
+    this.#failures.set(path, this.#line(path, reason));
+    this.#say(this.#line(path, reason));
+  }
+
+  #note(sourcePath: string, category: string, message: string): void {
+    if (this.#say(this.#line(sourcePath, message))) this.warnings.push({ sourcePath, category, message });
+  }
+
+  #line(path: string, text: string): string {
+    return `${relative(this.root, path)}: ${oneLine(text)}`;
+  }
+
+  #say(text: string): boolean {
+    if (this.#said.has(text)) return false;
+    this.#said.add(text);
+    this.observer.log({ level: "warning", category: EXTENSION_LOG, text });
+    return true;
+  }
+}

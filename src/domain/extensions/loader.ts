@@ -1,0 +1,48 @@
+import type { Fields } from "../common/values.ts";
+import type { CodeOrigin } from "../models/model_type.ts";
+import type { KindName, Summary } from "./kinds.ts";
+
+/** An entry file, and where it was found. */
+export interface ExtensionFile extends CodeOrigin {
+  kind: KindName;
+  from: "local" | "source" | "pulled";
+  /** The kind's folder that it lies in. Absolute. */
+  folder: string;
+}
+
+export type LoadState = "Indexed" | "BundleBuildFailed" | "ValidationFailed" | "EntryPointUnreadable";
+
+export interface IndexedFile extends ExtensionFile {
+  state: LoadState;
+  /** If it is `Indexed`. */
+  summary?: Summary;
+  /** If it is not. */
+  error?: string;
+  /** SHA-256 of the content of all that it is built from. */
+  fingerprint: string;
+  /** Absolute; `""` if nothing was built. */
+  bundlePath: string;
+}
+
+/**
+ * How far to go with files that have not changed.
+ * - `cached`: trust what is known of them.
+ * - `retry`: try again those whose failure may pass by itself, such as a download or a throw on import.
+ * - `patient`: also those that hung.
+ * - `fresh`: build and import every file again.
+ */
+export type Effort = "cached" | "retry" | "patient" | "fresh";
+
+/** Finds, builds and imports extension files. A broken file is a result, never a rejection. */
+export interface ExtensionLoader {
+  /** The kind's entry files as they are now, in order of priority. */
+  index(kind: KindName, effort: Effort): Promise<IndexedFile[]>;
+  /** The evaluated module of a file that is `Indexed`. Rejects with what its import threw. */
+  load(file: IndexedFile): Promise<Fields>;
+  /** The pulled extensions, by name, with the files that the lockfile lists for each. */
+  pulled(): Map<string, { folder: string; version: string; files: string[] }>;
+  /** Bundles under `.swamp/` that belong to none of these files. Absolute. */
+  orphanBundles(kind: KindName, files: IndexedFile[]): string[];
+  /** The Deno that bundles extensions. */
+  runtimePath(): string;
+}

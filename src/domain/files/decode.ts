@@ -1,0 +1,42 @@
+import { SwampError } from "../common/errors.ts";
+import { utf8OrUndefined } from "../common/text.ts";
+
+const MIB = 1024 * 1024;
+/** The most bytes in a definition, a workflow, a manifest or a settings file. */
+export const DOCUMENT_LIMIT = 8 * MIB;
+/** The most bytes in an input file or on stdin. */
+export const INPUT_LIMIT = 64 * MIB;
+
+export function tooLarge(file: string, limit: number): SwampError {
+  return new SwampError("invalid_file", `larger than the limit of ${limit / MIB} MiB`, {
+    place: { file },
+    hint: "Split it, or keep the bulk in a file of its own and pass that file's path.",
+  });
+}
+
+/**
+ * Text as people save it: UTF-8 with or without a byte order mark, or UTF-16 with one. Line ends are left alone.
+ * @throws SwampError for any other encoding.
+ */
+export function decodeText(bytes: Uint8Array, file: string): string {
+  const refuse = (problem: string, line?: number): SwampError =>
+    new SwampError("invalid_file", problem, { place: { file, line }, hint: "Save it as UTF-8." });
+  const start = Array.from(bytes.subarray(0, 4)).join();
+  if (start === "255,254,0,0" || start === "0,0,254,255") throw refuse("its encoding is UTF-32, which is not read");
+  const utf16 = start.startsWith("255,254") ? "utf-16le" : start.startsWith("254,255") ? "utf-16be" : undefined;
+  if (utf16) {
+    try {
+      return new TextDecoder(utf16, { fatal: true }).decode(bytes);
+    } catch {
+      throw refuse("it has a UTF-16 byte order mark, but is not valid in that encoding");
+    }
+  }
+  if (bytes.subarray(0, 2).includes(0)) {
+    throw refuse("not UTF-8 text; its encoding may be UTF-16 without a byte order mark");
+  }
+  const text = utf8OrUndefined(bytes);
+  if (text !== undefined) return text.replace(/^\ufeff/, "");
+  const lenient = new TextDecoder().decode(bytes);
+  const line = lenient.slice(0, lenient.indexOf("\ufffd")).split("\n").length;
+  throw refuse("not valid UTF-8; its encoding may be a legacy one such as Windows-1252", line);
+}

@@ -1,0 +1,33 @@
+import { canonicalJson, type Fields, isFields, own, type Path } from "../common/values.ts";
+import { parseDocument, toYaml } from "./parse.ts";
+
+/**
+ * Sets top-level keys of a user's YAML file (`undefined` removes one), keeping its comments, its line ends and the
+ * layout of whatever does not change.
+ */
+export async function editYaml(text: string, changes: Fields, file: string): Promise<string> {
+  const before = parseDocument(text, file);
+  const wanted = { ...(isFields(before) ? before : {}), ...changes };
+  if (canonicalJson(before) === canonicalJson(wanted)) return text;
+
+  const yaml = await import("yaml");
+  const document = yaml.parseDocument(text.replaceAll("\r\n", "\n"), { merge: true });
+  const apply = (path: Path, old: unknown, next: unknown): void => {
+    if (next === undefined) document.deleteIn(path);
+    else if (isFields(old) && isFields(next) && Object.keys(old).length && yaml.isMap(document.getIn(path))) {
+      for (const key of Object.keys({ ...old, ...next })) apply([...path, key], own(old, key), own(next, key));
+    } else if (old === undefined || canonicalJson(old) !== canonicalJson(next)) {
+      document.setIn(path, yaml.parseDocument(toYaml(next)).contents);
+    }
+  };
+  let edited: string;
+  try {
+    apply([], before, wanted);
+    edited = document.toString({ lineWidth: 0 });
+    if (canonicalJson(parseDocument(edited, file)) !== canonicalJson(wanted)) edited = toYaml(wanted);
+  } catch {
+    // An edit under an anchor or a merge key cannot always be made in place. The values matter more than the layout.
+    edited = toYaml(wanted);
+  }
+  return text.includes("\r\n") ? edited.replaceAll("\n", "\r\n") : edited;
+}

@@ -1,0 +1,91 @@
+import { CORE_SCHEMA, dump, loadAll, mergeTag, YAMLException } from "js-yaml";
+import { SwampError } from "../common/errors.ts";
+import { jsonOrUndefined, once } from "../common/values.ts";
+import { decodeText, DOCUMENT_LIMIT } from "./decode.ts";
+import type { FileReader } from "./file_system.ts";
+
+const MAX_DEPTH = 100;
+/** What aliases may add to a document, counting one for each value and each character of text. */
+const MAX_EXPANSION = 4_000_000;
+
+const schema = once(() => CORE_SCHEMA.withTags(mergeTag));
+
+/**
+ * The one reader for YAML and JSON. An empty document is `undefined`.
+ * @throws SwampError, with the line and column, for bad syntax or a passed limit.
+ */
+export function parseDocument(text: string, file: string): unknown {
+  const value = (/^\s*[[{]/.test(text) ? jsonOrUndefined(text) : undefined) ?? parseYaml(text, file);
+  checkSize(value, text.length + MAX_EXPANSION, file);
+  return value;
+}
+
+/** Reads and parses a file; `undefined` if it is missing or empty. */
+export function readDocument(files: FileReader, path: string, limit = DOCUMENT_LIMIT): unknown {
+  const text = readText(files, path, limit);
+  return text === undefined ? undefined : parseDocument(text, path);
+}
+
+/** Reads a text file in any encoding that `decodeText` takes; `undefined` if it is missing. */
+export function readText(files: FileReader, path: string, limit = DOCUMENT_LIMIT): string | undefined {
+  const bytes = files.read(path, limit);
+  return bytes && decodeText(bytes, path);
+}
+
+/** Block-style YAML that YAML 1.1 readers take the same way: text like `no` or a date is quoted. */
+export function toYaml(value: unknown): string {
+  return dump(value, { noRefs: true, skipInvalid: true, lineWidth: -1 });
+}
+
+function parseYaml(text: string, file: string): unknown {
+  let documents: unknown[];
+  try {
+    // The parser counts scalars as a level; checkSize applies the exact limit.
+    documents = loadAll(text, { schema: schema(), maxDepth: MAX_DEPTH + 10, maxTotalMergeKeys: MAX_EXPANSION / 10 });
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    if (error.reason.includes("maxDepth")) throw tooDeep(file);
+    if (error.reason.includes("maxTotalMergeKeys")) throw tooExpansive(file);
+    const place = { file, line: error.mark && error.mark.line + 1, column: error.mark && error.mark.column + 1 };
+    throw new SwampError("invalid_file", error.reason, { place, hint: syntaxHint(text, error) });
+  }
+  const filled = documents.filter((document) => document !== null);
+  if (filled.length <= 1) return filled[0];
+  throw new SwampError("invalid_file", `holds ${filled.length} YAML documents, but must hold one`, {
+    place: { file },
+    hint: "Put each in a file of its own.",
+  });
+}
+
+function syntaxHint(text: string, { mark }: YAMLException): string {
+  const line = text.split("\n")[mark?.line ?? 0] ?? "";
+  if (/^ *\t/.test(line)) return "Indent with spaces, not tabs.";
+  if (/: .*: |: [@`%]/.test(line)) return 'Quote a value that holds ": " or begins with "@".';
+  return "Correct the syntax there.";
+}
+
+/** Walks the value as its readers will, so that aliases count each time they are used and a cycle ends. */
+function checkSize(root: unknown, budget: number, file: string): void {
+  const visit = (value: unknown, depth: number): void => {
+    budget -= typeof value === "string" ? value.length || 1 : 1;
+    if (budget < 0) throw tooExpansive(file);
+    if (typeof value !== "object" || value === null) return;
+    if (depth > MAX_DEPTH) throw tooDeep(file);
+    for (const item of Object.values(value)) visit(item, depth + 1);
+  };
+  visit(root, 1);
+}
+
+function tooDeep(file: string): SwampError {
+  return new SwampError("invalid_file", `nesting is deeper than the limit of ${MAX_DEPTH} levels`, {
+    place: { file },
+    hint: "Flatten it, and look for an alias that refers to itself.",
+  });
+}
+
+function tooExpansive(file: string): SwampError {
+  return new SwampError("invalid_file", `its aliases expand past the limit of ${MAX_EXPANSION} values and characters`, {
+    place: { file },
+    hint: "Use fewer aliases inside aliases.",
+  });
+}

@@ -1,0 +1,42 @@
+import { dirname } from "pathe";
+import type { FileReader } from "./file_system.ts";
+
+/** Whether `path` is `folder` or lies below it. Both are absolute and normalised. */
+export function isInside(folder: string, path: string): boolean {
+  return path === folder || path.startsWith(folder.endsWith("/") ? folder : `${folder}/`);
+}
+
+/** The folder and those above it, up to `top` or, if it is not below that, to the root of the file system. */
+export function ancestors(folder: string, top = "/"): string[] {
+  const parent = dirname(folder);
+  return folder === top || parent === folder ? [folder] : [folder, ...ancestors(parent, top)];
+}
+
+export interface Walk {
+  /** Whether to go into a folder; `depth` is 1 for one directly below the start. */
+  enter?(path: string, depth: number): boolean;
+  /** Go into linked folders too, each once. Otherwise a symlink is listed like a file. */
+  followLinks?: boolean;
+}
+
+/** The paths of the files at any depth below a folder, in order of path. A missing folder has none. */
+export function walkFiles(files: FileReader, start: string, { enter, followLinks }: Walk = {}): string[] {
+  const found: string[] = [];
+  const linked = new Set<string>();
+  const visit = (folder: string, depth: number): void => {
+    for (const { name, kind } of files.list(folder)) {
+      const path = `${folder}/${name}`;
+      if (kind === "symlink" && followLinks && files.kind(path) === "folder") {
+        const target = files.resolve(path);
+        if (linked.has(target) || isInside(target, files.resolve(folder))) continue;
+        linked.add(target);
+      } else if (kind !== "folder") {
+        found.push(path);
+        continue;
+      }
+      if (enter?.(path, depth) ?? true) visit(path, depth + 1);
+    }
+  };
+  visit(start, 1);
+  return found.sort();
+}

@@ -1,0 +1,37 @@
+import type { SwampError } from "../common/errors.ts";
+import type { Fields } from "../common/values.ts";
+import type { Templated } from "../expressions/evaluate.ts";
+import type { Definition } from "./definition.ts";
+
+export interface StoredDefinition {
+  definition: Definition;
+  /** Absolute. */
+  path: string;
+  /** Made by a direct run, and kept out of `models/`. */
+  autoCreated: boolean;
+}
+
+/** A file that looks like a definition and is not read as one. */
+export interface SkippedFile {
+  path: string;
+  error: SwampError;
+}
+
+/** The repository's definitions. Nothing is cached: each call sees the files as they are. */
+export interface DefinitionStore {
+  /** By name or, failing that, by id; in `models/` and then among the auto-created. */
+  find(nameOrId: string): StoredDefinition | undefined;
+  /** Everything, the auto-created last. */
+  scan(): { found: StoredDefinition[]; skipped: SkippedFile[] };
+  /** @throws SwampError if its file exists. */
+  create(definition: Definition, autoCreated: boolean): StoredDefinition;
+  /** Sets top-level keys, keeping the rest of the file as it is. */
+  update(stored: StoredDefinition, changes: Fields): Promise<StoredDefinition>;
+  /** Replaces the file by `text`, which holds `definition`, and moves it to where that belongs. */
+  replace(stored: StoredDefinition, definition: Definition, text: string): StoredDefinition;
+  /** Removes its evaluated copy too. */
+  remove(stored: StoredDefinition): void;
+  /** Gives the absolute path. */
+  saveEvaluated(evaluated: Templated<Definition>): string;
+  loadEvaluated(definition: Definition): Templated<Definition> | undefined;
+}

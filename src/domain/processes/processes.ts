@@ -1,0 +1,28 @@
+export interface ShellCommand {
+  script: string;
+  /** By default, the current folder. */
+  cwd?: string;
+  /** Added to the inherited environment. */
+  env?: Record<string, string>;
+  timeoutMs?: number;
+  signal: AbortSignal;
+  onLine(stream: "stdout" | "stderr", line: string): void;
+}
+
+export interface ShellOutcome {
+  /** -1 if the command could not start, timed out or was cancelled. */
+  exitCode: number;
+  /** Why it has no exit code of its own. */
+  reason?: string;
+}
+
+/** The processes of this machine. */
+export interface Processes {
+  readonly pid: number;
+  /** Runs `sh -c`, until the shell ends. A timeout or the signal ends all that the shell started. Never rejects. */
+  shell(command: ShellCommand): Promise<ShellOutcome>;
+  /** Whether the pid is a live process that already ran at that time, and so no later user of the number. */
+  runsSince(pid: number, time: Date): boolean;
+  /** Asks the process to end; after `graceMs`, kills it and its children. Resolves when it is gone. */
+  stop(pid: number, graceMs: number): Promise<void>;
+}

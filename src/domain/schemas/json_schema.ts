@@ -1,0 +1,84 @@
+import { showValue } from "../common/errors.ts";
+import { canonicalJson, type Fields, formatPath, isFields, own, type Path } from "../common/values.ts";
+
+/** The part of JSON Schema that is enforced. Other keywords are kept and mean nothing here. */
+export interface JsonSchema {
+  type?: string | string[];
+  default?: unknown;
+  enum?: unknown[];
+  items?: JsonSchema;
+  minItems?: number;
+  maxItems?: number;
+  uniqueItems?: boolean;
+  properties?: Record<string, JsonSchema>;
+  required?: string[];
+  additionalProperties?: boolean | JsonSchema;
+  /** For our own formats: gives what is wrong with a value of the right type. No file can hold a function. */
+  rule?: (value: never) => string | undefined;
+  [keyword: string]: unknown;
+}
+
+export interface Problem {
+  path: Path;
+  message: string;
+}
+
+export function formatProblem({ path, message }: Problem): string {
+  return path.length ? `${formatPath(path)}: ${message}` : message;
+}
+
+/** Every way in which the value breaks the schema. */
+export function checkValue(schema: JsonSchema, value: unknown, path: Path = []): Problem[] {
+  const fail = (message: string): Problem[] => [{ path, message }];
+  const types = [schema.type ?? []].flat();
+  if (types.length && !types.some((type) => hasType(value, type))) {
+    return fail(`expected ${types.join(" or ")}, got ${describe(value)}`);
+  }
+  if (schema.enum && !schema.enum.some((allowed) => canonicalJson(allowed) === canonicalJson(value))) {
+    return fail(`must be one of ${schema.enum.map(showValue).join(", ")}, got ${describe(value)}`);
+  }
+  const broken = typeof schema.rule === "function" ? schema.rule(value as never) : undefined;
+  if (broken) return fail(broken);
+  if (Array.isArray(value)) return checkList(schema, value, path);
+  return isFields(value) ? checkMapping(schema, value, path) : [];
+}
+
+function checkList(schema: JsonSchema, list: unknown[], path: Path): Problem[] {
+  const { minItems = 0, maxItems = Infinity, uniqueItems, items } = schema;
+  const messages = [
+    list.length < minItems && `needs at least ${minItems} items, has ${list.length}`,
+    list.length > maxItems && `takes at most ${maxItems} items, has ${list.length}`,
+    uniqueItems && new Set(list.map(canonicalJson)).size < list.length && "its items must be unique",
+  ];
+  return [
+    ...messages.filter((message) => typeof message === "string").map((message) => ({ path, message })),
+    ...items ? list.flatMap((item, index) => checkValue(items, item, [...path, index])) : [],
+  ];
+}
+
+function checkMapping(schema: JsonSchema, mapping: Fields, path: Path): Problem[] {
+  const required = Array.isArray(schema.required) ? schema.required : [];
+  const missing = required.filter((key) => mapping[key] === undefined);
+  const given = Object.entries(mapping).flatMap(([key, value]): Problem[] => {
+    const inner = own(schema.properties, key) ?? schema.additionalProperties ?? true;
+    if (value === undefined || inner === true) return [];
+    if (inner !== false) return checkValue(inner, value, [...path, key]);
+    const declared = Object.keys(schema.properties ?? {}).join(", ") || "none";
+    return [{ path: [...path, key], message: `is not declared (declared: ${declared})` }];
+  });
+  return [...missing.map((key) => ({ path: [...path, key], message: "is required" })), ...given];
+}
+
+function typeOf(value: unknown): string {
+  return value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
+}
+
+function hasType(value: unknown, type: string): boolean {
+  return type === "integer" ? Number.isInteger(value) : typeOf(value) === type;
+}
+
+function describe(value: unknown): string {
+  if (typeof value === "object" || typeof value === "function") return typeOf(value);
+  const shown = showValue(value);
+  return shown.length > 60 ? `${shown.slice(0, 57)}...` : shown;
+}
