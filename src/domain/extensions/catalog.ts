@@ -25,7 +25,8 @@ export class Catalog {
   readonly #failures = new Map<string, string>();
 
   constructor(
-    readonly loader: ExtensionLoader,
+    /** Absent outside a repository. */
+    readonly loader: ExtensionLoader | undefined,
     private readonly builtIn: ModelCode[],
     private readonly observer: Observer,
     private readonly root: string,
@@ -38,7 +39,7 @@ export class Catalog {
 
   /** A kind's files, each failure warned about once. */
   async files(kind: KindName, effort: Effort): Promise<IndexedFile[]> {
-    const found = await this.loader.index(kind, effort);
+    const found = await this.loader?.index(kind, effort) ?? [];
     const files = kind === "model" ? applyModelRules(found, this.builtIn.map(({ type }) => type)) : found;
     for (const file of files) {
       if (file.error) this.#fail(file, file.error);
@@ -118,7 +119,7 @@ export class Catalog {
   /** A file's export. It is judged again, because a module may come out differently in another environment. */
   async #open<T>(file: IndexedFile): Promise<Required<Sourced<T>> | undefined> {
     try {
-      const module = await this.loader.load(file);
+      const module = await this.loader?.load(file) ?? {};
       const verdict = judge(KINDS[file.kind], module);
       if ("problems" in verdict) throw new Error(verdict.problems.join("; "));
       if (!verdict.summary) throw new Error("it no longer exports anything to load");

@@ -21,8 +21,6 @@ export interface FolderEntry {
 export interface WriteOptions {
   /** A cache is never flushed to disk. */
   cache?: boolean;
-  /** Replace a symlink at this path, in place of the file that it leads to. */
-  replaceLink?: boolean;
 }
 
 /**
@@ -36,7 +34,7 @@ export interface FileWriter {
   makeFolder(path: string): void;
   move(from: string, to: string): void;
   /** Removes a file, a symlink or a whole folder. A missing one is no error. */
-  remove(path: string): void;
+  remove(path: string, options?: WriteOptions): void;
   /** Resolves once all changes so far would survive a power cut. */
   flush(): Promise<void>;
 }

@@ -1,0 +1,184 @@
+// Takes entry files from source to an outcome. Only a cold or stale cache loads this module.
+import { dirname, join, relative } from "pathe";
+import { SwampError } from "../../domain/common/errors.ts";
+import type { Observer } from "../../domain/common/log.ts";
+import { count } from "../../domain/common/text.ts";
+import { mapPooled } from "../../domain/common/timers.ts";
+import { canonicalJson, memoize } from "../../domain/common/values.ts";
+import { judge, type Kind } from "../../domain/extensions/kinds.ts";
+import type { ExtensionFile } from "../../domain/extensions/loader.ts";
+import { parseDocument, readText } from "../../domain/files/parse.ts";
+import { diskReader } from "../files/disk_reader.ts";
+import type { SafeWriter } from "../files/safe_writer.ts";
+import { describeBundleError } from "./bundle_errors.ts";
+import { bundleAll, type Bundled } from "./bundler.ts";
+import { BUILDS, type Outcome, publishedPath } from "./index_file.ts";
+import { type Finding, probeAll } from "./prober.ts";
+import { type Project, readProject } from "./project.ts";
+import type { EmbeddedDenoRuntime } from "./runtime.ts";
+import { fileUrl } from "./urls.ts";
+
+export interface BuildSite {
+  kind: Kind;
+  repository: string;
+  cache: string;
+  runtime: EmbeddedDenoRuntime;
+  writer: SafeWriter;
+  observer: Observer;
+  /** Notes the state of files, before they are read to be bundled. */
+  onInputs(paths: string[]): Promise<void>;
+}
+
+export interface BuildRequest {
+  file: ExtensionFile;
+  projectFiles: string[];
+}
+
+export interface Built {
+  outcome: Outcome;
+  /** Absolute. */
+  inputs: string[];
+}
+
+/** Builds the files and imports each once, to learn what it exports. The results are in the order of the requests. */
+export async function buildAll(requests: BuildRequest[], site: BuildSite): Promise<Built[]> {
+  if (site.kind.form === "document") return requests.map(({ file }) => readFrontMatter(file, site));
+  const what = count(requests.length, `${site.kind.name} file`);
+  try {
+    site.observer.progress(`Bundling ${what}`);
+    const bundled = await bundleByProject(requests, site);
+    await fallBackOnShipped(requests, bundled, site);
+
+    let done = 0;
+    const outputs = bundled.flatMap(({ output }) => output ?? []);
+    const findings = await probeAll(site.runtime, site.kind.name, outputs, () => {
+      site.observer.progress(`Loading ${what}: ${++done} done`);
+    });
+    const found = new Map(outputs.map((output, index) => [output, findings[index]]));
+    const mentionsCel = celFinder();
+    return bundled.map(({ inputs, output, errors }, index) => {
+      if (!output) {
+        const passing = errors.every(({ lasting }) => lasting) ? undefined : { at: Date.now(), hung: false };
+        const error = shortened(errors.map(describeBundleError).join("; "), site.repository);
+        return { inputs, outcome: { state: "BundleBuildFailed", error, passing } };
+      }
+      publish(requests[index].file, output, site);
+      const built = { bundle: relative(site.cache, output), usesCel: mentionsCel(output) || undefined };
+      return { inputs, outcome: { ...outcomeOf(found.get(output) ?? {}, inputs, site), ...built } };
+    });
+  } finally {
+    site.observer.progress(undefined);
+  }
+}
+
+async function bundleByProject(requests: BuildRequest[], site: BuildSite): Promise<Bundled[]> {
+  const results: Bundled[] = [];
+  const projectOf = memoize((files: string) => readProject(files ? files.split("\0") : []));
+  const planned = requests.flatMap(({ file, projectFiles }, index) => {
+    try {
+      return { index, path: file.path, project: projectOf(projectFiles.join("\0")) };
+    } catch (error) {
+      if (!(error instanceof SwampError)) throw error;
+      results[index] = { inputs: [file.path], errors: [{ message: error.message, lasting: false }] };
+      return [];
+    }
+  });
+  // Extensions often each have a deno.json that says the same.
+  const groups = Map.groupBy(planned, ({ project }) => canonicalJson(project));
+  await mapPooled([...groups.values()], navigator.hardwareConcurrency, async (group) => {
+    const [{ project }] = group;
+    await site.onInputs(project.linkedFiles);
+    const bundled = await bundle(group.map(({ path }) => path), project, site);
+    group.forEach(({ index }, at) =>
+      results[index] = { ...bundled[at], inputs: [...bundled[at].inputs, ...project.linkedFiles] }
+    );
+  });
+  return results;
+}
+
+function bundle(
+  paths: string[],
+  project: Project,
+  { runtime, onInputs, writer, cache }: BuildSite,
+): Promise<Bundled[]> {
+  const newOutputFolder = (): string => {
+    const folder = join(cache, BUILDS, crypto.randomUUID().slice(0, 13));
+    writer.makeFolder(folder);
+    return folder;
+  };
+  return bundleAll(paths, { runtime, project, onInputs, newOutputFolder });
+}
+
+/** Pulled sources often need their author's import map, or files that were not shipped. Their bundle needs neither. */
+async function fallBackOnShipped(requests: BuildRequest[], bundled: Bundled[], site: BuildSite): Promise<void> {
+  const failed = requests.flatMap(({ file }, index) =>
+    file.from === "pulled" && !bundled[index].output
+      ? { index, path: publishedPath(site.cache, site.repository, file) }
+      : []
+  );
+  if (!failed.length) return;
+  const retried = await bundle(failed.map(({ path }) => path), readProject([]), site);
+  failed.forEach(({ index }, at) => {
+    const { inputs, errors } = bundled[index];
+    const advice = {
+      message: "its shipped bundle is unusable too; restore it with swamp extension install",
+      lasting: true,
+    };
+    bundled[index] = {
+      inputs: [...inputs, ...retried[at].inputs],
+      output: retried[at].output,
+      errors: [...errors, advice],
+    };
+  });
+}
+
+/** We never import what lies at the published path, which another program may write too. It only points to our build. */
+function publish(file: ExtensionFile, output: string, { cache, repository, writer }: BuildSite): void {
+  if (file.from === "pulled") return;
+  const path = publishedPath(cache, repository, file);
+  writer.write(path, `export * from ${JSON.stringify(relative(dirname(path), output))};\n`, { cache: true });
+}
+
+function outcomeOf(finding: Finding, inputs: string[], { repository }: BuildSite): Outcome {
+  if ("problems" in finding) return { state: "ValidationFailed", error: finding.problems.join("; ") };
+  if (!("thrown" in finding)) return { state: "Indexed", summary: finding.summary };
+  const frames = Array.from((finding.stack ?? "").matchAll(/(file:\/\/\/.*?):\d+:\d+/g));
+  const frame = frames.find(([, url]) => inputs.some((path) => [fileUrl(path), `file://${path}`].includes(url)));
+  const error = shortened(finding.thrown + (frame ? ` (at ${frame[0]})` : ""), repository);
+  return { state: "BundleBuildFailed", error, passing: { at: Date.now(), hung: finding.hung ?? false } };
+}
+
+function shortened(text: string, repository: string): string {
+  return [fileUrl(repository), `file://${repository}`, repository].reduce(
+    (rest, prefix) => rest.replaceAll(`${prefix}/`, ""),
+    text,
+  );
+}
+
+/** Tells whether a built module, or a part that it imports, names `createCelEnvironment`. */
+function celFinder(): (output: string) => boolean {
+  const read = memoize((path: string) => {
+    const text = Deno.readTextFileSync(path);
+    const parts = Array.from(text.matchAll(/"\.\/([^"/]+-[A-Z0-9]{8}\.js)"/g), ([, name]) => join(dirname(path), name));
+    return { mentions: text.includes("createCelEnvironment"), parts: parts.filter((part) => diskReader.kind(part)) };
+  });
+  return (output) => {
+    const paths = new Set([output]);
+    for (const path of paths) read(path).parts.forEach((part) => paths.add(part));
+    return [...paths].some((path) => read(path).mentions);
+  };
+}
+
+function readFrontMatter({ path }: ExtensionFile, site: BuildSite): Built {
+  let finding: Finding;
+  try {
+    const matter = /^---\r?\n[^]*?\r?\n(?=---\s*$)/m.exec(readText(diskReader, path) ?? "");
+    finding = matter?.index === 0
+      ? judge(site.kind, { [site.kind.name]: parseDocument(matter[0], path) ?? {} })
+      : { problems: ["it does not start with front matter between --- lines"] };
+  } catch (error) {
+    if (!(error instanceof SwampError)) throw error;
+    finding = { problems: [error.message] };
+  }
+  return { inputs: [path], outcome: outcomeOf(finding, [], site) };
+}

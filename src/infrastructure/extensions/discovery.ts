@@ -1,0 +1,88 @@
+import { basename, dirname, join } from "pathe";
+import { SwampError } from "../../domain/common/errors.ts";
+import type { Kind } from "../../domain/extensions/kinds.ts";
+import type { ExtensionFile } from "../../domain/extensions/loader.ts";
+import type { FileReader } from "../../domain/files/file_system.ts";
+import { isInside, walkFiles } from "../../domain/files/paths.ts";
+import { diskReader } from "../files/disk_reader.ts";
+import type { PulledExtension } from "./lockfile.ts";
+import { sourceFolders } from "./sources.ts";
+
+/** A file that may be an entry file, or a folder that could not be read. */
+export interface Candidate extends ExtensionFile {
+  unreadable?: string;
+}
+
+export interface Places {
+  repository: string;
+  localFolder: string;
+  pulled: Map<string, PulledExtension>;
+  warn(text: string): void;
+}
+
+const NEVER_ENTERED = ["node_modules", ".git", ".swamp"];
+const NOT_ENTERED_IN_LOOSE_SOURCE = ["dist", "build", "target"];
+const LOOSE_SOURCE_DEPTH = 4;
+
+/** A kind's candidates in order of priority: local, then from sources, then pulled. */
+export async function discover(kind: Kind, { repository, localFolder, pulled, warn }: Places): Promise<Candidate[]> {
+  if (kind.form === "document") return installedDocuments(kind, repository, pulled);
+  const sources = await sourceFolders(repository, kind, warn);
+  for (const [name, { folder, files }] of pulled) {
+    if (!diskReader.kind(folder) && files.some((file) => isInside(folder, join(repository, file)))) {
+      warn(`${name}: its files are missing; restore them with swamp extension install`);
+    }
+  }
+  const localRoot = isInside(repository, localFolder) ? repository : dirname(dirname(localFolder));
+  const all = [
+    ...search({ kind: kind.name, from: "local", folder: localFolder, root: localRoot }),
+    ...sources.flatMap(({ root, folder, loose }) => search({ kind: kind.name, from: "source", folder, root }, loose)),
+    ...Array.from(pulled).flatMap(([name, { folder }]) =>
+      search({ kind: kind.name, from: "pulled", folder: join(folder, kind.folder), root: folder, pulled: name })
+    ),
+  ];
+  const seen = new Set<string>();
+  return all.filter(({ path }) => !seen.has(path) && seen.add(path));
+}
+
+function search(place: Omit<ExtensionFile, "path">, loose = false): Candidate[] {
+  const unreadable: Candidate[] = [];
+  const forgiving: FileReader = {
+    ...diskReader,
+    list(folder) {
+      try {
+        return diskReader.list(folder);
+      } catch (error) {
+        if (!(error instanceof SwampError)) throw error;
+        unreadable.push({ ...place, path: folder, unreadable: error.message });
+        return [];
+      }
+    },
+  };
+  const enter = (folder: string, depth: number): boolean => {
+    const name = basename(folder);
+    if (name.startsWith("_") || NEVER_ENTERED.includes(name)) return false;
+    return !loose || (depth <= LOOSE_SOURCE_DEPTH && !NOT_ENTERED_IN_LOOSE_SOURCE.includes(name));
+  };
+  const files = walkFiles(forgiving, place.folder, { enter, followLinks: true })
+    .filter((path) =>
+      path.endsWith(".ts") && !path.endsWith(".d.ts") && (place.from === "pulled" || !path.endsWith("_test.ts"))
+    );
+  return [...files.map((path) => ({ ...place, path })), ...unreadable];
+}
+
+/** A pulled skill is copied to each tool's own folder, and the lockfile lists the copies. */
+function installedDocuments(kind: Kind, repository: string, pulled: Map<string, PulledExtension>): Candidate[] {
+  return Array.from(pulled).flatMap(([name, { files }]) =>
+    files.map((file) => join(repository, file))
+      .filter((copy) => basename(dirname(copy)) === kind.folder && isInside(repository, copy))
+      .map((copy): Candidate => ({
+        kind: kind.name,
+        from: "pulled",
+        pulled: name,
+        root: copy,
+        folder: dirname(copy),
+        path: join(copy, "SKILL.md"),
+      }))
+  );
+}

@@ -1,0 +1,46 @@
+import { pathOfUrl } from "./urls.ts";
+
+export interface Import {
+  /** As written. */
+  specifier: string;
+  /** Absent if it does not resolve. */
+  url?: string;
+  line: number;
+  column: number;
+}
+
+interface DenoInfo {
+  modules: {
+    specifier: string;
+    dependencies?: {
+      specifier: string;
+      code?: { specifier?: string; span: { start: { line: number; character: number } } };
+    }[];
+  }[];
+}
+
+/** The imports of each local module, by its URL. Type-only imports are left out: they cannot change a bundle. */
+export type ModuleGraph = Map<string, Import[]>;
+
+/** From the output of `deno info --json`. */
+export function parseModuleGraph(json: string): ModuleGraph {
+  const { modules }: DenoInfo = JSON.parse(json);
+  return new Map(modules.map(({ specifier, dependencies = [] }) => [
+    specifier,
+    dependencies.flatMap(({ specifier, code }) =>
+      code
+        ? { specifier, url: code.specifier, line: code.span.start.line + 1, column: code.span.start.character + 1 }
+        : []
+    ),
+  ]));
+}
+
+/** The paths of the local files that a module imports, however indirectly, missing ones included. */
+export function localFilesBelow(graph: ModuleGraph, start: string): Set<string> {
+  const urls = new Set([start]);
+  for (const url of urls) {
+    for (const { url: next } of graph.get(url) ?? []) if (next?.startsWith("file:")) urls.add(next);
+  }
+  urls.delete(start);
+  return new Set(Array.from(urls, pathOfUrl));
+}

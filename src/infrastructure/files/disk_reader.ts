@@ -1,0 +1,88 @@
+import { basename, dirname, join, resolve } from "pathe";
+import { errnoOf, messageOf, SwampError } from "../../domain/common/errors.ts";
+import { compareText, concatBytes } from "../../domain/common/text.ts";
+import { tooLarge } from "../../domain/files/decode.ts";
+import type { FileReader, FolderEntry } from "../../domain/files/file_system.ts";
+
+const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"];
+
+/** The result of a file operation, or `undefined` if there is nothing at its path. */
+export function ifPresent<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (ABSENT.includes(errnoOf(error) ?? "")) return undefined;
+    throw error;
+  }
+}
+
+/** Turns an error of the operating system into one for the user. Other errors stay as they are. */
+export function ioError(verb: string, path: string, error: unknown): unknown {
+  const errno = errnoOf(error);
+  if (!errno) return error;
+  const hints: Record<string, string> = {
+    EACCES: "Check its permissions and its owner.",
+    EISDIR: "Name a file, or move the folder out of the way.",
+    ENOSPC: "Free some space and try again.",
+    EROFS: "Work in a copy on a writable disk.",
+  };
+  const reason = messageOf(error).replace(/ \(os error \d+\).*/s, "");
+  return new SwampError("io_error", `Cannot ${verb} ${path}: ${reason}`, { hint: hints[errno] });
+}
+
+function reading<T>(path: string, operation: () => T): T | undefined {
+  try {
+    return ifPresent(operation);
+  } catch (error) {
+    throw ioError("read", path, error);
+  }
+}
+
+/** Reads to the end. A pipe or a device has no size to look at first, so the limit is applied on the way. */
+export function readAll(
+  source: { readSync(buffer: Uint8Array): number | null },
+  name: string,
+  limit: number,
+): Uint8Array {
+  const chunks: Uint8Array[] = [];
+  for (let total = 0;;) {
+    const buffer = new Uint8Array(Math.min(Math.max(4096, total), 65536));
+    const length = source.readSync(buffer);
+    if (length === null) return concatBytes(chunks);
+    total += length;
+    if (total > limit) throw tooLarge(name, limit);
+    chunks.push(length < buffer.length ? buffer.slice(0, length) : buffer);
+  }
+}
+
+function resolveLinks(path: string, hops = 0): string {
+  const real = ifPresent(() => Deno.realPathSync(path));
+  if (real !== undefined) return real;
+  // Something on the way is missing. A dangling link still says where a write would land.
+  const candidate = join(resolveLinks(dirname(path), hops), basename(path));
+  if (hops > 40 || !ifPresent(() => Deno.lstatSync(candidate))?.isSymlink) return candidate;
+  return resolveLinks(resolve(dirname(candidate), Deno.readLinkSync(candidate)), hops + 1);
+}
+
+export const diskReader: FileReader = {
+  read: (path, limit) =>
+    reading(path, () => {
+      if (limit === undefined) return Deno.readFileSync(path);
+      using file = Deno.openSync(path);
+      return readAll(file, path, limit);
+    }),
+  kind(path) {
+    const info = reading(path, () => Deno.statSync(path));
+    return info && (info.isDirectory ? "folder" : "file");
+  },
+  list(folder) {
+    const entries = reading(folder, () => Array.from(Deno.readDirSync(folder))) ?? [];
+    return entries
+      .map(({ name, isDirectory, isSymlink }): FolderEntry => ({
+        name,
+        kind: isSymlink ? "symlink" : isDirectory ? "folder" : "file",
+      }))
+      .sort((a, b) => compareText(a.name, b.name));
+  },
+  resolve: (path) => reading(path, () => resolveLinks(path)) ?? path,
+};

@@ -1,0 +1,205 @@
+import { basename, dirname, join, resolve } from "pathe";
+import { errnoOf, SwampError } from "../../domain/common/errors.ts";
+import { encodeText } from "../../domain/common/text.ts";
+import { mapPooled } from "../../domain/common/timers.ts";
+import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
+import { ancestors, isInside } from "../../domain/files/paths.ts";
+import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
+
+/** The file system commits together the syncs that are in flight together. */
+const PARALLEL_SYNCS = 32;
+
+export function writeAll(target: { writeSync(bytes: Uint8Array): number }, bytes: Uint8Array): void {
+  for (let written = 0; written < bytes.length;) written += target.writeSync(bytes.subarray(written));
+}
+
+/**
+ * The one way that files change under `root`. Its folder `.swamp` is a boundary of its own: what lies there is ours,
+ * so a symlink in place of a file is replaced. Elsewhere files are the user's: a symlink is followed if it stays inside,
+ * the mode is kept, and new content reaches the disk before it replaces the old.
+ */
+export class SafeWriter implements FileWriter {
+  readonly #ours: string;
+  readonly #unflushed = new Set<string>();
+
+  constructor(private readonly root: string) {
+    this.#ours = join(root, ".swamp");
+  }
+
+  write(path: string, content: string | Uint8Array, options: WriteOptions = {}): void {
+    const usersFile = !isInside(this.#ours, path);
+    this.#change(path, usersFile, (target) => {
+      const replaced = usersFile ? ifPresent(() => Deno.statSync(target)) : undefined;
+      this.#viaTemporary(target, content, replaced, (temporary) => Deno.renameSync(temporary, target));
+      if (!options.cache) this.#touch(target);
+    });
+  }
+
+  create(path: string, content: string | Uint8Array, options: WriteOptions = {}): boolean {
+    return this.#change(path, false, (target) => {
+      const created = unlessTaken(() =>
+        this.#viaTemporary(target, content, undefined, (from) => linkInPlace(from, target))
+      );
+      if (created && !options.cache) this.#touch(target);
+      return created;
+    });
+  }
+
+  /** Opens a new file to be written piece by piece, or gives `undefined` if it exists. It is not atomic. */
+  openNew(path: string, options: WriteOptions = {}): Deno.FsFile | undefined {
+    return this.#change(path, false, (target) => {
+      let file: Deno.FsFile | undefined;
+      unlessTaken(() =>
+        this.#withParent(target, () => file = Deno.openSync(target, { append: true, createNew: true }))
+      );
+      if (file && !options.cache) this.#touch(target);
+      return file;
+    });
+  }
+
+  makeFolder(path: string): void {
+    this.#change(path, true, (target) => this.#makeFolders(target));
+  }
+
+  /** Makes a folder unless it exists. Of two racing calls exactly one gets `true`. */
+  claimFolder(path: string): boolean {
+    return this.#change(path, false, (target) => {
+      const claimed = unlessTaken(() => this.#withParent(target, () => Deno.mkdirSync(target)));
+      if (claimed) this.#touch(target);
+      return claimed;
+    });
+  }
+
+  move(from: string, to: string): void {
+    const source = this.#change(from, false, (checked) => checked);
+    this.#change(to, false, (target) => {
+      this.#withParent(target, () => Deno.renameSync(source, target));
+      this.#unflushed.add(dirname(source));
+      this.#touch(target);
+    });
+  }
+
+  remove(path: string, options: WriteOptions = {}): void {
+    this.#change(path, false, (target) => {
+      const removed = ifPresent(() => Deno.removeSync(target, { recursive: true }) ?? true);
+      if (removed && !options.cache) this.#unflushed.add(dirname(target));
+    });
+  }
+
+  removeIfEmpty(folder: string): void {
+    this.#change(folder, false, (target) => {
+      try {
+        if (ifPresent(() => Deno.lstatSync(target))?.isDirectory) ifPresent(() => Deno.removeSync(target));
+      } catch (error) {
+        if (errnoOf(error) !== "ENOTEMPTY") throw error;
+      }
+    });
+  }
+
+  async flush(): Promise<void> {
+    const paths = [...this.#unflushed];
+    this.#unflushed.clear();
+    await mapPooled(paths, PARALLEL_SYNCS, async (path) => {
+      try {
+        using file = ifPresent(() => Deno.openSync(path));
+        await file?.sync();
+      } catch (error) {
+        // Some file systems cannot sync a folder, and say so with EINVAL.
+        if (errnoOf(error) !== "EINVAL") throw ioError("flush", path, error);
+      }
+    });
+  }
+
+  /** Runs an operation on the real place that `path` stands for, if that is inside the boundary. */
+  #change<T>(given: string, followLast: boolean, operation: (target: string) => T): T {
+    const path = resolve(this.root, given);
+    const boundary = diskReader.resolve(
+      isInside(this.#ours, path) || given.startsWith(`${this.#ours}/`) ? this.#ours : this.root,
+    );
+    const target = followLast ? diskReader.resolve(path) : join(diskReader.resolve(dirname(path)), basename(path));
+    if (!isInside(boundary, target)) {
+      throw new SwampError(
+        "unsafe_path",
+        `Refusing to write ${path}: it leads to ${target}, which is outside ${boundary}`,
+        {
+          hint: "Replace the symlink on that path by a real folder or file.",
+        },
+      );
+    }
+    try {
+      return operation(target);
+    } catch (error) {
+      throw ioError("write", path, error);
+    }
+  }
+
+  #viaTemporary(
+    target: string,
+    content: string | Uint8Array,
+    replaced: Deno.FileInfo | undefined,
+    place: (temporary: string) => void,
+  ): void {
+    const temporary = `${dirname(target)}/.swamp-${crypto.randomUUID()}.tmp`;
+    const bytes = typeof content === "string" ? encodeText(content) : content;
+    try {
+      this.#withParent(
+        target,
+        () => Deno.writeFileSync(temporary, bytes, { createNew: true, mode: replaced?.mode ?? undefined }),
+      );
+      if (replaced) {
+        using file = Deno.openSync(temporary);
+        file.syncSync();
+      }
+      place(temporary);
+    } catch (error) {
+      ifPresent(() => Deno.removeSync(temporary));
+      throw error;
+    }
+  }
+
+  /** Nearly always the parent is there, so it is made only after a first try. Another process may tidy it away again. */
+  #withParent(target: string, operation: () => void): void {
+    for (let tries = 0;; tries++) {
+      try {
+        if (tries) this.#makeFolders(dirname(target));
+        return operation();
+      } catch (error) {
+        if (errnoOf(error) !== "ENOENT" || tries === 5) throw error;
+      }
+    }
+  }
+
+  #makeFolders(folder: string): void {
+    const chain = ancestors(folder);
+    const existing = chain.findIndex((path) => diskReader.kind(path));
+    Deno.mkdirSync(folder, { recursive: true });
+    for (const made of chain.slice(0, existing)) this.#touch(made);
+  }
+
+  #touch(target: string): void {
+    this.#unflushed.add(target).add(dirname(target));
+  }
+}
+
+function unlessTaken(operation: () => void): boolean {
+  try {
+    operation();
+    return true;
+  } catch (error) {
+    if (errnoOf(error) === "EEXIST") return false;
+    throw error;
+  }
+}
+
+/** Unlike a rename, a hard link fails if the name is taken. */
+function linkInPlace(temporary: string, target: string): void {
+  try {
+    Deno.linkSync(temporary, target);
+  } catch (error) {
+    if (errnoOf(error) === "EEXIST") throw error;
+    // A file system without hard links: claim the name, then fill it.
+    Deno.openSync(target, { write: true, createNew: true }).close();
+    return Deno.renameSync(temporary, target);
+  }
+  Deno.removeSync(temporary);
+}

@@ -1,0 +1,102 @@
+import { messageOf } from "../../domain/common/errors.ts";
+import { fnv1a } from "../../domain/common/hash.ts";
+import { type Observer, warn } from "../../domain/common/log.ts";
+import { after } from "../../domain/common/timers.ts";
+import { jsonOrUndefined } from "../../domain/common/values.ts";
+import type { LockInfo } from "../../domain/datastores/locks.ts";
+import { checkValue } from "../../domain/schemas/json_schema.ts";
+import { record, TEXT, textWhere } from "../../domain/schemas/shapes.ts";
+import { ifPresent } from "../files/disk_reader.ts";
+import type { SafeWriter } from "../files/safe_writer.ts";
+import { isAlive } from "../processes/process_table.ts";
+
+const TTL_MS = 30_000;
+const NOT_FLUSHED = { cache: true };
+const LOCK_INFO = record({
+  hostname: TEXT,
+  pid: { type: "integer" },
+  acquiredAt: textWhere((text) => !Number.isNaN(Date.parse(text)), "must be a time"),
+  ttlMs: { type: "number" },
+});
+
+/** A lock file as someone else sees it. */
+export interface Sighting {
+  path: string;
+  text: string;
+  /** Absent if the file is unreadable. */
+  info?: LockInfo;
+  stale: boolean;
+}
+
+export function inspectLock(path: string): Sighting | undefined {
+  const text = ifPresent(() => Deno.readTextFileSync(path));
+  if (text === undefined) return undefined;
+  const parsed = jsonOrUndefined(text) ?? null;
+  if (checkValue(LOCK_INFO, parsed).length) {
+    const changed = ifPresent(() => Deno.statSync(path))?.mtime?.getTime() ?? Date.now();
+    return { path, text, stale: Date.now() - changed > TTL_MS };
+  }
+  const info = parsed as LockInfo;
+  const expired = Date.parse(info.acquiredAt) + info.ttlMs < Date.now();
+  return { path, text, info, stale: expired || (info.hostname === Deno.hostname() && !isAlive(info.pid)) };
+}
+
+function ownInfo(nonce: string): string {
+  const hostname = Deno.hostname();
+  const holder = `${Deno.env.get("USER") ?? Deno.env.get("LOGNAME") ?? "unknown"}@${hostname}`;
+  const info: LockInfo = {
+    holder,
+    hostname,
+    pid: Deno.pid,
+    acquiredAt: new Date().toISOString(),
+    ttlMs: TTL_MS,
+    nonce,
+  };
+  return JSON.stringify(info, null, 2);
+}
+
+/** Takes the lock, which is then renewed until the returned function releases it; or says who is in the way. */
+export function tryLock(path: string, writer: SafeWriter, observer: Observer): (() => void) | Sighting {
+  const nonce = crypto.randomUUID();
+  while (!writer.create(path, ownInfo(nonce), NOT_FLUSHED)) {
+    const seen = inspectLock(path);
+    if (seen && !(seen.stale && clearStale(seen, writer, observer))) return seen;
+    // What has the name and cannot be read is a dangling symlink.
+    if (!seen && ifPresent(() => Deno.lstatSync(path))?.isSymlink) writer.remove(path, NOT_FLUSHED);
+  }
+
+  const isOurs = (): boolean => inspectLock(path)?.info?.nonce === nonce;
+  const renew = (): void => {
+    try {
+      if (!isOurs()) return warn(observer, `The lock ${path} was taken over by another process`);
+      writer.write(path, ownInfo(nonce), NOT_FLUSHED);
+    } catch (error) {
+      warn(observer, `Cannot renew a lock: ${messageOf(error)}`);
+    }
+    stopRenewing = after(TTL_MS / 3, renew);
+  };
+  let stopRenewing = after(TTL_MS / 3, renew);
+  const release = (): void => {
+    stopRenewing();
+    removeEventListener("unload", release);
+    if (isOurs()) writer.remove(path, NOT_FLUSHED);
+  };
+  addEventListener("unload", release);
+  return release;
+}
+
+/**
+ * Several takers may see one stale lock, and the slower must not remove the lock that the faster has made since. So
+ * removal happens under a second lock, named for what was seen, and only if the file still holds that.
+ */
+function clearStale(seen: Sighting, writer: SafeWriter, observer: Observer): boolean {
+  const guard = tryLock(`${seen.path}.${fnv1a(seen.text)}`, writer, observer);
+  if (typeof guard !== "function") return false;
+  try {
+    const now = inspectLock(seen.path);
+    if (now?.stale && now.text === seen.text) writer.remove(seen.path, NOT_FLUSHED);
+    return true;
+  } finally {
+    guard();
+  }
+}

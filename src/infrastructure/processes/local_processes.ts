@@ -1,0 +1,36 @@
+import { sleep } from "../../domain/common/timers.ts";
+import type { Processes } from "../../domain/processes/processes.ts";
+import { isAlive, type ProcessRow, processRows, signal } from "./process_table.ts";
+import { runShell } from "./shell.ts";
+
+/** Start times are only so exact. */
+const START_SLACK_MS = 1500;
+
+export const localProcesses: Processes = {
+  pid: Deno.pid,
+  shell: runShell,
+  runsSince(pid, time) {
+    const [row] = isAlive(pid) ? processRows(pid) : [];
+    return row !== undefined && row.startedAt <= time.getTime() + START_SLACK_MS;
+  },
+  async stop(pid, graceMs) {
+    signal(pid, "SIGTERM");
+    if (await endsWithin(pid, graceMs)) return;
+    // Children are looked up first: once their parent is dead, nothing ties them to it.
+    const children = descendants(pid, processRows());
+    signal(pid, "SIGKILL");
+    for (const child of children) signal(child.group === child.pid ? -child.pid : child.pid, "SIGKILL");
+    await endsWithin(pid, graceMs);
+  },
+};
+
+async function endsWithin(pid: number, ms: number): Promise<boolean> {
+  for (const deadline = Date.now() + ms; isAlive(pid); await sleep(20)) {
+    if (Date.now() > deadline) return false;
+  }
+  return true;
+}
+
+function descendants(pid: number, rows: ProcessRow[]): ProcessRow[] {
+  return rows.filter(({ parent }) => parent === pid).flatMap((row) => [row, ...descendants(row.pid, rows)]);
+}

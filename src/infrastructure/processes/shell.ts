@@ -1,0 +1,81 @@
+import { messageOf } from "../../domain/common/errors.ts";
+import { LineSplitter } from "../../domain/common/lines.ts";
+import { after, onAbort, sleep, within } from "../../domain/common/timers.ts";
+import type { ShellCommand, ShellOutcome } from "../../domain/processes/processes.ts";
+import { diskReader } from "../files/disk_reader.ts";
+import { processRows, signal } from "./process_table.ts";
+
+/** How long a command has between SIGTERM and SIGKILL. */
+const GRACE_MS = 1500;
+/** Once the shell has ended, what is left in a pipe comes at once. A pipe that stays open belongs to a background job. */
+const QUIET_MS = 50;
+const MOST_QUIET_ROUNDS = 6;
+
+export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
+  const { script, cwd, env, timeoutMs } = command;
+  let child: Deno.ChildProcess;
+  try {
+    if (cwd && diskReader.kind(cwd) !== "folder") return { exitCode: -1, reason: `workingDir ${cwd} is not a folder` };
+    // Detached, it leads a process group of its own, which can be ended as a whole.
+    const options = {
+      cwd: cwd || undefined,
+      env,
+      stdin: "null",
+      stdout: "piped",
+      stderr: "piped",
+      detached: true,
+    } as const;
+    child = new Deno.Command("/bin/sh", { args: ["-c", script], ...options }).spawn();
+  } catch (error) {
+    return { exitCode: -1, reason: `it could not start: ${messageOf(error)}` };
+  }
+
+  let stopped: { reason: string; gone: Promise<void> } | undefined;
+  const stop = (reason: string): void => void (stopped ??= { reason, gone: endGroup(child.pid) });
+  const disarm = [
+    onAbort(command.signal, () => stop("it was cancelled")),
+    timeoutMs ? after(timeoutMs, () => stop(`it timed out after ${timeoutMs} ms`)) : () => {},
+  ];
+  // Should we exit first, as on a second Ctrl-C, the command must not go on unseen.
+  const abandon = (): void => void signal(-child.pid, "SIGKILL");
+  addEventListener("unload", abandon);
+
+  const pumps = (["stdout", "stderr"] as const).map((name) => pump(child[name], (line) => command.onLine(name, line)));
+  const status = await child.status;
+  disarm.forEach((cancel) => cancel());
+  await Promise.all([stopped?.gone, ...pumps.map((finish) => finish())]);
+  removeEventListener("unload", abandon);
+  if (stopped) return { exitCode: -1, reason: stopped.reason };
+  return { exitCode: status.code, reason: status.signal ? `it was ended by ${status.signal}` : undefined };
+}
+
+/** Starts reading lines. The returned function, called once the shell has ended, reads what is left. */
+export function pump(stream: ReadableStream<Uint8Array>, onLine: (line: string) => void): () => Promise<void> {
+  const reader = stream.getReader();
+  const lines = new LineSplitter(onLine);
+  let chunks = 0;
+  const ended = (async () => {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      chunks++;
+      lines.push(next.value);
+    }
+    return true;
+  })();
+  return async () => {
+    for (let round = 0, seen = -1; round < MOST_QUIET_ROUNDS && seen !== chunks; round++) {
+      // The first round always has a second: on a busy machine its timer may fire before a read that is ready.
+      seen = round ? chunks : -1;
+      if (await within(QUIET_MS, ended)) return lines.end();
+    }
+    await reader.cancel();
+    lines.end();
+  };
+}
+
+async function endGroup(leader: number): Promise<void> {
+  const members = (): number[] =>
+    processRows().filter(({ group, zombie }) => group === leader && !zombie).map(({ pid }) => pid);
+  signal(-leader, "SIGTERM");
+  for (const deadline = Date.now() + GRACE_MS; members().length && Date.now() < deadline;) await sleep(20);
+  signal(-leader, "SIGKILL");
+}

@@ -1,0 +1,151 @@
+import { basename, dirname, relative } from "pathe";
+import { SwampError } from "../../domain/common/errors.ts";
+import { type Observer, warn } from "../../domain/common/log.ts";
+import { type Fields, isFields } from "../../domain/common/values.ts";
+import type { Inert, Templated } from "../../domain/expressions/evaluate.ts";
+import { editYaml } from "../../domain/files/edit_yaml.ts";
+import { parseDocument, readDocument, readText, toYaml } from "../../domain/files/parse.ts";
+import { isInside, walkFiles } from "../../domain/files/paths.ts";
+import { type Definition, definitionFile, toDefinition } from "../../domain/models/definition.ts";
+import type { DefinitionStore, SkippedFile, StoredDefinition } from "../../domain/models/definition_store.ts";
+import { conform, listOf, mapOf, record } from "../../domain/schemas/shapes.ts";
+import { diskReader } from "../files/disk_reader.ts";
+import type { SafeWriter } from "../files/safe_writer.ts";
+
+export interface DefinitionFolders {
+  repository: string;
+  models: string;
+  autoCreated: string;
+  evaluated: string;
+}
+
+const EVALUATED = record({ id: {}, name: {} }, { inertText: mapOf(listOf({ type: "integer" })) });
+
+/** Definitions as YAML files, at any depth and under any name. */
+export class DiskDefinitionStore implements DefinitionStore {
+  readonly #warned = new Set<string>();
+
+  constructor(
+    private readonly folders: DefinitionFolders,
+    private readonly writer: SafeWriter,
+    private readonly observer: Observer,
+  ) {}
+
+  find(nameOrId: string): StoredDefinition | undefined {
+    let byId: StoredDefinition | undefined;
+    for (const base of [this.folders.models, this.folders.autoCreated]) {
+      // Parsing is what costs, so files are tried in the order of how likely they are to be the one.
+      const paths = this.#paths(base).filter((path) => path.endsWith(".yaml"));
+      const named = paths.filter((path) => basename(path) === `${nameOrId}.yaml`);
+      for (const [group, containing] of [[named, ""], [paths, /^[\w@/-]+$/.test(nameOrId) ? nameOrId : ""]] as const) {
+        for (const path of group) {
+          const loaded = this.#load(base, path, containing);
+          if (!loaded || "error" in loaded) continue;
+          if (loaded.definition.name === nameOrId) return loaded;
+          if (loaded.definition.id === nameOrId) byId ??= loaded;
+        }
+      }
+    }
+    return byId;
+  }
+
+  scan(): { found: StoredDefinition[]; skipped: SkippedFile[] } {
+    const loaded = [this.folders.models, this.folders.autoCreated]
+      .flatMap((base) => this.#paths(base).flatMap((path) => this.#load(base, path, "") ?? []));
+    const skipped = loaded.filter((item) => "error" in item);
+    for (const { path, error } of skipped) {
+      if (!this.#warned.has(path)) warn(this.observer, `Skipping ${error.message}`);
+      this.#warned.add(path);
+    }
+    return { found: loaded.filter((item) => "definition" in item), skipped };
+  }
+
+  create(definition: Definition, autoCreated: boolean): StoredDefinition {
+    const path = `${autoCreated ? this.folders.autoCreated : this.folders.models}/${definitionFile(definition)}`;
+    if (!this.writer.create(path, toYaml(definition))) throw this.#occupied(path, definition);
+    return { definition, path, autoCreated };
+  }
+
+  async update(stored: StoredDefinition, changes: Fields): Promise<StoredDefinition> {
+    const text = await editYaml(readText(diskReader, stored.path) ?? "", changes, stored.path);
+    const definition = toDefinition(parseDocument(text, stored.path), stored.path, stored.definition.type);
+    this.writer.write(stored.path, text);
+    return { ...stored, definition };
+  }
+
+  replace(stored: StoredDefinition, definition: Definition, text: string): StoredDefinition {
+    const path = `${stored.autoCreated ? this.folders.autoCreated : this.folders.models}/${definitionFile(definition)}`;
+    if (path !== stored.path && diskReader.kind(path)) throw this.#occupied(path, definition);
+    // In this order there is exactly one file for the model at every moment.
+    this.writer.write(stored.path, text);
+    if (path !== stored.path) this.writer.move(stored.path, path);
+    if (definition.name !== stored.definition.name) this.writer.remove(this.#evaluatedPath(stored.definition));
+    return { ...stored, definition, path };
+  }
+
+  remove({ definition, path }: StoredDefinition): void {
+    this.writer.remove(this.#evaluatedPath(definition));
+    this.writer.remove(path);
+  }
+
+  saveEvaluated({ value, inert }: Templated<Definition>): string {
+    const path = this.#evaluatedPath(value);
+    const text = toYaml({ ...value, inertText: Object.keys(inert).length ? inert : undefined });
+    const saved = diskReader.read(path);
+    if (!saved || new TextDecoder().decode(saved) !== text) this.writer.write(path, text, { cache: true });
+    return path;
+  }
+
+  loadEvaluated(definition: Definition): Templated<Definition> | undefined {
+    const byId = `${this.folders.evaluated}/${definition.type}/${definition.id}.yaml`;
+    for (const path of [this.#evaluatedPath(definition), byId]) {
+      const document = readDocument(diskReader, path);
+      if (!isFields(document) || document.id !== definition.id) continue;
+      const { inertText = {} } = conform<{ inertText?: Inert }>(EVALUATED, document, "evaluated definition", path);
+      return { value: toDefinition(document, path, definition.type), inert: inertText };
+    }
+    return undefined;
+  }
+
+  #paths(base: string): string[] {
+    const enter = (folder: string): boolean => this.#staysInside(base, folder);
+    return walkFiles(diskReader, base, { followLinks: true, enter }).filter((path) => /\.ya?ml$/.test(path));
+  }
+
+  /** `undefined` if the file's text lacks `containing`. */
+  #load(base: string, path: string, containing: string): StoredDefinition | SkippedFile | undefined {
+    const file = relative(this.folders.repository, path);
+    const refuse = (problem: string, hint: string): SwampError =>
+      new SwampError("invalid_file", problem, { place: { file }, hint });
+    try {
+      if (path.endsWith(".yml")) throw refuse("only files that end in .yaml are read", "Rename it.");
+      if (!this.#staysInside(base, path)) {
+        throw refuse("a symlink that leads out of the repository", "Copy the file in.");
+      }
+      const text = readText(diskReader, path);
+      if (text === undefined) throw refuse("a symlink to a file that is missing", "Remove it.");
+      if (!text.includes(containing)) return undefined;
+      const definition = toDefinition(parseDocument(text, file), file, relative(base, dirname(path)) || undefined);
+      return { definition, path, autoCreated: base === this.folders.autoCreated };
+    } catch (error) {
+      if (error instanceof SwampError) return { path, error };
+      throw error;
+    }
+  }
+
+  #staysInside(base: string, path: string): boolean {
+    const boundary = base === this.folders.models ? this.folders.repository : base;
+    return isInside(diskReader.resolve(boundary), diskReader.resolve(path));
+  }
+
+  #evaluatedPath(definition: Definition): string {
+    return `${this.folders.evaluated}/${definitionFile(definition)}`;
+  }
+
+  #occupied(path: string, { name }: Definition): SwampError {
+    const file = relative(this.folders.repository, path);
+    return new SwampError("already_exists", `Cannot save the model "${name}": ${file} already exists`, {
+      hint: "Choose another name, or move that file away.",
+    });
+  }
+}

@@ -1,0 +1,109 @@
+import { dirname, relative } from "pathe";
+import { SwampError } from "../../domain/common/errors.ts";
+import { type Observer, warn } from "../../domain/common/log.ts";
+import { compareText, encodeText } from "../../domain/common/text.ts";
+import type { ModelRef } from "../../domain/data/metadata.ts";
+import { parseDocument, readText, toYaml } from "../../domain/files/parse.ts";
+import { walkFiles } from "../../domain/files/paths.ts";
+import { type Output, type OutputStore, type RunLog, type StoredOutput, toOutput } from "../../domain/models/output.ts";
+import type { Redactor } from "../../domain/vaults/redactor.ts";
+import { diskReader, ioError } from "../files/disk_reader.ts";
+import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
+
+const TIME_IN_NAME = /\d{4}-\d\d-\d\dT[\d-]+Z(?=\.yaml$)/;
+
+/** Run records and their logs: `TYPE/METHOD/ID-TIME.yaml` and `.log`. */
+export class DiskOutputStore implements OutputStore {
+  constructor(
+    private readonly folders: { repository: string; outputs: string },
+    private readonly writer: SafeWriter,
+    private readonly observer: Observer,
+    private readonly redactor: Redactor,
+  ) {}
+
+  begin(type: string, output: Output): { stored: StoredOutput; log: RunLog } {
+    const method = output.methodName.replace(/[/\\\0]|\.\./g, "_");
+    // Two runs of a batch can start in one millisecond.
+    for (let time = Date.parse(output.startedAt);; time++) {
+      const stamp = new Date(time).toISOString().replace(/[:.]/g, "-");
+      const stem = `${this.folders.outputs}/${type}/${method}/${output.definitionId}-${stamp}`;
+      const file = this.writer.openNew(`${stem}.log`, { cache: true });
+      if (!file) continue;
+      const logFile = relative(this.folders.repository, `${stem}.log`);
+      const stored = { type, path: `${stem}.yaml`, output: { ...output, logFile } };
+      this.save(stored);
+      return { stored, log: runLog(`${stem}.log`, file, this.redactor) };
+    }
+  }
+
+  save({ path, output }: StoredOutput): void {
+    const dataArtifacts = output.artifacts.dataArtifacts.map((item) => ({
+      ...item,
+      tags: this.redactor.value(item.tags),
+    }));
+    const artifacts = { ...output.artifacts, dataArtifacts };
+    this.writer.write(path, toYaml({ ...output, artifacts, error: this.redactor.value(output.error) }));
+  }
+
+  *list({ model, containing = "" }: { model?: ModelRef; containing?: string } = {}): Iterable<StoredOutput> {
+    const records = this.#paths(model).filter((path) => path.endsWith(".yaml"))
+      .map((path) => ({ path, time: TIME_IN_NAME.exec(path)?.[0] ?? "" }))
+      .sort((a, b) => compareText(b.time, a.time));
+    for (const { path } of records) {
+      const output = this.#read(path, containing);
+      if (output) yield { output, path, type: relative(this.folders.outputs, dirname(dirname(path))) };
+    }
+  }
+
+  removeAll(model: ModelRef): number {
+    const paths = this.#paths(model);
+    for (const path of paths) this.writer.remove(path);
+    for (const folder of new Set(paths.map((path) => dirname(path)))) this.writer.removeIfEmpty(folder);
+    return paths.filter((path) => path.endsWith(".yaml")).length;
+  }
+
+  #paths(model?: ModelRef): string[] {
+    if (!model) return walkFiles(diskReader, this.folders.outputs);
+    return walkFiles(diskReader, `${this.folders.outputs}/${model.type}`, { enter: (_path, depth) => depth === 1 })
+      .filter((path) => path.includes(`/${model.id}-`));
+  }
+
+  #read(path: string, containing: string): Output | undefined {
+    try {
+      const text = readText(diskReader, path, Infinity);
+      return text?.includes(containing) ? toOutput(parseDocument(text, path), path) : undefined;
+    } catch (error) {
+      if (!(error instanceof SwampError)) throw error;
+      warn(this.observer, `Skipping ${error.message}`);
+      return undefined;
+    }
+  }
+}
+
+/** Lines that come in one burst are written in one call. A failure to write is thrown by `close`. */
+function runLog(path: string, file: Deno.FsFile, redactor: Redactor): RunLog {
+  let pending: string[] = [];
+  let open = true;
+  let failure: unknown;
+  const drain = (): void => {
+    try {
+      if (pending.length) writeAll(file, encodeText(`${pending.join("\n")}\n`));
+    } catch (error) {
+      failure ??= ioError("write", path, error);
+    }
+    pending = [];
+  };
+  return {
+    path,
+    append(line) {
+      if (open && pending.push(redactor.text(line)) === 1) queueMicrotask(drain);
+    },
+    close() {
+      if (!open) return;
+      drain();
+      open = false;
+      file.close();
+      if (failure) throw failure;
+    },
+  };
+}

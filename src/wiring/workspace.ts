@@ -1,0 +1,135 @@
+import { join, resolve } from "pathe";
+import { SwampError } from "../domain/common/errors.ts";
+import { warn } from "../domain/common/log.ts";
+import { isFields, once } from "../domain/common/values.ts";
+import { Catalog } from "../domain/extensions/catalog.ts";
+import { readDocument } from "../domain/files/parse.ts";
+import { isInside } from "../domain/files/paths.ts";
+import { shellModel } from "../domain/models/shell.ts";
+import { MARKER_FILE, type RepoConfig, toRepoConfig } from "../domain/repo/config.ts";
+import type { VaultService } from "../domain/vaults/vault_service.ts";
+import type { Host, Workspace } from "../domain/workspace/workspace.ts";
+import { DiskExtensionLoader } from "../infrastructure/extensions/disk_loader.ts";
+import { SafeWriter } from "../infrastructure/files/safe_writer.ts";
+import { FileLocks } from "../infrastructure/locks/file_locks.ts";
+import { DiskDataStore } from "../infrastructure/stores/disk_data_store.ts";
+import { DiskDefinitionStore } from "../infrastructure/stores/disk_definition_store.ts";
+import { DiskOutputStore } from "../infrastructure/stores/disk_output_store.ts";
+
+/**
+ * The ports of the repository at `root`. None of them touches the disk until it is used.
+ * @throws SwampError if `.swamp.yaml` is malformed, or asks for a datastore that this release lacks.
+ */
+export function openWorkspace(host: Host, root: string): Workspace {
+  const { observer, redactor, version } = host;
+  const marker = join(root, MARKER_FILE);
+  const config = toRepoConfig(readDocument(host.files, marker), marker);
+  const store = datastoreRoot(root, config);
+  const writer = new SafeWriter(root);
+  const extensionFolder = (kindFolder: string): string => {
+    const chosen = Deno.env.get(`SWAMP_${kindFolder.toUpperCase()}_DIR`) || config[`${kindFolder}Dir`];
+    return resolve(extensionsBase(host, root), chosen ?? `extensions/${kindFolder}`);
+  };
+  const loader = new DiskExtensionLoader({ repository: root, version, writer, observer, localFolder: extensionFolder });
+  const definitionFolders = {
+    repository: root,
+    models: join(root, "models"),
+    autoCreated: join(store, "auto-definitions"),
+    evaluated: join(store, "definitions-evaluated"),
+  };
+  return {
+    ...host,
+    root,
+    config,
+    writer,
+    definitions: new DiskDefinitionStore(definitionFolders, writer, observer),
+    outputs: new DiskOutputStore({ repository: root, outputs: join(store, "outputs") }, writer, observer, redactor),
+    data: new DiskDataStore(join(store, "data"), writer, observer),
+    locks: new FileLocks(store, writer, observer, lockTimeoutMs),
+    catalog: new Catalog(loader, [shellModel(host.processes)], observer, root),
+    vaults: NO_VAULTS,
+    actor: once(() => signedInAs(host)),
+    extensionFolder,
+  };
+}
+
+/** The types that there are outside a repository. */
+export function builtInCatalog(host: Host): Catalog {
+  return new Catalog(undefined, [shellModel(host.processes)], host.observer, host.cwd);
+}
+
+/** Ignoring another datastore would split a team's data in two, so it is refused. */
+function datastoreRoot(root: string, { datastore }: RepoConfig): string {
+  const local = join(root, ".swamp");
+  const isLocal = datastore?.type === "filesystem" && resolve(root, String(datastore.path)) === local &&
+    !datastore.namespace;
+  const source = Deno.env.get("SWAMP_DATASTORE")
+    ? "SWAMP_DATASTORE"
+    : datastore && !isLocal && `"datastore" in ${MARKER_FILE}`;
+  if (!source) return local;
+  throw new SwampError(
+    "unsupported",
+    `This release keeps data only in .swamp/, but ${source} names another datastore`,
+    {
+      hint: "Remove that setting to work with local data.",
+    },
+  );
+}
+
+function refuseVault(vault: string, key?: string): Promise<never> {
+  const what = key === undefined ? `the vault "${vault}"` : `"${key}" in the vault "${vault}"`;
+  const hint = "Pass the secret as ${{ env.NAME }}.";
+  return Promise.reject(new SwampError("unsupported", `Cannot reach ${what}: this release has no vaults`, { hint }));
+}
+
+const NO_VAULTS: VaultService = {
+  get: refuseVault,
+  put: refuseVault,
+  list: refuseVault,
+  delete: refuseVault,
+  getVaultNames: () => [],
+  getDefaultVaultName: () => undefined,
+};
+
+function extensionsBase(host: Host, root: string): string {
+  const given = Deno.env.get("SWAMP_EXTENSIONS_DIR");
+  if (!given) return root;
+  const base = resolve(host.cwd, given);
+  if (host.files.kind(base) === "folder" && !isInside(join(root, ".swamp"), base)) return base;
+  throw new SwampError(
+    "invalid_usage",
+    `SWAMP_EXTENSIONS_DIR must be an existing folder outside .swamp/, but is ${base}`,
+    {
+      hint: "Correct it or unset it.",
+    },
+  );
+}
+
+function lockTimeoutMs(): number {
+  const given = Deno.env.get("SWAMP_LOCK_TIMEOUT_MS") || "60000";
+  if (/^\d+$/.test(given) && Number(given) > 0) return Number(given);
+  throw new SwampError(
+    "invalid_usage",
+    `SWAMP_LOCK_TIMEOUT_MS must be a positive number of milliseconds, but is "${given}"`,
+    {
+      hint: "Correct it or unset it.",
+    },
+  );
+}
+
+function signedInAs({ home, files, observer }: Host): string {
+  const [swampHome, configHome] = [Deno.env.get("SWAMP_HOME"), Deno.env.get("XDG_CONFIG_HOME")];
+  const folder = swampHome
+    ? join(swampHome, "config")
+    : configHome
+    ? join(configHome, "swamp")
+    : home && join(home, ".config/swamp");
+  try {
+    const auth = folder && !Deno.env.get("SWAMP_API_KEY") ? readDocument(files, join(folder, "auth.json")) : undefined;
+    return isFields(auth) && auth.apiKey && auth.username ? `user:${auth.username}` : "ghost";
+  } catch (error) {
+    if (!(error instanceof SwampError)) throw error;
+    warn(observer, `Running as nobody: ${error.message}`);
+    return "ghost";
+  }
+}
