@@ -14,7 +14,11 @@ export async function readTextContent(
 }
 
 /** As `readTextContent`, but parsed if it is JSON by type and in fact. */
-export async function readContent(store: DataStore, model: ModelRef, metadata: DataMetadata): Promise<unknown> {
+export async function readContent(
+  store: DataStore,
+  model: ModelRef,
+  metadata: Pick<DataMetadata, "name" | "version" | "contentType">,
+): Promise<unknown> {
   const text = await readTextContent(store, model, metadata);
   const parsed = text !== undefined && metadata.contentType === JSON_CONTENT ? jsonOrUndefined(text) : undefined;
   return parsed === undefined ? text : parsed;

@@ -67,7 +67,7 @@ function readsData(references: Reference[]): boolean {
  */
 export async function evaluateAll<T>(
   { value, inert: given }: Templated<T>,
-  stage: "definition" | "run",
+  stage: "definition" | "run" | "run if possible",
   scope: Scope,
 ): Promise<Evaluated<T>> {
   const inert: Inert = {};
@@ -78,12 +78,12 @@ export async function evaluateAll<T>(
     const { parseExpression, reasonOf } = await loadCel();
     const parsed = parseExpression(source);
     if (parsed instanceof Error) return void failures.set(source, parsed.message);
-    if (isRunTime(parsed.references) !== (stage === "run")) return undefined;
+    if (isRunTime(parsed.references) === (stage === "definition")) return undefined;
     try {
       const result = await parsed.evaluate(await scope(parsed.references));
-      return { result, final: stage === "run" || readsData(parsed.references) };
+      return { result, final: stage !== "definition" || readsData(parsed.references) };
     } catch (error) {
-      if (stage === "definition") return void failures.set(source, reasonOf(error));
+      if (stage !== "run") return void failures.set(source, reasonOf(error));
       throw runTimeFailure(source, path, reasonOf(error));
     }
   };

@@ -42,6 +42,11 @@ export async function checkArguments(
     : { values, problems: [...problems, ...parsed.problems] };
 }
 
+/** The global arguments that fill the method's arguments of the same name. A record schema gets none. */
+export function inheritedGlobals({ arguments: schema }: MethodInfo, globals: Fields): Fields {
+  return filterEntries(globals, (key) => schema.others === "open" || Object.hasOwn(schema.fields, key));
+}
+
 function validKeys(...schemas: (SchemaInfo | undefined)[]): string {
   return listed([...new Set(schemas.flatMap((schema) => Object.keys(schema?.fields ?? {})))], 100);
 }

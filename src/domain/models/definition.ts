@@ -124,3 +124,20 @@ export function storedArguments(definition: Definition, method: string): Fields 
 export function definitionHash(definition: Definition): Promise<string> {
   return sha256(canonicalJson({ ...definition, type: undefined, typeVersion: undefined }));
 }
+
+export function newDefinition(
+  { type, version }: { type: string; version: string },
+  name: string,
+  globalArguments: Fields,
+): Definition {
+  return {
+    type,
+    typeVersion: version,
+    id: crypto.randomUUID(),
+    name,
+    version: 1,
+    tags: {},
+    globalArguments,
+    methods: {},
+  };
+}

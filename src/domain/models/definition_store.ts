@@ -14,6 +14,8 @@ export interface StoredDefinition {
 /** A file that looks like a definition and is not read as one. */
 export interface SkippedFile {
   path: string;
+  /** The model's name as far as it can be made out: from the file, or else the file's own. */
+  name: string;
   error: SwampError;
 }
 

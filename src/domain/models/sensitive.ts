@@ -16,10 +16,14 @@ function holdsLiteral(value: unknown): boolean {
   return typeof value !== "string" || literalPart(value).trim() !== "";
 }
 
-/** A copy with `***` for each sensitive field that has a value. */
-export function maskSensitive(values: Fields, ...schemas: (SchemaInfo | undefined)[]): Fields {
-  return schemas.flatMap((schema) => schema?.sensitive ?? [])
-    .filter((path) => valueAt(values, path) !== undefined)
+/** A copy with `***` for each sensitive field that has a value. An expression only says where a secret is, so it may stay. */
+export function maskSensitive(
+  values: Fields,
+  schema: SchemaInfo | undefined,
+  { keepExpressions = false } = {},
+): Fields {
+  return (schema?.sensitive ?? [])
+    .filter((path) => keepExpressions ? holdsLiteral(valueAt(values, path)) : valueAt(values, path) !== undefined)
     .reduce((masked, path) => replaceAt(masked, path, MASK), values);
 }
 

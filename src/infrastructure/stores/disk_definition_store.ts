@@ -1,4 +1,4 @@
-import { basename, dirname, relative } from "pathe";
+import { basename, dirname, extname, relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { type Fields, isFields } from "../../domain/common/values.ts";
@@ -117,19 +117,20 @@ export class DiskDefinitionStore implements DefinitionStore {
     const file = relative(this.folders.repository, path);
     const refuse = (problem: string, hint: string): SwampError =>
       new SwampError("invalid_file", problem, { place: { file }, hint });
+    let text: string | undefined;
     try {
       if (path.endsWith(".yml")) throw refuse("only files that end in .yaml are read", "Rename it.");
       if (!this.#staysInside(base, path)) {
         throw refuse("a symlink that leads out of the repository", "Copy the file in.");
       }
-      const text = readText(diskReader, path);
+      text = readText(diskReader, path);
       if (text === undefined) throw refuse("a symlink to a file that is missing", "Remove it.");
       if (!text.includes(containing)) return undefined;
       const definition = toDefinition(parseDocument(text, file), file, relative(base, dirname(path)) || undefined);
       return { definition, path, autoCreated: base === this.folders.autoCreated };
     } catch (error) {
-      if (error instanceof SwampError) return { path, error };
-      throw error;
+      if (!(error instanceof SwampError)) throw error;
+      return { path, name: /^name: *["']?([^"'\s]+)/m.exec(text ?? "")?.[1] ?? basename(path, extname(path)), error };
     }
   }
 

@@ -1,0 +1,97 @@
+import { SwampError } from "../../domain/common/errors.ts";
+import type { LogEntry } from "../../domain/common/log.ts";
+import type { Fields } from "../../domain/common/values.ts";
+import type { Tags } from "../../domain/data/metadata.ts";
+import { loadedCel } from "../../domain/expressions/load_cel.ts";
+import { queryData } from "../../domain/expressions/query.ts";
+import { extensionFile } from "../../domain/extensions/assets.ts";
+import type { BaseContext, CheckContext, DefinitionSummary } from "../../domain/models/context.ts";
+import type { Definition } from "../../domain/models/definition.ts";
+import { createLogger } from "../../domain/models/logger.ts";
+import type { CodeOrigin, ModelType } from "../../domain/models/model_type.ts";
+import { typeName } from "../../domain/models/type_name.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { dataRepository, definitionRepository } from "./repositories.ts";
+
+/** What a model's code is called about. */
+export interface Call {
+  type: ModelType;
+  definition: Definition;
+  methodName: string;
+  globalArgs: Fields;
+  /** For each global argument that still holds an expression: that expression, and why. */
+  unresolved: Record<string, string>;
+  /** The global arguments overlaid by the method's. */
+  mergedArgs: Fields;
+  /** The run's own tags. */
+  tags: Tags;
+  /** Those of `--tag`. */
+  runtimeTags: Tags;
+  signal: AbortSignal;
+  log(entry: LogEntry): void;
+}
+
+export function baseContext(workspace: Workspace, category: string[], log: Call["log"]): BaseContext {
+  return {
+    repoDir: workspace.root,
+    logger: createLogger(category, log),
+    dataRepository: dataRepository(workspace),
+    definitionRepository: definitionRepository(workspace),
+  };
+}
+
+export function definitionSummary({ id, name, version, tags }: Definition): DefinitionSummary {
+  return { id, name, version, tags: { ...tags } };
+}
+
+export function logCategory({ definition, methodName }: Pick<Call, "definition" | "methodName">): string[] {
+  return ["model", definition.name, methodName];
+}
+
+/** Every member is an own property that needs no `this`: extensions spread the context and pick it apart. */
+export function checkContext(workspace: Workspace, call: Call, origin: CodeOrigin | undefined): CheckContext {
+  const { redactor } = workspace;
+  const category = logCategory(call);
+  return {
+    ...baseContext(workspace, category, call.log),
+    signal: call.signal,
+    modelType: typeName(call.type.description.raw),
+    modelId: call.definition.id,
+    definition: definitionSummary(call.definition),
+    methodName: call.methodName,
+    globalArgs: guarded(call.globalArgs, call.unresolved),
+    unresolvedMethodArgs: { ...call.mergedArgs },
+    vaultService: workspace.vaults,
+    dataQueryService: { query: (predicate, options) => queryData(workspace.data, predicate, options?.select) },
+    redactor: {
+      addSecret: (value) => redactor.add(value),
+      redact: (text) => redactor.text(text),
+      get hasSecrets() {
+        return redactor.hasSecrets;
+      },
+    },
+    tagOverrides: { ...call.tags },
+    runtimeTags: { ...call.runtimeTags },
+    onEvent({ type, line, stream }) {
+      if (type === "output") {
+        call.log({ level: stream === "stderr" ? "warning" : "info", category, text: String(line ?? "") });
+      }
+    },
+    extensionFile: (path) => extensionFile(workspace.files, origin, path),
+    createCelEnvironment: () => loadedCel().createEnvironment(),
+  };
+}
+
+/** A method that never reads an unresolved global argument runs as if all were well. */
+function guarded(globalArgs: Fields, unresolved: Record<string, string>): Fields {
+  const copy = { ...globalArgs };
+  for (const [key, why] of Object.entries(unresolved)) {
+    Object.defineProperty(copy, key, {
+      enumerable: true,
+      get() {
+        throw new SwampError("method_execution_failed", `Unresolved expression in globalArguments.${key}: ${why}`);
+      },
+    });
+  }
+  return copy;
+}

@@ -1,0 +1,194 @@
+import { SwampError } from "../../domain/common/errors.ts";
+import { encodeText, itemized, listed } from "../../domain/common/text.ts";
+import { defined, type Fields, mapValues, own, valueAt } from "../../domain/common/values.ts";
+import type { Draft } from "../../domain/data/data_store.ts";
+import { assertDataName, type DataMetadata, JSON_CONTENT, type NewVersion } from "../../domain/data/metadata.ts";
+import { GARBAGE_COLLECTION, LIFETIME, retentionOf } from "../../domain/data/retention.ts";
+import type { DataHandle, DataWriter, FileOverrides, ResourceOverrides } from "../../domain/models/context.ts";
+import type { FileSpec, ResourceSpec } from "../../domain/models/model_type.ts";
+import { checkValue, formatProblem } from "../../domain/schemas/json_schema.ts";
+import { BOOLEAN, FILLED_TEXT, MAPPING, record } from "../../domain/schemas/shapes.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import type { Call } from "./check_context.ts";
+import { createFileWriter } from "./file_writer.ts";
+
+/** A method that writes thousands of items that do not fit needs telling only so often. */
+const MOST_MISMATCH_WARNINGS = 10;
+
+const OVERRIDES = record({}, {
+  lifetime: LIFETIME,
+  garbageCollection: GARBAGE_COLLECTION,
+  tags: MAPPING,
+  contentType: FILLED_TEXT,
+  streaming: BOOLEAN,
+});
+
+export function toHandle(stored: DataMetadata, attributes?: Fields): DataHandle {
+  const { id: dataId, name, version, size = 0, tags, contentType, lifetime, garbageCollection, streaming } = stored;
+  const metadata = {
+    contentType,
+    lifetime,
+    garbageCollection,
+    streaming,
+    tags,
+    ownerDefinition: stored.ownerDefinition,
+  };
+  const kind = attributes ? "resource" : "file";
+  return defined({ name, specName: tags.specName, kind, dataId, version, size, tags, attributes, metadata });
+}
+
+export function isSensitive(spec: ResourceSpec): boolean {
+  return Boolean(spec.sensitiveOutput) || spec.schema.sensitive.length > 0;
+}
+
+export function needsVault(modelName: string, specName: string): SwampError {
+  return new SwampError(
+    "method_execution_failed",
+    `The resource "${specName}" of ${modelName} has sensitive fields, and no vault to hold them`,
+    {
+      hint: "They are never stored in clear: make a vault with swamp vault create.",
+    },
+  );
+}
+
+/** The writes of one run of a method. */
+export class RunData {
+  /** In the order in which they were stored. */
+  readonly written: DataHandle[] = [];
+  readonly #pending = new Set<Promise<unknown>>();
+  readonly #drafts = new Map<Draft, string>();
+  readonly #mismatches = new Map<string, number>();
+  #over = false;
+
+  constructor(private readonly workspace: Workspace, private readonly call: Call) {}
+
+  writeResource(specName: string, name: string, data: object, overrides?: ResourceOverrides): Promise<DataHandle> {
+    return this.#track(async () => {
+      const { type, definition } = this.call;
+      const spec = this.#spec("resource", type.description.resources, specName);
+      const entry = this.#entry("resource", specName, spec, name, {
+        ...overrides,
+        contentType: JSON_CONTENT,
+        streaming: false,
+      });
+      const json = JSON.stringify(data);
+      if (json === undefined) {
+        throw new SwampError("validation_failed", `The data of the resource "${name}" must be an object`);
+      }
+      const attributes = JSON.parse(json);
+      const secrets = spec.sensitiveOutput ? [data] : spec.schema.sensitive.map((path) => valueAt(data, path));
+      if (secrets.some((value) => value !== null && value !== undefined)) throw needsVault(definition.name, specName);
+
+      const { redactor, data: store } = this.workspace;
+      const content = encodeText(redactor.hasSecrets ? JSON.stringify(redactor.value(attributes)) : json);
+      const [stored, fit] = await Promise.all([
+        store.write(definition, entry, content),
+        type.validate({ resource: specName }, data, false),
+      ]);
+      if (!fit.ok) this.#noteMismatch(specName, name, fit.problems.map(formatProblem));
+      return this.#keep(toHandle(stored, attributes ?? {}));
+    });
+  }
+
+  createFileWriter(specName: string, name: string, overrides?: FileOverrides): DataWriter {
+    const { definition } = this.call;
+    const spec = this.#spec("file", this.call.type.description.files, specName);
+    const { contentType = spec.contentType, streaming = spec.streaming } = overrides ?? {};
+    const entry = this.#entry("file", specName, spec, name, { ...overrides, contentType, streaming });
+    const store = this.workspace.data;
+    return createFileWriter(entry, this.workspace.redactor, {
+      track: (work) => this.#track(work),
+      write: async (content) => this.#keep(toHandle(await store.write(definition, entry, content))),
+      open: async () => {
+        const draft = await store.draft(definition, entry);
+        this.#drafts.set(draft, name);
+        return draft;
+      },
+      commit: async (draft) => {
+        const stored = await draft.commit();
+        this.#drafts.delete(draft);
+        return this.#keep(toHandle(stored));
+      },
+    });
+  }
+
+  /** Waits for the writes that the method left running. */
+  async settle(): Promise<void> {
+    while (this.#pending.size) await Promise.allSettled(this.#pending);
+  }
+
+  /** Refuses further writes, and drops the files that the method did not finish. */
+  close(): void {
+    if (this.#over) return;
+    this.#over = true;
+    for (const [draft, name] of this.#drafts) {
+      draft.discard();
+      this.#warn(`The file "${name}" was never finished, so it is not stored`);
+    }
+    this.#drafts.clear();
+    for (const [spec, total] of this.#mismatches) {
+      if (total > MOST_MISMATCH_WARNINGS) this.#warn(`${total} items in all do not fit the schema of "${spec}"`);
+    }
+  }
+
+  #track<T>(work: () => Promise<T>): Promise<T> {
+    if (this.#over) {
+      return Promise.reject(new SwampError("method_execution_failed", "Cannot write: the method's run is over"));
+    }
+    const running = work();
+    this.#pending.add(running);
+    return running.finally(() => this.#pending.delete(running));
+  }
+
+  #keep(handle: DataHandle): DataHandle {
+    this.written.push(handle);
+    return handle;
+  }
+
+  #spec<T>(kind: string, specs: Record<string, T>, specName: string): T {
+    const spec = own(specs, specName);
+    if (spec) return spec;
+    const { type } = this.call.type.description;
+    throw new SwampError(
+      "validation_failed",
+      `Undeclared ${kind} spec "${specName}" in ${type}. Declared: ${listed(Object.keys(specs))}`,
+    );
+  }
+
+  #entry(
+    kind: string,
+    specName: string,
+    spec: ResourceSpec | FileSpec,
+    name: string,
+    overrides: FileOverrides,
+  ): NewVersion {
+    assertDataName(name);
+    const problems = checkValue(OVERRIDES, overrides).map(formatProblem);
+    if (problems.length) {
+      throw new SwampError("validation_failed", itemized(`Invalid overrides for "${name}"`, problems));
+    }
+    const { definition, tags: runTags, runtimeTags } = this.call;
+    const given = mapValues(defined(overrides.tags ?? {}), (value) => this.workspace.redactor.text(String(value)));
+    const layers = { type: kind, ...definition.tags, ...spec.tags, ...given, specName, modelName: definition.name };
+    return {
+      id: crypto.randomUUID(),
+      name,
+      contentType: overrides.contentType ?? JSON_CONTENT,
+      ...retentionOf(spec, overrides, own(definition.resources, specName)),
+      streaming: overrides.streaming ?? false,
+      tags: { ...layers, ...runTags, ...runtimeTags },
+      ownerDefinition: { ownerType: "model-method", ownerRef: definition.id },
+    };
+  }
+
+  #noteMismatch(specName: string, name: string, problems: string[]): void {
+    const total = (this.#mismatches.get(specName) ?? 0) + 1;
+    this.#mismatches.set(specName, total);
+    if (total > MOST_MISMATCH_WARNINGS) return;
+    this.#warn(`"${name}" is stored, but does not fit the schema of "${specName}": ${problems.join("; ")}`);
+  }
+
+  #warn(text: string): void {
+    this.call.log({ level: "warning", category: ["swamp"], text });
+  }
+}

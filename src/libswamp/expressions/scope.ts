@@ -1,0 +1,79 @@
+import { type Fields, memoize } from "../../domain/common/values.ts";
+import { contentPath, latestVersions } from "../../domain/data/data_store.ts";
+import { toRecord } from "../../domain/data/records.ts";
+import type { Scope } from "../../domain/expressions/evaluate.ts";
+import { loadCel } from "../../domain/expressions/load_cel.ts";
+import type { Reference } from "../../domain/expressions/references.ts";
+import type { Definition } from "../../domain/models/definition.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { dataFunctions, fileFunctions } from "./data_functions.ts";
+
+export interface ScopeOptions {
+  /** Absent outside a run, so that expressions that need inputs stay as they are. */
+  inputs?: Fields;
+  /** Definitions that have been evaluated already, by id. */
+  evaluated?: Map<string, Definition>;
+}
+
+/** The variables of a definition's expressions. Only what an expression refers to is fetched. */
+export function scopeOf(workspace: Workspace, self: Definition, { inputs, evaluated }: ScopeOptions = {}): Scope {
+  const lookUp = memoize((nameOrId: string) => {
+    const stored = workspace.definitions.find(nameOrId)?.definition;
+    return stored && (evaluated?.get(stored.id) ?? stored);
+  });
+  const getSecret = async (vault: string, key: string): Promise<string> => {
+    const secret = await workspace.vaults.get(vault, key);
+    workspace.redactor.add(secret);
+    return secret;
+  };
+  return async (references) => {
+    const { Functions } = await loadCel();
+    const uses = (root: string): Reference[] => references.filter(({ path }) => path[0] === root);
+    return {
+      inputs,
+      self: summaryOf(self),
+      env: uses("env").length ? workspace.env() : undefined,
+      model: await modelVariable(workspace, uses("model"), lookUp),
+      data: new Functions(dataFunctions(workspace.data, lookUp)),
+      file: new Functions(fileFunctions(workspace.data, lookUp)),
+      vault: new Functions({ get: getSecret }),
+    };
+  };
+}
+
+function summaryOf({ id, name, version, tags, globalArguments }: Definition): Fields {
+  return { id, name, version, tags, globalArguments };
+}
+
+async function modelVariable(
+  { definitions, data }: Workspace,
+  references: Reference[],
+  lookUp: (nameOrId: string) => Definition | undefined,
+): Promise<Fields> {
+  const computed = references.some(({ path }) => path.length < 2);
+  const names = computed
+    ? definitions.scan().found.flatMap(({ definition }) => [definition.name, definition.id])
+    : references.map(({ path }) => path[1]);
+  const models: Fields = {};
+  for (const name of new Set(names)) {
+    const model = lookUp(name);
+    if (!model) continue;
+    const resource: Record<string, Fields> = {};
+    const file: Record<string, Fields> = {};
+    const needsData = references.some(({ path }) =>
+      (path[1] ?? name) === name && !["input", "definition"].includes(path[2])
+    );
+    for (const found of needsData ? latestVersions(data, model) : []) {
+      const { id, name, version, createdAt, size, contentType, tags: { type, specName = found.name } } = found;
+      if (type === "resource") {
+        resource[specName] = { ...resource[specName], [name]: await toRecord(data, model, found) };
+      }
+      if (type !== "file") continue;
+      const path = contentPath(data, model, name, version);
+      file[specName] = { ...file[specName], [name]: { id, version, createdAt, path, size: size ?? 0, contentType } };
+    }
+    const input = summaryOf(model);
+    models[name] = { input, definition: { ...input, inputs: model.inputs ?? {} }, resource, file };
+  }
+  return models;
+}

@@ -1,0 +1,168 @@
+// A prepared run from its record's first line to its last, whatever happens in between.
+import { explain, messageOf, SwampError } from "../../domain/common/errors.ts";
+import { formatLogLine, type LogEntry, reaches } from "../../domain/common/log.ts";
+import { shellWord } from "../../domain/common/text.ts";
+import type { DataHandle, MethodContext } from "../../domain/models/context.ts";
+import { definitionHash } from "../../domain/models/definition.ts";
+import { ended, type Output, type RunLog } from "../../domain/models/output.ts";
+import type { ReportResult } from "../../domain/reports/report.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import type { Call } from "../context/check_context.ts";
+import { invoke, type Outcome } from "./invoke.ts";
+import { runMethodReports } from "./method_reports.ts";
+import { assertMayStart, collectSecrets, parseGlobals, parseMethodArguments } from "./preflight.ts";
+import type { Prepared } from "./prepare.ts";
+import type { Caller, RunRequest } from "./request.ts";
+import { untilAborted } from "./until_aborted.ts";
+
+export interface FinishedRun {
+  prepared: Prepared;
+  output: Output;
+  /** Absolute. */
+  logFile: string;
+  handles: DataHandle[];
+  reports?: ReportResult[];
+}
+
+export interface Surroundings {
+  caller?: Caller;
+  /** Gives the method its way to run others. */
+  runModelFrom(outputId: string): MethodContext["runModel"];
+}
+
+/** @throws SwampError with the code `method_execution_failed` or `cancelled`, once the record says so. */
+export async function recordedRun(
+  workspace: Workspace,
+  run: Prepared,
+  request: RunRequest,
+  { caller, runModelFrom }: Surroundings,
+): Promise<FinishedRun> {
+  const { definition, method, type } = run;
+  const signal = request.signal ?? new AbortController().signal;
+  collectSecrets(workspace, run.resolved.globalArguments, type.description.globalArguments);
+  collectSecrets(workspace, { ...run.resolved.globalArguments, ...run.resolved.arguments }, method.arguments);
+
+  const { stored, log: file } = workspace.outputs.begin(definition.type, await runningOutput(workspace, run, caller));
+  try {
+    const outputId = stored.output.id;
+    const log = logSink(workspace, file, request);
+    const note = (level: LogEntry["level"], text: string): void => logLines(file, { level, category: ["swamp"], text });
+    request.onEvent?.({
+      kind: "started",
+      modelName: definition.name,
+      modelType: definition.type,
+      methodName: method.name,
+      outputId,
+    });
+    note("info", `Running ${method.name} on ${definition.name} (${definition.type})`);
+
+    const { handles, failure } = await attempt(workspace, run, { ...request, signal }, log, runModelFrom(outputId));
+    const error = failure && toRunError(workspace, failure.thrown, signal, run, { outputId, logFile: file.path });
+    const status = !error ? "succeeded" : error.code === "cancelled" ? "cancelled" : "failed";
+    const dataArtifacts = handles.map(({ dataId, name, version, tags }) => ({ dataId, name, version, tags }));
+    const reason = error && { message: error.message, stack: foreignStack(failure.thrown) };
+    const output = ended({ ...stored.output, artifacts: { dataArtifacts } }, status, reason);
+    workspace.outputs.save({ ...stored, output });
+    note(error ? "error" : "info", reason ? reason.stack ?? reason.message : `Succeeded in ${output.durationMs} ms`);
+
+    const reports = caller || signal.aborted || request.reports?.skip?.all
+      ? undefined
+      : await runMethodReports(workspace, run, {
+        handles,
+        errorMessage: error?.message,
+        flags: request.reports,
+        log,
+        signal,
+      });
+    if (error) throw error;
+    return { prepared: run, output, logFile: file.path, handles, reports };
+  } finally {
+    file.close();
+  }
+}
+
+async function attempt(
+  workspace: Workspace,
+  run: Prepared,
+  { signal, skipChecks, tags = {} }: RunRequest & { signal: AbortSignal },
+  log: Call["log"],
+  runModel: MethodContext["runModel"],
+): Promise<Outcome> {
+  const { type, definition, method, unresolved } = run;
+  try {
+    const [call, args] = await untilAborted(signal, async () => {
+      const about = { type, definition, methodName: method.name, unresolved, signal, log };
+      const call: Call = {
+        ...about,
+        ...await parseGlobals(run),
+        tags: { initiatedBy: workspace.actor() },
+        runtimeTags: tags,
+      };
+      await assertMayStart(workspace, run, call, skipChecks);
+      return [call, await parseMethodArguments(run, call)] as const;
+    });
+    return await invoke(workspace, run, call, args, runModel);
+  } catch (thrown) {
+    return { handles: [], failure: { thrown } };
+  }
+}
+
+async function runningOutput(
+  workspace: Workspace,
+  { source, method, type }: Prepared,
+  caller?: Caller,
+): Promise<Output> {
+  return {
+    id: crypto.randomUUID(),
+    definitionId: source.id,
+    methodName: method.name,
+    status: "running",
+    startedAt: new Date().toISOString(),
+    retryCount: 0,
+    provenance: {
+      definitionHash: await definitionHash(source),
+      modelVersion: type.description.version,
+      triggeredBy: caller ? "model" : "manual",
+      parentOutputId: caller?.outputId,
+      initiatedBy: workspace.actor(),
+    },
+    artifacts: { dataArtifacts: [] },
+    pid: workspace.processes.pid,
+  };
+}
+
+function logLines(file: RunLog, entry: LogEntry): void {
+  const now = new Date();
+  for (const text of entry.text.split("\n")) file.append(formatLogLine({ ...entry, text }, now));
+}
+
+/** The log file gets `info` and above however quiet the terminal is, and more if that is asked for. */
+function logSink({ observer, redactor }: Workspace, file: RunLog, { onEvent }: RunRequest): Call["log"] {
+  return (raw) => {
+    if (!reaches(raw.level, "info") && !reaches(raw.level, observer.level)) return;
+    const entry = { ...raw, text: redactor.text(raw.text) };
+    logLines(file, entry);
+    onEvent?.({ kind: "log", entry });
+  };
+}
+
+function foreignStack(thrown: unknown): string | undefined {
+  return thrown instanceof Error && !(thrown instanceof SwampError) ? thrown.stack : undefined;
+}
+
+/** The message is exactly what was thrown, since programs match on it; the next step goes beside it. */
+function toRunError(
+  { redactor }: Workspace,
+  thrown: unknown,
+  signal: AbortSignal,
+  { definition }: Prepared,
+  record: { outputId: string; logFile: string },
+): SwampError {
+  const ours = thrown instanceof SwampError;
+  const cancelled = signal.aborted && (!ours || thrown.code === "cancelled");
+  const message = redactor.text(ours ? explain(thrown) : cancelled ? "The run was cancelled" : messageOf(thrown));
+  const hint = ours && thrown.hint
+    ? undefined
+    : `Read the run's log: swamp model method history logs ${shellWord(definition.name)}`;
+  return new SwampError(cancelled ? "cancelled" : "method_execution_failed", message, { details: { hint, ...record } });
+}

@@ -1,0 +1,41 @@
+// Finds the definition that a run is about, making one for a direct run.
+import { SwampError } from "../../domain/common/errors.ts";
+import type { Fields } from "../../domain/common/values.ts";
+import { routeInputs } from "../../domain/models/arguments.ts";
+import { assertNewName, newDefinition } from "../../domain/models/definition.ts";
+import type { StoredDefinition } from "../../domain/models/definition_store.ts";
+import { methodOf } from "../../domain/models/model_type.ts";
+import { assertNoLiteralSecrets } from "../../domain/models/sensitive.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { findByName, requireModel } from "../lookup/find_model.ts";
+import { requireType } from "../lookup/find_type.ts";
+import type { RunRequest } from "./request.ts";
+
+export async function locate(
+  workspace: Workspace,
+  { model, method }: RunRequest,
+  inputs: Fields,
+): Promise<StoredDefinition> {
+  if (typeof model === "string") return requireModel(workspace, model);
+  const { description: type } = await requireType(workspace.catalog, model.type);
+  const existing = (): StoredDefinition | undefined => {
+    const stored = findByName(workspace, model.name);
+    if (!stored || stored.definition.type === type.type) return stored;
+    throw new SwampError(
+      "validation_failed",
+      `The model "${model.name}" has the type ${stored.definition.type}, not ${type.type}`,
+      {
+        hint: "Choose another name.",
+      },
+    );
+  };
+  const stored = existing();
+  if (stored) return stored;
+
+  assertNewName(model.name);
+  const { globals } = routeInputs(type, methodOf(type, method), inputs);
+  assertNoLiteralSecrets(globals, type.globalArguments);
+  return await workspace.locks.withNames(() =>
+    Promise.try(() => existing() ?? workspace.definitions.create(newDefinition(type, model.name, globals), true))
+  );
+}
