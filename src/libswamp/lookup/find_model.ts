@@ -2,7 +2,7 @@ import { SwampError } from "../../domain/common/errors.ts";
 import { didYouMean } from "../../domain/common/suggest.ts";
 import { itemized } from "../../domain/common/text.ts";
 import type { Definition } from "../../domain/models/definition.ts";
-import type { StoredDefinition } from "../../domain/models/definition_store.ts";
+import type { SkippedFile, StoredDefinition } from "../../domain/models/definition_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 
 /** @throws SwampError that names the model, and the files that might have held it. */
@@ -48,4 +48,12 @@ export function assertNameFree(workspace: Pick<Workspace, "definitions">, name: 
   throw new SwampError("already_exists", `A model named "${name}" already exists: ${other.path}`, {
     hint: "Choose another name, or change that one with swamp model edit.",
   });
+}
+
+/** The file that was meant to hold this model, if no sound one does. */
+export function findBrokenModel(
+  { definitions }: Pick<Workspace, "definitions">,
+  name: string,
+): SkippedFile | undefined {
+  return definitions.find(name) ? undefined : definitions.scan().skipped.find((file) => file.name === name);
 }

@@ -13,7 +13,7 @@ import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { type Call, checkContext } from "../context/check_context.ts";
 import { environmentUses, evaluateDefinition } from "../expressions/evaluate_definition.ts";
 import { scopeOf } from "../expressions/scope.ts";
-import { requireModel } from "../lookup/find_model.ts";
+import { findBrokenModel, requireModel } from "../lookup/find_model.ts";
 import { requireType } from "../lookup/find_type.ts";
 import { collectSecrets } from "../run/preflight.ts";
 import { expressionProblems } from "./expression_problems.ts";
@@ -53,9 +53,7 @@ export async function validateModel(
   model: string,
   filter: CheckFilter = {},
 ): Promise<ModelValidation> {
-  const broken = workspace.definitions.find(model)
-    ? undefined
-    : workspace.definitions.scan().skipped.find(({ name }) => name === model);
+  const broken = findBrokenModel(workspace, model);
   if (broken) return brokenFile(workspace, broken);
   const { definition } = requireModel(workspace, model);
   const type = await requireType(workspace.catalog, definition.type);

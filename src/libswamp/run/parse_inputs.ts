@@ -1,6 +1,6 @@
 import { join, resolve } from "pathe";
 import { messageOf, SwampError } from "../../domain/common/errors.ts";
-import { deepMerge, type Fields, isFields, jsonOrUndefined } from "../../domain/common/values.ts";
+import { type Fields, isFields, jsonOrUndefined } from "../../domain/common/values.ts";
 import { decodeText, INPUT_LIMIT } from "../../domain/files/decode.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
@@ -96,11 +96,6 @@ export function parseBatch(bytes: Uint8Array): Fields[] {
   if (!Array.isArray(value)) return [asMapping(value, "stdin")];
   if (!value.length) throw new SwampError("invalid_usage", "stdin holds an empty array, so there is nothing to run");
   return value.map((item, index) => asMapping(item, `stdin, item ${index + 1}`));
-}
-
-/** `--input` laid over each item. */
-export function overlayInputs(batch: Fields[], inputs: Fields): Fields[] {
-  return batch.map((item) => deepMerge(item, inputs));
 }
 
 function asMapping(value: unknown, file: string): Fields {

@@ -1,0 +1,5 @@
+import { runCli } from "./src/cli/main/run_cli.ts";
+
+// Taken first, because extension code gets a Deno.exit that only throws.
+const { exit } = Deno;
+exit(await runCli(Deno.args));

@@ -1,0 +1,68 @@
+#!/bin/sh
+# swamp: this header, then two gzipped tar archives, Deno and the program. Each is unpacked once into the user's cache.
+# After that, a start uses shell builtins only. Names begin with _swamp so that they change no exported variable.
+if [ -n "$XDG_CACHE_HOME" ]; then _swamp_cache=$XDG_CACHE_HOME/swamp
+elif [ -n "$HOME" ]; then _swamp_cache=$HOME/.cache/swamp
+else _swamp_cache=
+fi
+
+_swamp_fail() {
+  echo "error: $1" >&2
+  exit 1
+}
+
+# Arguments: the folder, the archive's first byte in this file, its length.
+_swamp_unpack() (
+  PATH=$PATH:/usr/bin:/bin
+  # One start does the work while the others wait. If it dies or stalls they do it themselves, which is just as safe.
+  if ln -s $$ "$1.lock" 2>/dev/null; then
+    trap 'rm -f "$1.lock"; rm -rf "$temporary"' EXIT
+  else
+    trap 'rm -rf "$temporary"' EXIT
+    waited=0
+    while [ ! -f "$1/ready" ] && [ $waited -lt 600 ] && kill -0 "$(readlink "$1.lock")" 2>/dev/null; do
+      sleep 0.1
+      waited=$((waited + 1))
+    done
+  fi
+  temporary=
+  trap 'exit 1' INT TERM HUP
+  [ -f "$1/ready" ] && exit
+  temporary=$(mktemp -d "$1.XXXXXX") || exit
+  tail -c "+$2" "$_swamp_self" | head -c "$3" | gzip -dc >"$temporary/archive" || exit
+  (cd "$temporary" && tar -xof archive && rm archive && : >ready) || exit
+  sync "$temporary"/* 2>/dev/null
+  # A folder only ever appears with "ready" in it, so one without has been damaged since.
+  [ -d "$1" ] && [ ! -f "$1/ready" ] && rm -rf "$1"
+  # If another start won after all, this moves ours into its folder, from where it is removed.
+  mv "$temporary" "$1" 2>/dev/null
+  rm -rf "${1:?}/${temporary##*/}"
+  [ -f "$1/ready" ]
+)
+
+if [ -z "$_swamp_cache" ] || [ ! -f "$_swamp_cache/@RUNTIME@/deno" ] || [ ! -f "$_swamp_cache/@PROGRAM@/main.js" ]; then
+  _swamp_self=$0
+  [ -f "$_swamp_self" ] || _swamp_self=$(command -v "$0")
+  if [ -z "$_swamp_cache" ] || ! (PATH=$PATH:/usr/bin:/bin && mkdir -p "$_swamp_cache") 2>/dev/null || [ ! -w "$_swamp_cache" ]; then
+    _swamp_cache=${TMPDIR:-/tmp}/swamp-cache-$(PATH=$PATH:/usr/bin:/bin && id -u)
+    (PATH=$PATH:/usr/bin:/bin && umask 077 && mkdir -p "$_swamp_cache") 2>/dev/null
+    # Anyone may make a folder there, and what is in it gets run.
+    [ -O "$_swamp_cache" ] && [ ! -L "$_swamp_cache" ] ||
+      _swamp_fail "swamp has no folder of its own to unpack into. Set XDG_CACHE_HOME to one that you can write to."
+  fi
+  for _swamp_part in "@RUNTIME@ deno @RUNTIME_AT@ @RUNTIME_SIZE@" "@PROGRAM@ main.js @PROGRAM_AT@ @PROGRAM_SIZE@"; do
+    (
+      # shellcheck disable=SC2086
+      set -- $_swamp_part
+      [ -f "$_swamp_cache/$1/$2" ] && exit
+      [ -f "$_swamp_cache/$1/ready" ] && [ ! -f "$_swamp_cache/$1/$2" ] && PATH=$PATH:/usr/bin:/bin rm -f "$_swamp_cache/$1/ready"
+      _swamp_unpack "$_swamp_cache/$1" "$3" "$4" </dev/null
+    ) || _swamp_fail "swamp cannot unpack itself into $_swamp_cache. Check the free space there, and that $0 is whole."
+  done
+fi
+
+# The program removes SWAMP_LAUNCHER_SET, and the variables that it names, before it starts anything.
+export SWAMP_LAUNCHER_SET=
+[ -n "${DENO_NO_UPDATE_CHECK+set}" ] || export DENO_NO_UPDATE_CHECK=1 SWAMP_LAUNCHER_SET=DENO_NO_UPDATE_CHECK
+exec "$_swamp_cache/@RUNTIME@/deno" run --allow-all --quiet --no-config --no-lock --node-modules-dir=none \
+  "$_swamp_cache/@PROGRAM@/main.js" "$@"

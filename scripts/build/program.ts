@@ -1,0 +1,44 @@
+import { join } from "pathe";
+import { encodeText } from "../../src/domain/common/text.ts";
+import { VERSION } from "../../src/wiring/version.ts";
+import type { Member } from "./archive.ts";
+import { PROJECT, run } from "./run.ts";
+
+const ENTRIES = { "main.js": "main.ts", "probe.js": "src/infrastructure/extensions/probe.ts" };
+
+/** The program as minified modules, split so that a command loads only what it uses. */
+export async function bundleProgram(scratch: string): Promise<Member[]> {
+  // Entry files side by side, so that their outputs are too.
+  for (const [name, source] of Object.entries(ENTRIES)) {
+    await Deno.writeTextFile(
+      join(scratch, name),
+      `import ${JSON.stringify(new URL(`../../${source}`, import.meta.url).href)};`,
+    );
+  }
+  const out = join(scratch, "out");
+  // For a browser, because libraries then leave out their node: imports, which are slow to load.
+  const flags = ["--quiet", "--minify", "--code-splitting", "--platform=browser", "--external=node:*", "--outdir", out];
+  await run(Deno.execPath(), [
+    "bundle",
+    "--config",
+    join(PROJECT, "deno.json"),
+    ...flags,
+    ...Object.keys(ENTRIES).map((name) => join(scratch, name)),
+  ]);
+  const version = await currentVersion();
+  return Array.from(Deno.readDirSync(out), ({ name }) => name).sort()
+    .map((name) => ({
+      name,
+      content: encodeText(Deno.readTextFileSync(join(out, name)).replaceAll(VERSION, version)),
+    }));
+}
+
+/** The time and the hash of the last commit; outside a git checkout, the time now. */
+async function currentVersion(): Promise<string> {
+  const inGit = Array.from(Deno.readDirSync(PROJECT)).some(({ name }) => name === ".git");
+  const [seconds, commit] = inGit
+    ? (await run("git", ["log", "-1", "--format=%ct %H"])).split(" ")
+    : [Date.now() / 1000];
+  const stamp = new Date(Number(seconds) * 1000).toISOString().replace(/[-:]|\..*/g, "").replace("T", ".");
+  return `${stamp}.0${commit ? `-sha.${String(commit).slice(0, 8)}` : ""}`;
+}

@@ -1,0 +1,93 @@
+import type { Style } from "../view/style.ts";
+import type { Call } from "./call.ts";
+
+export interface Flag {
+  name: string;
+  short?: string;
+  description: string;
+  /** The placeholder of its value. A flag without one is a switch. */
+  value?: string;
+  choices?: readonly string[];
+  repeats?: boolean;
+  default?: string;
+  /** Accepted, and listed nowhere. */
+  hidden?: boolean;
+}
+
+export interface Argument {
+  name: string;
+  optional?: boolean;
+  /** Takes all the remaining words. */
+  variadic?: boolean;
+  /** What a shell can offer for it. */
+  completes?: "models" | "types" | "folders" | readonly string[];
+}
+
+/** A row of the command table, from which parsing, help, completions and the reference all derive. */
+export interface Command {
+  name: string;
+  aliases?: string[];
+  summary: string;
+  /** More for `--help`. */
+  details?: string;
+  hidden?: boolean;
+  /** Whatever follows its name is accepted. */
+  ignoresLine?: boolean;
+  args?: Argument[];
+  flags?: Flag[];
+  examples?: string[];
+  /** What is opened before the body runs. Extensions load only when a use case asks for a type. */
+  needs?: "host" | "repository" | "repository if any";
+  /** Prints JSON, even without `--json`, when stdin is not a terminal. */
+  jsonWhenPiped?: boolean;
+  /** Absent for a group. */
+  load?(): Promise<{ default: Body<never> }>;
+  subcommands?: Command[];
+  /** For a group: the subcommand that is meant when the next word is none. */
+  fallback?: string;
+  /** For a group: the words of a subcommand whose first argument, if it starts with `@`, may stand before them. */
+  frontedBy?: string;
+}
+
+/** What a rendering may know of where it is going. */
+export interface View {
+  style: Style;
+  /** The width to fit; `Infinity` if stdout is not a terminal. */
+  columns: number;
+}
+
+/** What a command does, and how its result reads. `--json` prints that same result. */
+export interface Body<Result> {
+  /** A command that prints a stream calls `emit` for each document, and gives nothing. */
+  run(call: Call, emit: (result: unknown) => Promise<void>): unknown;
+  render(result: Result, view: View, call: Call): string | Uint8Array | Promise<string | Uint8Array>;
+  /** A negative verdict: the result is printed, and the exit code is 1. */
+  failed?(result: Result): boolean;
+}
+
+export function defineBody<Result extends object>(
+  body: Omit<Body<Result>, "run"> & {
+    run(call: Call, emit: (result: Result) => Promise<void>): Result | void | Promise<Result | void>;
+  },
+): Body<Result> {
+  return body;
+}
+
+export function visibleSubcommands({ subcommands = [] }: Command): Command[] {
+  return subcommands.filter(({ hidden }) => !hidden).sort((a, b) => a.name < b.name ? -1 : 1);
+}
+
+export function findSubcommand({ subcommands }: Command, word: string): Command | undefined {
+  return subcommands?.find(({ name, aliases }) => name === word || aliases?.includes(word));
+}
+
+/** Every visible command at or below this one, each with the commands that lead to it. */
+export function allCommands(command: Command, above: Command[] = []): Command[][] {
+  const path = [...above, command];
+  return [path, ...visibleSubcommands(command).flatMap((inner) => allCommands(inner, path))];
+}
+
+/** `swamp model get` */
+export function wordsOf(path: Command[]): string {
+  return path.map(({ name }) => name).join(" ");
+}

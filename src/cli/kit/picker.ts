@@ -1,0 +1,38 @@
+import type { Call } from "./call.ts";
+
+export interface Choice {
+  value: string;
+  label: string;
+  hint?: string;
+}
+
+/** Whether the letters that were typed come in the text in that order. */
+export function fuzzyMatch(typed: string, text: string): boolean {
+  let from = 0;
+  return [...typed.toLowerCase()].every((letter) => (from = text.toLowerCase().indexOf(letter, from) + 1) > 0);
+}
+
+/**
+ * Lets the user narrow a list by typing, and choose. Gives `undefined` if they leave, or there is nothing to choose.
+ * @throws SwampError, naming `instead`, where nobody can be asked.
+ */
+export async function pick(
+  call: Call,
+  message: string,
+  choices: Choice[],
+  instead: string,
+): Promise<string | undefined> {
+  if (call.json || !Deno.stdin.isTerminal() || !Deno.stdout.isTerminal()) {
+    throw call.usageError(`${instead}: there is no choosing from a list with --json or without a terminal`);
+  }
+  if (!choices.length) return void call.terminal.say("stdout", "There is nothing to choose from.\n");
+  await call.log.flush();
+  const { autocomplete } = await import("@clack/prompts");
+  const chosen = await autocomplete({
+    message,
+    options: choices,
+    maxItems: 12,
+    filter: (typed, { label = "", hint = "" }) => fuzzyMatch(typed, `${label} ${hint}`),
+  });
+  return typeof chosen === "string" ? chosen : undefined;
+}

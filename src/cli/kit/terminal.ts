@@ -1,0 +1,90 @@
+import { errnoOf } from "../../domain/common/errors.ts";
+import { encodeText } from "../../domain/common/text.ts";
+import type { Redactor } from "../../domain/vaults/redactor.ts";
+import { createStyle, type Style } from "../view/style.ts";
+import type { View } from "./command.ts";
+
+const CLEAR_LINE = "\r\x1b[2K";
+
+/** One of the process's output streams. */
+class Stream {
+  readonly isTerminal: boolean;
+  readonly #writeSync: (bytes: Uint8Array) => number;
+  #closed = false;
+
+  constructor(stream: typeof Deno.stdout) {
+    this.isTerminal = stream.isTerminal();
+    // Bound now, because extension code gets a stdout that leads elsewhere.
+    this.#writeSync = stream.writeSync.bind(stream);
+  }
+
+  /** Returns once all is written, however slow the reader. If the reader has left, the rest is dropped. */
+  write(content: string | Uint8Array): void {
+    const bytes = typeof content === "string" ? encodeText(content) : content;
+    for (let written = 0; written < bytes.length && !this.#closed;) {
+      try {
+        written += this.#writeSync(bytes.subarray(written));
+      } catch (error) {
+        const errno = errnoOf(error);
+        if (errno === "EPIPE" || errno === "EIO") this.#closed = true;
+        else if (errno === "EAGAIN" || error instanceof Deno.errors.WouldBlock) pause();
+        else throw error;
+      }
+    }
+  }
+}
+
+/** Another process that shares the pipe has made it non-blocking. */
+function pause(): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+}
+
+/** Everything that the program prints goes through here. */
+export class Terminal {
+  readonly #out = new Stream(Deno.stdout);
+  readonly #err = new Stream(Deno.stderr);
+  readonly style: Style;
+  readonly errorStyle: Style;
+  #showsProgress = false;
+
+  constructor(private readonly redactor: Redactor, private readonly options: { json: boolean; color: boolean }) {
+    const color = options.color && !Deno.env.get("NO_COLOR") && Deno.env.get("TERM") !== "dumb";
+    this.style = createStyle(color && this.#out.isTerminal);
+    this.errorStyle = createStyle(color && this.#err.isTerminal);
+  }
+
+  get view(): View {
+    return { style: this.style, columns: this.#out.isTerminal ? columns() : Infinity };
+  }
+
+  /** A result, as it is: use cases mask their own, where they can tell a secret from an id. */
+  result(content: string | Uint8Array): void {
+    this.progress(undefined);
+    this.#out.write(content);
+  }
+
+  /** What is said on the way. Under `--json`, stdout is kept for the result, so all of it goes to stderr. */
+  say(stream: "stdout" | "stderr", text: string): void {
+    this.progress(undefined);
+    const masked = this.redactor.text(text);
+    // A reader finds the error document on stderr by the first line that starts with a brace.
+    if (this.options.json) this.#err.write(masked.replace(/^\{/gm, " {"));
+    else (stream === "stdout" ? this.#out : this.#err).write(masked);
+  }
+
+  errorDocument(document: object): void {
+    this.progress(undefined);
+    this.#err.write(`${JSON.stringify(this.redactor.value(document), null, 2)}\n`);
+  }
+
+  /** One line that the next output replaces. Only a terminal shows it. */
+  progress(text: string | undefined): void {
+    if (!this.#err.isTerminal || (text === undefined && !this.#showsProgress)) return;
+    this.#err.write(CLEAR_LINE + (text === undefined ? "" : this.errorStyle.dim(`${text}…`.slice(0, columns() - 1))));
+    this.#showsProgress = text !== undefined;
+  }
+}
+
+function columns(): number {
+  return Deno.consoleSize().columns || 80;
+}

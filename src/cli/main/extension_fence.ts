@@ -1,0 +1,51 @@
+import { messageOf } from "../../domain/common/errors.ts";
+import { warn } from "../../domain/common/log.ts";
+import type { Cancellation } from "../kit/cancellation.ts";
+import type { ConsoleLog } from "../kit/console_log.ts";
+import type { Terminal } from "../kit/terminal.ts";
+
+export interface Surroundings {
+  terminal: Terminal;
+  log: ConsoleLog;
+  cancellation: Cancellation;
+}
+
+/** Deno's own console class, which takes a function to print with. node:console would do, but is slow to load. */
+interface DenoInternals {
+  Console: new (print: (text: string, level: number) => void) => Console;
+}
+
+const LOWEST_STDERR_LEVEL = 2;
+
+/**
+ * Extensions run in this process. From here on, what they print goes through the terminal, which masks secrets and
+ * keeps `--json` clean; and they cannot end the process before a run has its record.
+ */
+export function fenceInExtensions({ terminal, log, cancellation }: Surroundings): void {
+  const { Console }: DenoInternals = Reflect.get(Deno, Reflect.get(Deno, "internal"));
+  globalThis.console = new Console((text, level) =>
+    terminal.say(level < LOWEST_STDERR_LEVEL ? "stdout" : "stderr", text)
+  );
+
+  for (const name of ["stdout", "stderr"] as const) {
+    const decoder = new TextDecoder();
+    const writeSync = (bytes: Uint8Array): number => {
+      terminal.say(name, decoder.decode(bytes, { stream: true }));
+      return bytes.length;
+    };
+    Object.assign(Deno[name], { writeSync, write: (bytes: Uint8Array) => Promise.resolve(writeSync(bytes)) });
+  }
+
+  Object.defineProperty(Deno, "exit", {
+    value: (code = 0): never => {
+      throw new Error(`The extension tried to end the process, with exit code ${code}`);
+    },
+  });
+
+  const onUncaught = (event: Event, thrown: unknown): void => {
+    event.preventDefault();
+    if (!cancellation.fault(thrown)) warn(log, `Uncaught in extension code: ${messageOf(thrown)}`);
+  };
+  addEventListener("error", (event) => onUncaught(event, event.error));
+  addEventListener("unhandledrejection", (event) => onUncaught(event, event.reason));
+}

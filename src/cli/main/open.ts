@@ -1,0 +1,23 @@
+import type { Redactor } from "../../domain/vaults/redactor.ts";
+import { findRepository, requireRepository } from "../../libswamp/repo/find_repository.ts";
+import { openHost } from "../../wiring/host.ts";
+import { builtInCatalog, openWorkspace } from "../../wiring/workspace.ts";
+import type { Opened } from "../kit/call.ts";
+import type { Command } from "../kit/command.ts";
+import { fenceInExtensions, type Surroundings } from "./extension_fence.ts";
+
+/** Opens what the command needs. */
+export function open(
+  { needs }: Command,
+  repoDir: string | undefined,
+  around: Surroundings & { redactor: Redactor },
+): Opened {
+  const host = openHost(around.log, around.redactor);
+  if (needs === "host") return { host };
+  const explicit = repoDir || Deno.env.get("SWAMP_REPO_DIR");
+  const root = needs === "repository" ? requireRepository(host, explicit) : findRepository(host, explicit);
+  if (!root) return { host, catalog: builtInCatalog(host) };
+  fenceInExtensions(around);
+  const workspace = openWorkspace(host, root);
+  return { host, workspace, catalog: workspace.catalog };
+}

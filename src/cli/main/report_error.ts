@@ -1,0 +1,31 @@
+import { errnoOf, explain, messageOf, SwampError } from "../../domain/common/errors.ts";
+import type { Terminal } from "../kit/terminal.ts";
+
+const EXIT_CODES: Partial<Record<SwampError["code"], number>> = {
+  unknown_command: 2,
+  too_many_arguments: 2,
+  lock_timeout: 75,
+};
+
+/** Prints what was thrown, and gives the exit code. Only a fault of ours shows a stack. */
+export function reportError(thrown: unknown, terminal: Terminal, json: boolean): number {
+  const known = thrown instanceof SwampError
+    ? thrown
+    : errnoOf(thrown)
+    ? new SwampError("io_error", messageOf(thrown))
+    : undefined;
+  const stack = !known && thrown instanceof Error ? thrown.stack : undefined;
+  if (json) {
+    terminal.errorDocument({ error: explain(thrown), code: known?.code, ...known?.place, ...known?.details, stack });
+  } else {
+    const style = terminal.errorStyle;
+    const hint = known
+      ? known.hint ?? known.details?.hint
+      : `This is a fault in swamp itself; please report it.\n${stack ?? ""}`;
+    terminal.say(
+      "stderr",
+      `${style.bold(style.red("error:"))} ${messageOf(thrown)}\n${hint ? `${style.dim(String(hint))}\n` : ""}`,
+    );
+  }
+  return (known && EXIT_CODES[known.code]) ?? 1;
+}

@@ -1,0 +1,91 @@
+import { SwampError } from "../../domain/common/errors.ts";
+import { isLogLevel, LOG_LEVELS, type LogLevel } from "../../domain/common/log.ts";
+import { Redactor } from "../../domain/vaults/redactor.ts";
+import { renderHelp } from "../help/help_text.ts";
+import { Call } from "../kit/call.ts";
+import { Cancellation } from "../kit/cancellation.ts";
+import { type Command, findSubcommand, visibleSubcommands, wordsOf } from "../kit/command.ts";
+import { ConsoleLog } from "../kit/console_log.ts";
+import { type CommandLine, parseArgs } from "../kit/parse_args.ts";
+import { Terminal } from "../kit/terminal.ts";
+import { ROOT } from "../table/root.ts";
+import { reportError } from "./report_error.ts";
+
+/** Runs one command line, and gives the exit code once all output is written. */
+export async function runCli(argv: readonly string[]): Promise<number> {
+  restoreEnvironment();
+  const line = parseArgs(ROOT, argv);
+  const { flags } = line;
+  const json = flags.has("json");
+  const redactor = new Redactor();
+  const terminal = new Terminal(redactor, { json, color: !flags.has("no-color") });
+  const log = new ConsoleLog(terminal, {
+    json,
+    raw: flags.has("log") || flags.has("verbose"),
+    properties: flags.has("show-properties"),
+  });
+  try {
+    return await dispatch(line, terminal, log, redactor);
+  } catch (error) {
+    log.start(flags.has("quiet") ? "error" : "info");
+    await log.flush();
+    return reportError(error, terminal, json);
+  }
+}
+
+async function dispatch(line: CommandLine, terminal: Terminal, log: ConsoleLog, redactor: Redactor): Promise<number> {
+  const { flags, problem } = line;
+  const asksVersion = line.path.length === 1 && flags.has("version");
+  const path = asksVersion ? [ROOT, findSubcommand(ROOT, "version") ?? ROOT] : line.path;
+  const command = path[path.length - 1];
+  if (problem && (problem.code === "unknown_command" || !flags.has("help"))) throw problem;
+  if (flags.has("help") || !command.load) {
+    if (!flags.has("help") && flags.has("json")) throw needsSubcommand(path);
+    terminal.result(renderHelp(path, terminal.view));
+    return 0;
+  }
+
+  const cancellation = new Cancellation();
+  const [{ default: body }, opener] = await Promise.all([command.load(), command.needs && import("./open.ts")]);
+  const opened = opener?.open(command, flags.get("repo-dir")?.[0], { terminal, log, redactor, cancellation }) ?? {};
+  log.start(logLevel(flags, opened.workspace?.config.logLevel));
+
+  const call = new Call(line, opened, terminal, log, cancellation);
+  const asJson = call.json || (command.jsonWhenPiped && !Deno.stdin.isTerminal());
+  let exitCode = 0;
+  const emit = async (result: unknown): Promise<void> => {
+    const content = asJson ? JSON.stringify(result, null, 2) : await body.render(result as never, terminal.view, call);
+    await log.flush();
+    terminal.result(typeof content === "string" && content && !content.endsWith("\n") ? `${content}\n` : content);
+    if (body.failed?.(result as never)) exitCode = 1;
+  };
+  const result = await body.run(call, emit);
+  if (result !== undefined) await emit(result);
+  await log.flush();
+  return exitCode;
+}
+
+function needsSubcommand(path: Command[]): SwampError {
+  const availableCommands = visibleSubcommands(path[path.length - 1]).map(({ name }) => name);
+  return new SwampError("invalid_usage", `${wordsOf(path)} needs a command`, {
+    hint: `See ${wordsOf(path)} --help.`,
+    details: { availableCommands },
+  });
+}
+
+function logLevel(flags: CommandLine["flags"], configured: LogLevel | undefined): LogLevel {
+  if (flags.has("quiet")) return "error";
+  const level = flags.get("log-level")?.[0] ?? (Deno.env.get("SWAMP_LOG_LEVEL")?.toLowerCase() || configured) ?? "info";
+  if (isLogLevel(level)) return level === "info" && flags.has("verbose") ? "debug" : level;
+  throw new SwampError(
+    "invalid_usage",
+    `Invalid SWAMP_LOG_LEVEL "${level}": it must be one of ${LOG_LEVELS.join(", ")}`,
+  );
+}
+
+/** The launcher lists in this variable the others that it set for Deno's start alone, so that no child inherits them. */
+function restoreEnvironment(): void {
+  const added = Deno.env.get("SWAMP_LAUNCHER_SET");
+  if (added === undefined) return;
+  for (const name of ["SWAMP_LAUNCHER_SET", ...added.split(" ").filter(Boolean)]) Deno.env.delete(name);
+}

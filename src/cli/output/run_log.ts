@@ -1,0 +1,7 @@
+import { getRunLog } from "../../libswamp/outputs/output_logs.ts";
+import { defineBody } from "../kit/command.ts";
+
+export default defineBody({
+  run: (call) => getRunLog(call.workspace, call.args[0], call.integer("tail", 0)),
+  render: ({ lines }) => lines.join("\n"),
+});

@@ -1,0 +1,50 @@
+import type { Command } from "../kit/command.ts";
+import { COMPLETION_COMMANDS } from "./completions.ts";
+import { DATA } from "./data.ts";
+import { DOCTOR_COMMANDS } from "./doctor.ts";
+import { MODEL } from "./model.ts";
+import { REPO_COMMANDS } from "./repo.ts";
+import { REPORT_COMMANDS } from "./report.ts";
+
+/** Commands of the other implementation that belong to its hosted service. */
+const OUT_OF_SCOPE = ["access", "agent", "quest", "source"].map((name): Command => ({
+  name,
+  summary: "Not part of this implementation",
+  hidden: true,
+  ignoresLine: true,
+  load: () => import("../help/out_of_scope.ts"),
+}));
+
+export const ROOT: Command = {
+  name: "swamp",
+  summary: "Automation for AI agents and the people who review their work",
+  details: "A model wraps an API or a command. Running one of its methods stores what happened as versioned data.",
+  examples: [
+    "swamp repo init",
+    "swamp model create command/shell hello",
+    "swamp model method run hello execute --input 'run=echo hi'",
+    "swamp data get hello result",
+  ],
+  subcommands: [
+    MODEL,
+    DATA,
+    ...REPO_COMMANDS,
+    ...REPORT_COMMANDS,
+    ...DOCTOR_COMMANDS,
+    ...COMPLETION_COMMANDS,
+    {
+      name: "help",
+      summary: "Describe the commands as JSON, for programs and agents",
+      args: [{ name: "command", optional: true, variadic: true }],
+      examples: ["swamp help", "swamp help model method run"],
+      load: () => import("../help/help.ts"),
+    },
+    {
+      name: "version",
+      summary: "Print the version",
+      examples: ["swamp version --json"],
+      load: () => import("../help/version.ts"),
+    },
+    ...OUT_OF_SCOPE,
+  ],
+};

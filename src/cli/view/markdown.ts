@@ -1,0 +1,91 @@
+import { wrapAnsi } from "fast-wrap-ansi";
+import { Lexer, type MarkedToken, type Token, type Tokens } from "marked";
+import { indent, padded, widthOf } from "./layout.ts";
+import type { Style } from "./style.ts";
+
+export interface MarkdownOptions {
+  style: Style;
+  /** Text is wrapped and tables are fitted to this. */
+  width: number;
+  columnWidth?: number;
+}
+
+const NARROWEST_COLUMN = 6;
+
+/** Markdown for a terminal. Control characters are dropped, so that a report cannot drive the terminal. */
+export function renderMarkdown(markdown: string, options: MarkdownOptions): string {
+  return renderBlocks(Lexer.lex(markdown.replace(/[^\P{Cc}\n\t]/gu, "")), options).join("\n\n");
+}
+
+function renderBlocks(tokens: Token[], options: MarkdownOptions): string[] {
+  return (tokens as MarkedToken[]).map((token) => renderBlock(token, options)).filter(Boolean);
+}
+
+function renderBlock(token: MarkedToken, options: MarkdownOptions): string {
+  const { style, width } = options;
+  const narrower = (by: number): MarkdownOptions => ({ ...options, width: width - by });
+  switch (token.type) {
+    case "heading":
+      return style.bold(wrapAnsi(inline(token.tokens, style), width));
+    case "code":
+      return indent(token.text, "    ");
+    case "blockquote":
+      return renderBlocks(token.tokens, narrower(2)).join("\n\n").replace(/^/gm, style.dim("│ "));
+    case "list":
+      return token.items.map((item, index) => {
+        const bullet = (token.ordered ? `${Number(token.start) + index}. ` : "• ") +
+          (item.task ? `[${item.checked ? "x" : " "}] ` : "");
+        const body = renderBlocks(item.tokens, narrower(bullet.length)).join("\n");
+        return bullet + body.replaceAll("\n", `\n${" ".repeat(bullet.length)}`);
+      }).join("\n");
+    case "table":
+      return renderTable(token, options);
+    case "hr":
+      return style.dim("─".repeat(Math.min(width, 40)));
+    case "paragraph":
+    case "text":
+      return wrapAnsi(inline(token.tokens ?? [token], style), width);
+    default:
+      return token.type === "html" ? token.text.trim() : "";
+  }
+}
+
+function inline(tokens: Token[], style: Style): string {
+  return (tokens as MarkedToken[]).map((token) => {
+    const inner = "tokens" in token && token.tokens ? inline(token.tokens, style) : "text" in token ? token.text : "";
+    if (token.type === "strong") return style.bold(inner);
+    if (token.type === "em") return style.italic(inner);
+    if (token.type === "codespan") return style.cyan(inner);
+    if (token.type === "link" || token.type === "image") {
+      return inner === token.href ? inner : `${inner} (${token.href})`;
+    }
+    return token.type === "br" ? "\n" : token.type === "del" ? token.raw : inner;
+  }).join("");
+}
+
+function renderTable(
+  { header, rows }: Tokens.Table,
+  { style, width, columnWidth = Infinity }: MarkdownOptions,
+): string {
+  const cells = [header, ...rows].map((row, index) =>
+    row.map(({ tokens }) => (index ? String : style.dim)(inline(tokens, style)))
+  );
+  const widths = header.map((_, column) =>
+    Math.min(columnWidth, cells.reduce((most, row) => Math.max(most, widthOf(row[column])), 1))
+  );
+  // The widest column gives way first, so that short ones stay whole.
+  const total = (): number => widths.reduce((sum, column) => sum + column + 2, -2);
+  for (let widest = Math.max(...widths); total() > width && widest > NARROWEST_COLUMN; widest = Math.max(...widths)) {
+    widths[widths.indexOf(widest)]--;
+  }
+  return cells.flatMap((row) => {
+    const wrapped = row.map((cell, column) =>
+      widthOf(cell) > widths[column] ? wrapAnsi(cell, widths[column], { hard: true }).split("\n") : [cell]
+    );
+    const height = Math.max(...wrapped.map((cell) => cell.length));
+    return Array.from(
+      { length: height },
+      (_, line) => wrapped.map((cell, column) => padded(cell[line] ?? "", widths[column])).join("  ").trimEnd(),
+    );
+  }).join("\n");
+}

@@ -1,0 +1,1 @@
+export type { MethodContext } from "../domain/models/context.ts";
