@@ -1,0 +1,52 @@
+export interface Subject {
+  program: string;
+  args: string[];
+  cwd: string;
+  /** Runs before each timed run, and is not timed. */
+  before?(): void;
+  /** A figure only counts if the command did its work. */
+  expect?: string;
+}
+
+const ENV = { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1" };
+
+function timeOnce({ program, args, cwd, before, expect = "" }: Subject): number {
+  before?.();
+  const start = performance.now();
+  const { success, stdout, stderr } = new Deno.Command(program, { args, cwd, env: ENV, stdin: "null" }).outputSync();
+  const elapsed = performance.now() - start;
+  const [out, err] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
+  if (!success || !out.includes(expect)) {
+    throw new Error(`${args.join(" ")} did not give "${expect}":\n${out.slice(0, 500)}${err}`);
+  }
+  return elapsed;
+}
+
+function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+}
+
+/** Median milliseconds of both, run in turn so that they meet the same load. The first rounds only warm the caches. */
+export function timeInTurn(floor: Subject, subject: Subject, rounds: number): { floorMs: number; ms: number } {
+  const warmUps = subject.before ? 1 : 3;
+  const floorsPerRound = Math.ceil(15 / rounds);
+  const pairs = Array.from({ length: warmUps + rounds }, () => ({
+    floors: Array.from({ length: floorsPerRound }, () => timeOnce(floor)),
+    ms: timeOnce(subject),
+  })).slice(warmUps);
+  return { floorMs: median(pairs.flatMap(({ floors }) => floors)), ms: median(pairs.map(({ ms }) => ms)) };
+}
+
+/** Peak resident megabytes, by the system's `time`; `undefined` if that is not installed. */
+export function peakMegabytes({ program, args, cwd }: Subject): number | undefined {
+  const darwin = Deno.build.os === "darwin";
+  try {
+    const flags = darwin ? ["-l"] : ["-f", "%M maximum resident"];
+    const { stderr } = new Deno.Command("/usr/bin/time", { args: [...flags, program, ...args], cwd, env: ENV })
+      .outputSync();
+    return Number(/(\d+)\s+maximum resident/.exec(new TextDecoder().decode(stderr))?.[1]) * (darwin ? 1 : 1024) / 1e6;
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,43 @@
+import { join } from "pathe";
+import { SafeWriter } from "../../src/infrastructure/files/safe_writer.ts";
+
+export const AWS_HELPER = `
+import { CloudControlClient, GetResourceCommand } from "npm:@aws-sdk/client-cloudcontrol@3";
+export const describe = (id: string) => id ? new CloudControlClient({}).send(new GetResourceCommand({ TypeName: "T", Identifier: id })) : { id };
+`;
+const PLAIN_HELPER = "export const describe = (id: string) => ({ id });\n";
+
+export function modelSource(index: number, note = ""): string {
+  return `import { z } from "npm:zod@4";
+import { describe } from "./_lib/helper.ts";
+const State = z.object({ id: z.string(), size: z.number().optional(), tags: z.array(z.object({ key: z.string() })).optional() });
+const method = (description: string) => ({
+  description,
+  arguments: z.object({ id: z.string().default("").describe("Which one") }),
+  execute: async ({ id }, context) => ({ dataHandles: [await context.writeResource("state", "main", await describe(id))] }),
+});
+export const model = {
+  type: "@bench/thing${index}",
+  version: "2026.01.01.1",
+  globalArguments: z.object({ region: z.string().default("eu") }),
+  resources: { state: { schema: State, lifetime: "infinite", garbageCollection: 10 } },
+  methods: { create: method("Create ${note}"), get: method("Get"), update: method("Update"), sync: method("Sync") },
+};
+`;
+}
+
+/** A repository with the shell model `sh`, and `count` model files that share a helper; `thing` is of the first. */
+export function makeRepository(root: string, count: number, helper: string = PLAIN_HELPER): string {
+  Deno.mkdirSync(root);
+  const writer = new SafeWriter(root);
+  const write = (name: string, text: string): void => writer.write(join(root, name), text);
+  const define = (type: string, name: string): void =>
+    write(`models/${type}/${name}.yaml`, `type: "${type}"\nid: ${crypto.randomUUID()}\nname: ${name}\nversion: 1\n`);
+  write(".swamp.yaml", "repoVersion: 1\n");
+  define("command/shell", "sh");
+  if (!count) return root;
+  define("@bench/thing0", "thing");
+  write("extensions/models/_lib/helper.ts", helper);
+  for (let index = 0; index < count; index++) write(`extensions/models/thing${index}.ts`, modelSource(index));
+  return root;
+}
