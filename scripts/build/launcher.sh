@@ -65,4 +65,5 @@ fi
 export SWAMP_LAUNCHER_SET=
 [ -n "${DENO_NO_UPDATE_CHECK+set}" ] || export DENO_NO_UPDATE_CHECK=1 SWAMP_LAUNCHER_SET=DENO_NO_UPDATE_CHECK
 exec "$_swamp_cache/@RUNTIME@/deno" run --allow-all --quiet --no-config --no-lock --node-modules-dir=none \
+  --unstable-lazy-dynamic-imports \
   "$_swamp_cache/@PROGRAM@/main.js" "$@"
