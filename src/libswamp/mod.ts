@@ -9,5 +9,7 @@ export { type ModelSearch, searchModels } from "./models/search_models.ts";
 export { getOutput, type OutputDetails } from "./outputs/get_output.ts";
 export { type OutputSearch, searchOutputs } from "./outputs/search_outputs.ts";
 export { findRepository } from "./repo/find_repository.ts";
+export { type InitializedRepository, initRepository, type InitRequest } from "./repo/init_repository.ts";
+export { type UpgradedRepository, upgradeRepository, type UpgradeRequest } from "./repo/upgrade_repository.ts";
 export type { DataArtifact, RunEvent, RunRequest, RunResult, RunTarget } from "./run/request.ts";
 export { runMethod } from "./run/run_method.ts";
