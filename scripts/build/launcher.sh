@@ -64,6 +64,7 @@ fi
 # The program removes SWAMP_LAUNCHER_SET, and the variables that it names, before it starts anything.
 export SWAMP_LAUNCHER_SET=
 [ -n "${DENO_NO_UPDATE_CHECK+set}" ] || export DENO_NO_UPDATE_CHECK=1 SWAMP_LAUNCHER_SET=DENO_NO_UPDATE_CHECK
+# Chunks load only when imported, and the young heap starts large enough that a short command hardly collects garbage.
 exec "$_swamp_cache/@RUNTIME@/deno" run --allow-all --quiet --no-config --no-lock --node-modules-dir=none \
-  --unstable-lazy-dynamic-imports \
+  --unstable-lazy-dynamic-imports --v8-flags=--min-semi-space-size=8 \
   "$_swamp_cache/@PROGRAM@/main.js" "$@"

@@ -22,6 +22,8 @@ export interface IndexedFile extends ExtensionFile {
   fingerprint: string;
   /** Absolute; `""` if nothing was built. */
   bundlePath: string;
+  /** Its code names `createCelEnvironment`, which is synchronous, so CEL must be loaded before it runs. */
+  usesCel?: boolean;
 }
 
 /**

@@ -22,7 +22,7 @@ export interface BuildSite {
   kind: Kind;
   repository: string;
   cache: string;
-  runtime: EmbeddedDenoRuntime;
+  runtime(): EmbeddedDenoRuntime;
   writer: SafeWriter;
   observer: Observer;
   /** Notes the state of files, before they are read to be bundled. */
@@ -51,7 +51,7 @@ export async function buildAll(requests: BuildRequest[], site: BuildSite): Promi
 
     let done = 0;
     const outputs = bundled.flatMap(({ output }) => output ?? []);
-    const findings = await probeAll(site.runtime, site.kind.name, outputs, () => {
+    const findings = await probeAll(site.runtime(), site.kind.name, outputs, () => {
       site.observer.progress(`Loading ${what}: ${++done} done`);
     });
     const found = new Map(outputs.map((output, index) => [output, findings[index]]));
@@ -106,7 +106,7 @@ function bundle(
     writer.makeFolder(folder);
     return folder;
   };
-  return bundleAll(paths, { runtime, project, onInputs, newOutputFolder });
+  return bundleAll(paths, { runtime: runtime(), project, onInputs, newOutputFolder });
 }
 
 /** Pulled sources often need their author's import map, or files that were not shipped. Their bundle needs neither. */

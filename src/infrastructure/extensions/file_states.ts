@@ -22,31 +22,37 @@ export class FileStates {
     private readonly isEntry: (text: string) => boolean,
   ) {}
 
-  async look(key: string): Promise<FileState> {
-    const seen = own(this.current, key);
-    if (seen) return seen;
-    const before = own(this.known, key);
-    const state = await this.#examine(this.pathOf(key), before);
-    this.changed ||= state !== before && state.join() !== before?.join();
-    return this.current[key] = state;
+  /** Looks at the files that have not been seen yet. */
+  async look(keys: Iterable<string>): Promise<void> {
+    for (const key of keys) {
+      if (Object.hasOwn(this.current, key)) continue;
+      const before = own(this.known, key);
+      const examined = this.#examine(this.pathOf(key), before);
+      // Awaiting each of thousands of unchanged files would take as long as looking at them.
+      const state = examined instanceof Promise ? await examined : examined;
+      this.changed ||= state !== before && state.join() !== before?.join();
+      this.current[key] ??= state;
+    }
   }
 
-  async isUnchanged(key: string): Promise<boolean> {
-    return (await this.look(key))[1] === own(this.known, key)?.[1];
+  /** Of a file that has been looked at. */
+  isUnchanged(key: string): boolean {
+    return this.current[key][1] === own(this.known, key)?.[1];
   }
 
-  async #examine(path: string, before: FileState | undefined): Promise<FileState> {
+  #examine(path: string, before: FileState | undefined): FileState | Promise<FileState> {
     try {
       const info = ifPresent(() => Deno.statSync(path));
       if (!info) return MISSING;
-      const [modified, changed] = [Number(info.mtime), Number(info.ctime)];
-      const signature = `${info.size}:${modified}:${changed}:${info.ino}`;
+      const changed = info.ctime?.getTime() ?? Date.now();
+      const signature = `${info.size}:${info.mtime?.getTime()}:${changed}:${info.ino}`;
       if (signature === before?.[0]) return before;
       // A file that changed within the clock's last tick could change again and look the same.
       const settled = Date.now() - changed > (changed % 1000 ? 50 : 2500);
       const bytes = Deno.readFileSync(path);
       const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
-      return [settled ? signature : "", await sha256(bytes), this.isEntry(new TextDecoder(encoding).decode(bytes))];
+      const isEntry = this.isEntry(new TextDecoder(encoding).decode(bytes));
+      return sha256(bytes).then((hash) => [settled ? signature : "", hash, isEntry]);
     } catch (error) {
       if (!errnoOf(error)) throw error;
       return ["", UNREADABLE + messageOf(error), false];

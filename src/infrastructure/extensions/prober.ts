@@ -53,7 +53,7 @@ async function probe(
     ? ["--config", pathOfUrl(new URL("../../../deno.json", script).href)]
     : ["--no-config", "--no-lock"];
   const child = new Deno.Command(runtime.path, {
-    args: ["run", "--allow-all", "--quiet", ...config, script],
+    args: ["run", "--allow-all", "--quiet", "--unstable-lazy-dynamic-imports", ...config, script],
     env: { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1" },
     stdin: "piped",
     stdout: "piped",

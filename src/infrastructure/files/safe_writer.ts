@@ -2,6 +2,7 @@ import { basename, dirname, join, resolve } from "pathe";
 import { errnoOf, SwampError } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { mapPooled } from "../../domain/common/timers.ts";
+import { memoize } from "../../domain/common/values.ts";
 import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
 import { ancestors, isInside } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
@@ -21,6 +22,7 @@ export function writeAll(target: { writeSync(bytes: Uint8Array): number }, bytes
 export class SafeWriter implements FileWriter {
   readonly #ours: string;
   readonly #unflushed = new Set<string>();
+  readonly #realBoundary = memoize(diskReader.resolve);
 
   constructor(private readonly root: string) {
     this.#ours = join(root, ".swamp");
@@ -113,9 +115,8 @@ export class SafeWriter implements FileWriter {
   /** Runs an operation on the real place that `path` stands for, if that is inside the boundary. */
   #change<T>(given: string, followLast: boolean, operation: (target: string) => T): T {
     const path = resolve(this.root, given);
-    const boundary = diskReader.resolve(
-      isInside(this.#ours, path) || given.startsWith(`${this.#ours}/`) ? this.#ours : this.root,
-    );
+    const isOurs = isInside(this.#ours, path) || given.startsWith(`${this.#ours}/`);
+    const boundary = this.#realBoundary(isOurs ? this.#ours : this.root);
     const target = followLast ? diskReader.resolve(path) : join(diskReader.resolve(dirname(path)), basename(path));
     if (!isInside(boundary, target)) {
       throw new SwampError(
