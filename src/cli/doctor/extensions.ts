@@ -1,0 +1,67 @@
+import { count } from "../../domain/common/text.ts";
+import { diagnoseExtensions, type ExtensionDiagnosis } from "../../libswamp/doctor/diagnose_extensions.ts";
+import { repairExtensions, type RepairReport } from "../../libswamp/doctor/repair_extensions.ts";
+import type { Call } from "../kit/call.ts";
+import { defineBody } from "../kit/command.ts";
+import { blocks, indent, lines, mark, nextStep, section, shortPath } from "../view/layout.ts";
+import type { Style } from "../view/style.ts";
+
+type Result = ExtensionDiagnosis & { repairReport?: RepairReport };
+
+function renderKinds({ registries, aggregateState, loaderErrors }: Result, style: Style, call: Call): string {
+  return lines(
+    Object.values(registries).map(({ registry, status }) => {
+      const files = aggregateState.sourceDetails.filter(({ kind }) => kind === registry);
+      const shown = files.filter(({ lastError }) => lastError || call.has("verbose")).map((file) =>
+        lines(
+          `${mark(style, !file.lastError)} ${shortPath(file.sourcePath, call.host.cwd)}`,
+          file.lastError && indent(file.lastError),
+        )
+      );
+      return lines(
+        `${mark(style, status === "pass")} ${style.bold(registry.padEnd(9))}  ${
+          style.dim(count(files.length, "file"))
+        }`,
+        indent(lines(loaderErrors[registry], shown)) || false,
+      );
+    }),
+  );
+}
+
+function renderOrphans({ aggregateState: { bundleOrphans }, repairReport }: Result, style: Style): string {
+  if (repairReport && !repairReport.operations.length) return "There is no orphaned bundle to remove.";
+  if (repairReport) {
+    const title = repairReport.mode === "applied" ? "Removed" : "Would remove";
+    return section(style, title, lines(repairReport.operations.map(({ path }) => path)));
+  }
+  const found = count(bundleOrphans.length, "orphaned bundle");
+  return bundleOrphans.length ? nextStep(style, `To remove ${found}`, "swamp doctor extensions --repair") : "";
+}
+
+export default defineBody<Result>({
+  async run(call) {
+    if (call.has("dry-run") && !call.has("repair")) throw call.usageError("--dry-run goes with --repair");
+    const diagnosis = await diagnoseExtensions(call.workspace);
+    if (!call.has("repair")) return diagnosis;
+    const plan = repairExtensions(call.workspace, diagnosis, "dry-run");
+    const found = plan.repairReport.evictedFileCount;
+    await call.log.flush();
+    if (call.has("dry-run") || (found && !call.confirm(`Remove ${count(found, "orphaned bundle")}?`))) return plan;
+    return repairExtensions(call.workspace, diagnosis, "applied");
+  },
+  render(result, { style }, call) {
+    const { totalSources, healthySources } = result.aggregateState;
+    const warnings = [
+      ...result.warnings.map(({ sourcePath, message }) => `${shortPath(sourcePath, call.host.cwd)}: ${message}`),
+      ...result.orphanFiles.map(({ extensionName, path }) => `${path}: not among the files of ${extensionName}`),
+    ];
+    return blocks(
+      renderKinds(result, style, call),
+      lines(warnings.map((text) => `${style.yellow("!")} ${text}`)),
+      renderOrphans(result, style),
+      call.has("verbose") && `${style.dim("Built with")} ${result.denoPath}`,
+      totalSources > 0 && `${healthySources} of ${count(totalSources, "extension file")} loaded.`,
+    );
+  },
+  failed: ({ overallStatus }) => overallStatus === "fail",
+});
