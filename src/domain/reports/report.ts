@@ -82,8 +82,3 @@ export interface Report<Context extends ReportContext = ReportContext> extends R
 export type ReportResult =
   & { name: string; scope: ReportScope }
   & ({ success: true } & ReportContent | { success: false; error: string });
-
-/** The data entry that holds a report's Markdown. Its JSON is under the same name with `-json` after it. */
-export function reportDataName(name: string, variant?: string): string {
-  return `report-${name.replace("@", "").replaceAll("/", "-")}${variant ? `-${variant}` : ""}`;
-}

@@ -77,8 +77,8 @@ export const verificationAttestation: Report<WorkflowReportContext> = {
       markdown: paragraphs(
         `# ${plain(workflowName)}: verification ${gate.allPassed ? "passed" : "failed"}`,
         `Commit ${inlineCode(subject.commit)} on ${inlineCode(subject.branch)}: ` +
-          `${gate.stepsCompleted} of ${gate.stepsTotal} steps passed.`,
-        stepTable(failed),
+          `${gate.stepsCompleted} of ${gate.stepsTotal} steps passed in run ${workflowRunId}.`,
+        stepTable(steps),
       ),
       json: {
         version: "1",

@@ -1,4 +1,4 @@
-import { defined, once } from "../../domain/common/values.ts";
+import { defined, mapStrings, once } from "../../domain/common/values.ts";
 import { extensionFile } from "../../domain/extensions/assets.ts";
 import type { DataHandle } from "../../domain/models/context.ts";
 import type { TypeDescription } from "../../domain/models/model_type.ts";
@@ -38,8 +38,9 @@ export function runMethodReports(workspace: Workspace, run: Prepared, ending: Me
       modelId: definition.id,
       definition: definitionSummary(definition),
       methodName: method.name,
-      globalArgs: { ...shown.globalArguments },
-      methodArgs: { ...shown.arguments },
+      // Copies, so that a report that sorts or edits them changes nothing for the next one, or in the run's result.
+      globalArgs: mapStrings(shown.globalArguments, String),
+      methodArgs: mapStrings(shown.arguments, String),
       executionStatus: failed ? "failed" : "succeeded",
       errorMessage: ending.errorMessage,
       dataHandles: failed ? [] : [...ending.handles],

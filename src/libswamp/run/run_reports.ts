@@ -1,24 +1,19 @@
 import { explain, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
-import { encodeText } from "../../domain/common/text.ts";
 import { defined, isFields } from "../../domain/common/values.ts";
-import { JSON_CONTENT, type ModelRef } from "../../domain/data/metadata.ts";
+import type { ModelRef } from "../../domain/data/metadata.ts";
 import { codeBlock, paragraphs, plain } from "../../domain/reports/markdown.ts";
-import {
-  type Report,
-  type ReportContent,
-  type ReportContext,
-  reportDataName,
-  type ReportResult,
-  type ReportScope,
-} from "../../domain/reports/report.ts";
+import type { Report, ReportContent, ReportContext, ReportResult, ReportScope } from "../../domain/reports/report.ts";
 import { type Candidate, flagsAllow, type ReportFlags } from "../../domain/reports/selection.ts";
+import { storeReport } from "../../domain/reports/storage.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { untilAborted } from "./until_aborted.ts";
 
 export interface ReportRound {
   /** Whose data the results become. */
   owner: ModelRef;
+  /** Keeps apart the results for the items of a `forEach` step. */
+  variant?: string;
   candidates: Candidate[];
   /** In the order in which they run. */
   scopes: ReportScope[];
@@ -29,20 +24,17 @@ export interface ReportRound {
 
 /** Runs the chosen reports one after another and stores what each gives. One that fails does not stop the others. */
 export async function runReports(workspace: Workspace, round: ReportRound): Promise<ReportResult[]> {
-  for (const name of round.flags?.onlyNames ?? []) {
-    if (round.candidates.some((candidate) => candidate.name === name)) continue;
-    warn(
-      workspace.observer,
-      `--report ${name} has no effect: neither the type nor the definition asks for that report here`,
-    );
-  }
-  const chosen: Report[] = [];
+  const onWorkflow = round.scopes.includes("workflow");
+  const eligible: { report: Report; required: boolean }[] = [];
   for (const { name, required } of round.candidates) {
-    const report = await workspace.catalog.report(name);
-    if (report ? required || flagsAllow(report, round.flags) : required) {
-      chosen.push(report ?? missing(name, round.scopes[0]));
-    }
+    const report = await workspace.catalog.report(name) ?? (required ? missing(name, round.scopes[0]) : undefined);
+    if (report && (report.scope === "workflow") === onWorkflow) eligible.push({ report, required });
   }
+  for (const name of round.flags?.onlyNames ?? []) {
+    if (eligible.some(({ report }) => report.name === name)) continue;
+    warn(workspace.observer, `--report ${name} selects nothing: it only narrows the reports that would run anyway`);
+  }
+  const chosen = eligible.flatMap(({ report, required }) => required || flagsAllow(report, round.flags) ? report : []);
   const results: ReportResult[] = [];
   for (const report of round.scopes.flatMap((scope) => chosen.filter((one) => one.scope === scope))) {
     results.push(await runOne(workspace, report, round));
@@ -76,27 +68,6 @@ async function runOne(workspace: Workspace, report: Report, round: ReportRound):
     content = { markdown: paragraphs(`# The report ${plain(name)} failed`, codeBlock(message)), json };
     result = { name, scope, success: false, error: message };
   }
-  if (content.markdown.trim()) await store(workspace, round.owner, report, content);
+  await storeReport(workspace.data, round.owner, { name, scope, variant: round.variant }, content);
   return result;
-}
-
-async function store(
-  { data }: Workspace,
-  owner: ModelRef,
-  { name, scope }: Report,
-  content: ReportContent,
-): Promise<void> {
-  const write = (suffix: string, contentType: string, text: string): Promise<unknown> =>
-    data.write(owner, {
-      id: crypto.randomUUID(),
-      name: reportDataName(name) + suffix,
-      contentType,
-      lifetime: "30d",
-      garbageCollection: 5,
-      streaming: false,
-      tags: { type: "report", reportName: name, reportScope: scope },
-      ownerDefinition: { ownerType: "model-method", ownerRef: owner.id },
-    }, encodeText(text));
-  await write("", "text/markdown", content.markdown);
-  await write("-json", JSON_CONTENT, JSON.stringify(content.json, null, 2));
 }

@@ -1,0 +1,90 @@
+// Finds the results of reports among the data.
+import { SwampError } from "../../domain/common/errors.ts";
+import { didYouMean } from "../../domain/common/suggest.ts";
+import { compareText, listed } from "../../domain/common/text.ts";
+import { defined } from "../../domain/common/values.ts";
+import type { DataMetadata, ModelRef } from "../../domain/data/metadata.ts";
+import { isReportMarkdown, REPORT_PREFIX, WORKFLOW_TYPE } from "../../domain/reports/storage.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { requireModel } from "../lookup/find_model.ts";
+import { workflowNames } from "./workflow_names.ts";
+
+/** One stored result. For a workflow's, the model's id and name are the workflow's. */
+export interface StoredReport {
+  reportName: string;
+  reportScope: string;
+  modelId: string;
+  /** The id, if the definition is gone. */
+  modelName: string;
+  modelType: string;
+  version: number;
+  createdAt: string;
+  /** The entry that holds its Markdown. */
+  dataName: string;
+  workflowName?: string;
+  varySuffix?: string;
+}
+
+/** Whose results to look at, by name or id; by default, everyone's. */
+export interface OwnerFilter {
+  model?: string;
+  workflow?: string;
+}
+
+type Owner = ModelRef & { name: string };
+
+/**
+ * The latest result of each report, owner and variant, newest first.
+ * @throws SwampError for an unknown model or workflow.
+ */
+export function latestReports(workspace: Workspace, filter: OwnerFilter): StoredReport[] {
+  const { data } = workspace;
+  return owners(workspace, filter).flatMap((owner) =>
+    data.names(owner).filter((name) => name.startsWith(REPORT_PREFIX))
+      .flatMap((name) => data.metadata(owner, name) ?? [])
+      .filter(isReportMarkdown)
+      .map((metadata) => toStored(owner, metadata))
+  ).sort((a, b) => compareText(b.createdAt, a.createdAt));
+}
+
+function toStored(owner: Owner, { name, version, createdAt, tags }: DataMetadata): StoredReport {
+  return defined({
+    reportName: tags.reportName,
+    reportScope: tags.reportScope,
+    modelId: owner.id,
+    modelName: owner.name,
+    modelType: owner.type,
+    version,
+    createdAt,
+    dataName: name,
+    workflowName: owner.type === WORKFLOW_TYPE ? owner.name : undefined,
+    varySuffix: tags.varySuffix,
+  });
+}
+
+function owners(workspace: Workspace, { model, workflow }: OwnerFilter): Owner[] {
+  if (model !== undefined && workflow !== undefined) {
+    throw new SwampError("invalid_usage", "A result belongs to a model or to a workflow, never to both", {
+      hint: "Give --model for a step's reports, or --workflow for those on the whole run.",
+    });
+  }
+  if (model !== undefined) return [requireModel(workspace, model).definition];
+  const all = workspace.data.models();
+  const workflowIds = all.filter(({ type }) => type === WORKFLOW_TYPE).map(({ id }) => id);
+  if (workflow !== undefined) return requireWorkflow(workflowNames(workspace, workflowIds), workflow);
+  const names = new Map([
+    ...workspace.definitions.scan().found.map(({ definition }) => [definition.id, definition.name] as const),
+    ...workflowIds.length ? workflowNames(workspace, workflowIds) : [],
+  ]);
+  return all.map((owner) => ({ ...owner, name: names.get(owner.id) ?? owner.id }));
+}
+
+/** A present workflow comes before a deleted one that had its name. */
+function requireWorkflow(names: Map<string, string>, nameOrId: string): Owner[] {
+  const found = [...names].find((pair) => pair.includes(nameOrId));
+  if (found) return [{ type: WORKFLOW_TYPE, id: found[0], name: found[1] }];
+  const known = [...names.values()];
+  throw new SwampError("not_found", `Workflow not found: ${nameOrId}. Known: ${listed(known)}`, {
+    hint: `${didYouMean(nameOrId, known)}List all results with swamp report search.`,
+  });
+}
