@@ -1,4 +1,4 @@
-import { applyEdits, findNodeAtLocation, modify, parse, type ParseError, parseTree } from "jsonc-parser";
+import { applyEdits, findNodeAtLocation, modify, type Node, parse, parseTree, visit } from "jsonc-parser";
 import { SwampError } from "../common/errors.ts";
 import { canonicalJson, type Fields, formatPath, isFields, own, type Path, stringsIn } from "../common/values.ts";
 import { lineEndOf } from "./encoding.ts";
@@ -6,6 +6,7 @@ import { RECORD } from "./tool_settings.ts";
 
 /** Editors allow comments and a last comma in their settings. */
 const LENIENT = { allowTrailingComma: true, allowEmptyContent: true };
+const MAX_DEPTH = 100;
 
 /**
  * The text of a JSON settings file with whatever it lacks of `wanted`. Its values, comments and indentation stay.
@@ -13,17 +14,8 @@ const LENIENT = { allowTrailingComma: true, allowEmptyContent: true };
  */
 export function mergeSettings(text: string, wanted: Fields, file: string): string {
   if (!text.trim()) return `${JSON.stringify(wanted, null, 2)}\n`;
-  const refuse = (offset: number, problem: string): SwampError => {
-    const lines = text.slice(0, offset).split("\n");
-    return new SwampError("invalid_file", problem, {
-      place: { file, line: lines.length, column: lines[lines.length - 1].length + 1 },
-      hint: "Correct it there, or delete the file to get a new one.",
-    });
-  };
-  const errors: ParseError[] = [];
-  const present: unknown = parse(text, errors, LENIENT);
-  if (errors.length) throw refuse(errors[0].offset, "not valid JSON");
-
+  const tree = checkedTree(text, file);
+  const nodeAt = (path: Path): Node | undefined => tree && findNodeAtLocation(tree, [...path]);
   const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? "  ";
   const formattingOptions = { insertSpaces: indent[0] === " ", tabSize: indent.length, eol: lineEndOf(text) };
   let merged = text;
@@ -32,7 +24,12 @@ export function mergeSettings(text: string, wanted: Fields, file: string): strin
   const merge = (path: Path, old: unknown, next: unknown): void => {
     if (old === undefined || old === null) set(path, next);
     else if (isFields(old) && isFields(next)) {
-      for (const [key, value] of Object.entries(next)) merge([...path, key], own(old, key), value);
+      for (const [key, value] of Object.entries(next)) {
+        // Readers take the last of two equal keys, while an edit would go to the first.
+        const again = nodeAt(path)?.children?.filter(({ children }) => children?.[0].value === key)[1];
+        if (again) throw refusal(text, again.offset, `the key "${key}" is there twice`, file);
+        merge([...path, key], own(old, key), value);
+      }
     } else if (Array.isArray(old) && Array.isArray(next)) {
       for (const item of next) {
         const index = old.findIndex((there) => sameEntry(there, item));
@@ -40,13 +37,35 @@ export function mergeSettings(text: string, wanted: Fields, file: string): strin
         else if (isFields(item) && hasPinnedPath(item.command)) merge([...path, index], old[index], item);
       }
     } else if (typeof next === "object") {
-      const tree = parseTree(text, [], LENIENT);
-      const offset = (tree && findNodeAtLocation(tree, [...path])?.offset) ?? 0;
-      throw refuse(offset, `${formatPath(path) || "its content"} must be ${isFields(next) ? "an object" : "a list"}`);
+      const problem = `${formatPath(path) || "its content"} must be ${isFields(next) ? "an object" : "a list"}`;
+      throw refusal(text, nodeAt(path)?.offset ?? 0, problem, file);
     } else if (old !== next && hasPinnedPath(next) && records(old)) set(path, next);
   };
-  merge([], present, wanted);
+  merge([], parse(text, [], LENIENT), wanted);
   return merged;
+}
+
+function checkedTree(text: string, file: string): Node | undefined {
+  let depth = 0;
+  const enter = (offset: number): void => {
+    if (++depth > MAX_DEPTH) {
+      throw refusal(text, offset, `nesting is deeper than the limit of ${MAX_DEPTH} levels`, file);
+    }
+  };
+  const leave = (): void => void depth--;
+  const onError = (_code: unknown, offset: number): never => {
+    throw refusal(text, offset, "not valid JSON", file);
+  };
+  visit(text, { onObjectBegin: enter, onArrayBegin: enter, onObjectEnd: leave, onArrayEnd: leave, onError }, LENIENT);
+  return parseTree(text, [], LENIENT);
+}
+
+function refusal(text: string, offset: number, problem: string, file: string): SwampError {
+  const lines = text.slice(0, offset).split("\n");
+  return new SwampError("invalid_file", problem, {
+    place: { file, line: lines.length, column: lines[lines.length - 1].length + 1 },
+    hint: "Correct it there, or delete the file to get a new one.",
+  });
 }
 
 function records(value: unknown): boolean {
