@@ -1,0 +1,96 @@
+// What the factories of vault and datastore extensions return.
+import type { Fields } from "../domain/common/values.ts";
+import type { LockInfo } from "../domain/datastores/locks.ts";
+
+export interface AnnotationFields {
+  url?: string;
+  notes?: string;
+  labels: Record<string, string>;
+  updatedAt: Date;
+}
+
+/** What a provider is given. Of one that it gives back, only the fields count. */
+export interface VaultAnnotation extends AnnotationFields {
+  /** The JSON form. */
+  toData(): Fields;
+  merge(changes: Partial<Omit<AnnotationFields, "updatedAt">>): VaultAnnotation;
+  removeLabels(keys: string[]): VaultAnnotation;
+  isEmpty(): boolean;
+}
+
+export interface VaultProvider {
+  /** Rejects if the key is missing. */
+  get(key: string): Promise<string>;
+  put(key: string, value: string, options?: { tags?: Record<string, string> }): Promise<void>;
+  list(): Promise<string[]>;
+  getName(): string;
+  delete?(key: string): Promise<void>;
+}
+
+/** A vault has all four of these, or none. */
+export interface VaultAnnotationProvider {
+  getAnnotation(key: string): Promise<AnnotationFields | null>;
+  putAnnotation(key: string, annotation: VaultAnnotation): Promise<void>;
+  deleteAnnotation(key: string): Promise<void>;
+  listAnnotations(): Promise<Map<string, AnnotationFields>>;
+}
+
+export interface LockOptions {
+  /** Absent for the global lock. */
+  lockKey?: string;
+  ttlMs?: number;
+  retryIntervalMs?: number;
+  maxWaitMs?: number;
+}
+
+export interface DatastoreLock {
+  acquire(): Promise<void>;
+  release(): Promise<void>;
+  withLock<T>(work: () => Promise<T>): Promise<T>;
+  inspect(): Promise<LockInfo | null>;
+  /** Frees the lock, whoever holds it, if it still has this nonce. */
+  forceRelease(expectedNonce: string): Promise<boolean>;
+}
+
+export interface DatastoreHealth {
+  healthy: boolean;
+  message: string;
+  latencyMs: number;
+  datastoreType: string;
+  details?: Fields;
+}
+
+export interface DatastoreVerifier {
+  verify(): Promise<DatastoreHealth>;
+}
+
+export interface SyncOptions {
+  signal?: AbortSignal;
+  namespace?: string;
+  metadataOnly?: boolean;
+  context?: { models: { modelType: string; modelId: string }[] };
+}
+
+/** A number that comes back counts files. */
+export interface SyncService {
+  pullChanged(options?: SyncOptions): Promise<number | void>;
+  pushChanged(options?: SyncOptions): Promise<number | void>;
+  markDirty?(options?: { relPath?: string }): Promise<void>;
+  capabilities?(): Partial<
+    Record<"scopedSync" | "twoPhaseSync" | "namespacedSync" | "lazyHydration" | "previewPush", boolean>
+  >;
+  preparePush?(options?: SyncOptions): Promise<unknown>;
+  commitPush?(manifest: unknown, options?: SyncOptions): Promise<number | void>;
+  previewPush?(options?: SyncOptions): Promise<Record<"total" | "new" | "changed" | "deleted", number>>;
+  hydrateFile?(relPath: string): Promise<boolean>;
+}
+
+export interface DatastoreProvider {
+  resolveDatastorePath(repoDir: string): string;
+  resolveCachePath?(repoDir: string): string | undefined;
+  createLock(datastorePath: string, options?: LockOptions): DatastoreLock;
+  createVerifier(): DatastoreVerifier;
+  createSyncService?(repoDir: string, cachePath: string): SyncService;
+  registerNamespace?(datastorePath: string, namespace: string, repoId: string): Promise<void>;
+  listNamespaces?(datastorePath: string): Promise<string[]>;
+}
