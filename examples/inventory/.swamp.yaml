@@ -1,0 +1,2 @@
+repoVersion: 1
+tools: []
