@@ -29,3 +29,12 @@ export function definition(type: string, name: string, rest = ""): Record<string
     [`models/${type}/${name}.yaml`]: `type: "${type}"\nid: ${crypto.randomUUID()}\nname: ${name}\nversion: 1\n${rest}`,
   };
 }
+
+/** A model file and a definition `name` of it, whose method `run` stores `{ value }` with the expression's value. */
+export function computing(name: string, expression: string, head = ""): Record<string, string> {
+  const run = `async (args, context) => save(context, { value: await (${expression}) })`;
+  return {
+    [`extensions/models/${name}.ts`]: modelFile(`@test/${name}`, { run }, { head }),
+    ...definition(`@test/${name}`, name),
+  };
+}

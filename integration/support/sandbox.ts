@@ -18,6 +18,11 @@ export class Result {
     return JSON.parse(this.stdout);
   }
 
+  /** The warnings about extension files, without their prefix. */
+  get warnings(): string[] {
+    return Array.from(this.stderr.matchAll(/^swamp-warning: (.*)$/gm), ([, text]) => text);
+  }
+
   /** The JSON document that ends stderr. */
   get err() {
     return JSON.parse(this.stderr.slice(Math.max(0, this.stderr.search(/^\{/m))));
@@ -125,6 +130,11 @@ export class Sandbox {
     assert.equal(result.stdout, "");
     assert.equal(result.err.stack, undefined);
     return result.err;
+  }
+
+  /** Runs a model made by `computing`, and gives its value. */
+  async value(model: string, options?: RunOptions) {
+    return (await this.ok(`model method run ${model} run`, options)).dataArtifacts[0].attributes.value;
   }
 
   [Symbol.dispose](): void {

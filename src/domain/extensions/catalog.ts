@@ -7,7 +7,7 @@ import { inProcessType, type ModelCode, type Sourced, type TypePart } from "../m
 import type { CodeOrigin, ModelType } from "../models/model_type.ts";
 import { BUILT_IN_REPORTS } from "../reports/built_in.ts";
 import type { Report, ReportInfo } from "../reports/report.ts";
-import { inlineReports, judge, type KindName, KINDS, reportInfo } from "./kinds.ts";
+import { inlineReports, type KindName, reportInfo } from "./kinds.ts";
 import type { Effort, ExtensionLoader, IndexedFile } from "./loader.ts";
 import { applyModelRules } from "./model_rules.ts";
 
@@ -116,15 +116,10 @@ export class Catalog {
     });
   }
 
-  /** A file's export. It is judged again, because a module may come out differently in another environment. */
   async #open<T>(file: IndexedFile): Promise<Required<Sourced<T>> | undefined> {
     try {
-      const module = await this.loader?.load(file) ?? {};
-      const verdict = judge(KINDS[file.kind], module);
-      if ("problems" in verdict) throw new Error(verdict.problems.join("; "));
-      if (!verdict.summary) throw new Error("it no longer exports anything to load");
       const origin: CodeOrigin = { path: file.path, root: file.root, pulled: file.pulled };
-      return { code: module[verdict.summary.export] as T, origin };
+      return { code: await this.loader?.load(file) as T, origin };
     } catch (error) {
       this.#fail(file, messageOf(error));
       return undefined;

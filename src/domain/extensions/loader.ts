@@ -1,4 +1,3 @@
-import type { Fields } from "../common/values.ts";
 import type { CodeOrigin } from "../models/model_type.ts";
 import type { KindName, Summary } from "./kinds.ts";
 
@@ -39,8 +38,8 @@ export type Effort = "cached" | "retry" | "patient" | "fresh";
 export interface ExtensionLoader {
   /** The kind's entry files as they are now, in order of priority. */
   index(kind: KindName, effort: Effort): Promise<IndexedFile[]>;
-  /** The evaluated module of a file that is `Indexed`. Rejects with what its import threw. */
-  load(file: IndexedFile): Promise<Fields>;
+  /** The valid export of a file that is `Indexed`. Rejects if importing it now fails or gives something else. */
+  load(file: IndexedFile): Promise<unknown>;
   /** The pulled extensions, by name, with the files that the lockfile lists for each. */
   pulled(): Map<string, { folder: string; version: string; files: string[] }>;
   /** Bundles under `.swamp/` that belong to none of these files. Absolute. */

@@ -137,9 +137,9 @@ async function parse(schema: ZodLike, value: unknown): Promise<Parsed> {
 }
 
 async function parsePartial(schema: ZodLike, value: Fields): Promise<Parsed> {
-  // zod refuses to make a refined object partial.
+  // zod 4 refuses to make a refined object partial, and a partial one of zod 3 loses its defaults.
   const refined = Array.isArray(schema._def.checks) && schema._def.checks.length > 0;
-  if (schema.partial && !refined) return await parse(schema.partial(), value);
+  if (schema.partial && !refined && !schema._def.typeName) return await parse(schema.partial(), value);
 
   const whole = await parse(schema, value);
   if (whole.ok) return whole;

@@ -20,7 +20,8 @@ export function parseBundleErrors(stderr: string, graph: ModuleGraph): BundleErr
   return blocks.map((block) => {
     const [first] = block.split("\n");
     const cause = Array.from(block.matchAll(/^\s+\d+: (?!<unknown>)(.*)$/gm)).at(-1)?.[1];
-    const at = /^\s+at (file:\S+):(\d+):(\d+)$/m.exec(block);
+    // This is said of every package when any one fails, so its place blames nobody.
+    const at = !first.startsWith("Could not find constraint") && /^\s+at (file:\S+):(\d+):(\d+)$/m.exec(block);
     const advice = first.includes("not a dependency") ? ": prefix it with npm: or jsr:, or map it in a deno.json" : "";
     return {
       message: first + advice + (cause ? ` ${cause}` : ""),

@@ -1,8 +1,7 @@
 import { join } from "pathe";
-import { mapValues } from "../../domain/common/values.ts";
 import { type BundleError, parseBundleErrors } from "./bundle_errors.ts";
-import { localFilesBelow, type ModuleGraph, parseModuleGraph } from "./module_graph.ts";
-import type { Project } from "./project.ts";
+import { localFilesBelow, type ModuleGraph, parseModuleErrors, parseModuleGraph } from "./module_graph.ts";
+import { importMap, type Project } from "./project.ts";
 import type { EmbeddedDenoRuntime } from "./runtime.ts";
 import { isSharedZod, zodShim } from "./shared_zod.ts";
 import { fileUrl } from "./urls.ts";
@@ -24,7 +23,8 @@ export interface BundleJob {
   onInputs(paths: string[]): Promise<void>;
 }
 
-const ISOLATED = ["--no-lock", "--node-modules-dir=none", "--config", "deno.json"];
+/** Imports that stood in the deno.json itself would lose to those of any other that Deno finds beside a mapped file. */
+const ISOLATED = ["--no-lock", "--node-modules-dir=none", "--config=deno.json", "--import-map=imports.json"];
 
 /**
  * Bundles entry files that share a project, in one call of the bundler if all is well, so that what they share is built
@@ -40,12 +40,13 @@ export async function bundleAll(paths: string[], job: BundleJob): Promise<Bundle
     write("all.js", entries.map(({ wrapper }) => `import "./${wrapper}";`).join("\n"));
     write("zod.js", await zodShim());
     write(".npmrc", job.project.npmrc);
-    write("deno.json", denoConfig(job.project, []));
+    write("deno.json", JSON.stringify({ compilerOptions: job.project.compilerOptions }));
+    write("imports.json", importMap(job.project, []));
 
     const info = await job.runtime.run(["info", "--json", "--no-npm", "--no-remote", ...ISOLATED, "all.js"], scratch);
     if (!info.ok) return paths.map((path) => ({ inputs: [path], errors: parseBundleErrors(info.stderr, new Map()) }));
     const graph = parseModuleGraph(info.stdout);
-    write("deno.json", denoConfig(job.project, [...graph.values()].flat().map(({ specifier }) => specifier)));
+    write("imports.json", importMap(job.project, [...graph.values()].flat().map(({ specifier }) => specifier)));
 
     const tasks = entries.map(({ path, wrapper }): Task => {
       const inputs = localFilesBelow(graph, fileUrl(join(scratch, wrapper))).add(path);
@@ -53,7 +54,7 @@ export async function bundleAll(paths: string[], job: BundleJob): Promise<Bundle
       return { wrapper, inputs: [...inputs], errors: [] };
     });
     await job.onInputs(tasks.flatMap(({ inputs }) => inputs));
-    await build(tasks, { ...job, scratch, graph });
+    await build(tasks, { ...job, scratch, graph }, true);
     return tasks;
   } finally {
     await Deno.remove(scratch, { recursive: true });
@@ -64,7 +65,9 @@ interface Task extends Bundled {
   wrapper: string;
 }
 
-async function build(tasks: Task[], job: BundleJob & { scratch: string; graph: ModuleGraph }): Promise<void> {
+type Workbench = BundleJob & { scratch: string; graph: ModuleGraph };
+
+async function build(tasks: Task[], job: Workbench, isFirstTry = false): Promise<void> {
   if (!tasks.length) return;
   const folder = job.newOutputFolder();
   const flags = ["--quiet", "--allow-import", "--code-splitting", "--sourcemap=linked", "--outdir", folder];
@@ -76,6 +79,10 @@ async function build(tasks: Task[], job: BundleJob & { scratch: string; graph: M
 
   await Deno.remove(folder, { recursive: true });
   const errors = parseBundleErrors(result.stderr, job.graph);
+  if (isFirstTry && errors.some(({ lasting }) => !lasting)) {
+    await blameDownloads(tasks, errors, job);
+    return await build(tasks.filter((task) => !task.errors.length), job);
+  }
   for (const task of tasks) task.errors = errors.filter(({ place }) => place && task.inputs.includes(place.file));
   const others = tasks.filter((task) => !task.errors.length);
   if (others.length < tasks.length) return await build(others, job);
@@ -88,25 +95,32 @@ async function build(tasks: Task[], job: BundleJob & { scratch: string; graph: M
   await build(groups.slice(half).flat(), job);
 }
 
+/**
+ * One package that cannot be had makes the bundler complain of all, without a reason; `deno info` knows which and why.
+ * It also asks again for what was not found, since Deno remembers a 404.
+ */
+async function blameDownloads(
+  tasks: Task[],
+  errors: BundleError[],
+  { runtime, scratch, graph }: Workbench,
+): Promise<void> {
+  const notFound = errors.flatMap(({ message }) => /^Module not found "(https?:[^",]+)"/.exec(message)?.[1] ?? []);
+  const reload = notFound.length ? [`--reload=${notFound.join()}`] : [];
+  const info = await runtime.run(["info", "--json", "--allow-import", ...reload, ...ISOLATED, "all.js"], scratch);
+  const reasons = info.ok ? parseModuleErrors(info.stdout) : new Map<string, string>();
+  for (const task of tasks) {
+    task.errors = task.inputs.flatMap((file) =>
+      (graph.get(fileUrl(file)) ?? []).flatMap(({ url = "file:", line, column }) => {
+        const message = !url.startsWith("file:") && reasons.get(url);
+        return message ? { message, place: { file, line, column }, lasting: false } : [];
+      })
+    );
+  }
+}
+
 /** A file without any is a group of its own: nothing but itself can be to blame. */
 function packagesOf({ inputs, wrapper }: Task, graph: ModuleGraph): string {
   const urls = inputs.flatMap((path) => graph.get(fileUrl(path)) ?? []).map(({ url = "" }) => url);
   return [...new Set(urls.filter((url) => /^(npm|jsr|https?):/.test(url) && !isSharedZod(url)))].sort().join() ||
     wrapper;
-}
-
-/** An import map has no wildcards, so each spelling of zod 4 that is in use gets an entry. */
-function denoConfig({ imports, scopes, compilerOptions }: Project, specifiers: string[]): string {
-  const share = (map: Record<string, string>) =>
-    mapValues(map, (target, key) => isSharedZod(key) || isSharedZod(target) ? "./zod.js" : target);
-  const spellings = ["zod", "zod/v4", "npm:zod", "npm:zod@4", ...specifiers.filter(isSharedZod)];
-  return JSON.stringify({
-    imports: {
-      "zod/": "npm:/zod@4/",
-      ...share(imports),
-      ...Object.fromEntries(spellings.map((name) => [name, "./zod.js"])),
-    },
-    scopes: mapValues(scopes, share),
-    compilerOptions,
-  });
 }

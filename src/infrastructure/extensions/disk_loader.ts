@@ -4,7 +4,7 @@ import { debug, EXTENSION_LOG, type Observer } from "../../domain/common/log.ts"
 import { within } from "../../domain/common/timers.ts";
 import { type Fields, once } from "../../domain/common/values.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
-import { type Kind, type KindName, KINDS } from "../../domain/extensions/kinds.ts";
+import { judge, type Kind, type KindName, KINDS } from "../../domain/extensions/kinds.ts";
 import type { Effort, ExtensionLoader, IndexedFile } from "../../domain/extensions/loader.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import { diskReader } from "../files/disk_reader.ts";
@@ -48,7 +48,7 @@ export class DiskExtensionLoader implements ExtensionLoader {
     });
   }
 
-  async load(file: IndexedFile): Promise<Fields> {
+  async load(file: IndexedFile): Promise<unknown> {
     try {
       return await this.#import(file);
     } catch (error) {
@@ -58,7 +58,7 @@ export class DiskExtensionLoader implements ExtensionLoader {
         path === file.path
       );
       if (rebuilt?.state !== "Indexed") throw rebuilt?.error ? new Error(rebuilt.error) : error;
-      return await this.#import(rebuilt);
+      return await this.#import({ ...rebuilt, summary: file.summary });
     }
   }
 
@@ -87,11 +87,15 @@ export class DiskExtensionLoader implements ExtensionLoader {
     return this.#runtime().path;
   }
 
-  async #import({ bundlePath, usesCel }: IndexedFile): Promise<Fields> {
+  /** The module is judged again, because it may be damaged, or come out differently in another environment. */
+  async #import({ kind, summary, bundlePath, usesCel }: IndexedFile): Promise<unknown> {
     await Promise.all([provideZod(), usesCel && loadCel()]);
     const module = await within<Fields>(IMPORT_LIMIT_MS, import(fileUrl(bundlePath)));
     if (!module) throw new Error(`its import did not finish within ${IMPORT_LIMIT_MS / 1000} s`);
-    return module;
+    const verdict = judge(KINDS[kind], module);
+    if ("problems" in verdict) throw new Error(verdict.problems.join("; "));
+    if (!summary || verdict.summary?.key !== summary.key) throw new Error(`it no longer defines ${summary?.key}`);
+    return module[summary.export];
   }
 
   /** Kinds are refreshed side by side, but each by one caller at a time, so that no file is built twice. */

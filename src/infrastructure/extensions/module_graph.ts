@@ -1,3 +1,4 @@
+import { oneLine } from "../../domain/common/text.ts";
 import { pathOfUrl } from "./urls.ts";
 
 export interface Import {
@@ -12,6 +13,7 @@ export interface Import {
 interface DenoInfo {
   modules: {
     specifier: string;
+    error?: string;
     dependencies?: {
       specifier: string;
       code?: { specifier?: string; span: { start: { line: number; character: number } } };
@@ -33,6 +35,12 @@ export function parseModuleGraph(json: string): ModuleGraph {
         : []
     ),
   ]));
+}
+
+/** From the same output: why each module that could not be had failed, by its URL. */
+export function parseModuleErrors(json: string): Map<string, string> {
+  const { modules }: DenoInfo = JSON.parse(json);
+  return new Map(modules.flatMap(({ specifier, error }) => error ? [[specifier, oneLine(error)]] : []));
 }
 
 /** The paths of the local files that a module imports, however indirectly, missing ones included. */

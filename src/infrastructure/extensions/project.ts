@@ -4,6 +4,7 @@ import { SwampError } from "../../domain/common/errors.ts";
 import { type Fields, filterEntries, isFields, mapValues } from "../../domain/common/values.ts";
 import { readText } from "../../domain/files/parse.ts";
 import { diskReader } from "../files/disk_reader.ts";
+import { isSharedZod } from "./shared_zod.ts";
 import { fileUrl } from "./urls.ts";
 
 type Imports = Record<string, string>;
@@ -52,6 +53,25 @@ export function readProject(files: string[]): Project {
     );
   }
   return project;
+}
+
+/** The text of the project's import map. That has no wildcards, so each spelling of zod 4 in use gets an entry. */
+export function importMap({ imports, scopes }: Project, specifiers: string[]): string {
+  const spellings = ["zod", "zod/v4", "npm:zod", "npm:zod@4", ...specifiers.filter(isSharedZod)];
+  const zod = Object.fromEntries(spellings.map((name) => [name, "./zod.js"]));
+  return JSON.stringify({
+    imports: { "zod/": "npm:/zod@4/", ...completed(imports), ...zod },
+    scopes: mapValues(scopes, completed),
+  });
+}
+
+/** As in a deno.json, the name of a package also stands for the paths inside it. */
+function completed(imports: Imports): Imports {
+  const inside = Object.entries(imports)
+    .filter(([key, target]) => !key.endsWith("/") && /^(npm|jsr):.*[^/]$/.test(target))
+    .map(([key, target]) => [`${key}/`, `${target.replace(/:\/?/, ":/")}/`]);
+  const shared = mapValues(imports, (target, key) => isSharedZod(key) || isSharedZod(target) ? "./zod.js" : target);
+  return { ...Object.fromEntries(inside), ...shared };
 }
 
 function fields(value: unknown): Fields {
