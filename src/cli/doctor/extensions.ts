@@ -1,3 +1,4 @@
+import { wrapAnsi } from "fast-wrap-ansi";
 import { count } from "../../domain/common/text.ts";
 import { diagnoseExtensions, type ExtensionDiagnosis } from "../../libswamp/doctor/diagnose_extensions.ts";
 import { repairExtensions, type RepairReport } from "../../libswamp/doctor/repair_extensions.ts";
@@ -15,7 +16,7 @@ function renderKinds({ registries, aggregateState, loaderErrors }: Result, style
       const shown = files.filter(({ lastError }) => lastError || call.has("verbose")).map((file) =>
         lines(
           `${mark(style, !file.lastError)} ${shortPath(file.sourcePath, call.host.cwd)}`,
-          file.lastError && indent(file.lastError),
+          file.lastError && indent(wrapAnsi(file.lastError, call.terminal.view.columns - 4)),
         )
       );
       return lines(

@@ -56,8 +56,8 @@ function choose(all: StoredReport[], { name, model, workflow, variant }: ReportR
     const flags = byOwner.map((found) =>
       `--${found.workflowName ? "workflow" : "model"} ${shellWord(found.modelName)}`
     );
-    throw new SwampError("invalid_usage", `Several have a result of ${subject}: ${listed(flags.sort())}`, {
-      hint: "Add one of those flags.",
+    throw new SwampError("invalid_usage", `There are several results of ${subject}: ${listed(flags.sort())}`, {
+      hint: "Choose one by adding its flag.",
     });
   }
   const chosen = fitting.length === 1 ? fitting[0] : fitting.find(({ varySuffix }) => varySuffix === undefined);
