@@ -15,7 +15,7 @@ export function after(ms: number, action: () => void): () => void {
     if (left <= 0) return action();
     timer = setTimeout(() => proceed(left - LONGEST_TIMER_MS), Math.min(left, LONGEST_TIMER_MS));
   };
-  AbortSignal.timeout(Math.min(Math.ceil(ms), FIRST_LEG_MS)).onabort = () => proceed(ms - FIRST_LEG_MS);
+  AbortSignal.timeout(Math.max(0, Math.min(Math.ceil(ms), FIRST_LEG_MS))).onabort = () => proceed(ms - FIRST_LEG_MS);
   return () => {
     cancelled = true;
     if (timer !== undefined) clearTimeout(timer);

@@ -36,6 +36,19 @@ export function defined<T extends object>(value: T): T {
   return filterEntries(value as Fields, (_key, item) => item !== undefined) as T;
 }
 
+/** A mapping without the keys that were left without a value (`tags:`). Anything else is given back as it is. */
+export function withoutNulls(value: unknown): unknown {
+  return isFields(value) ? filterEntries(value, (_key, item) => item !== null) : value;
+}
+
+/** How deep a value from outside may nest. Our own walks recurse, and rely on it. */
+export const MAX_DEPTH = 100;
+
+export function nestsTooDeep(value: unknown, levels = MAX_DEPTH): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return levels === 0 || Object.values(value).some((item) => nestsTooDeep(item, levels - 1));
+}
+
 /** `over` laid on `base`: mappings merge at every depth, anything else is replaced. */
 export function deepMerge(base: Fields, over: Fields): Fields {
   return {
@@ -71,7 +84,10 @@ export async function mapStringsAsync<T>(value: T, change: (text: string, path: 
 }
 
 export function valueAt(value: unknown, path: Path): unknown {
-  return path.reduce((inner, key) => isFields(inner) ? own(inner, String(key)) : undefined, value);
+  return path.reduce((inner, key) => {
+    if (Array.isArray(inner) && typeof key === "number") return inner[key];
+    return isFields(inner) ? own(inner, String(key)) : undefined;
+  }, value);
 }
 
 /** `db.ports[1]` */

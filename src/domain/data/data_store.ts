@@ -35,6 +35,7 @@ export interface Draft {
   commit(): Promise<DataMetadata>;
   /** What has been written so far. */
   read(): Uint8Array;
+  /** Does nothing once the draft is committed or discarded. */
   discard(): void;
 }
 

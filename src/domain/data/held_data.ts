@@ -23,6 +23,8 @@ interface Held {
 export class HeldData implements DataStore {
   /** By entry, oldest version first. */
   readonly #held = new Map<string, Held[]>();
+  /** Each write waits for the hash of the one before, so that versions are in the order of the calls. */
+  #lastHash = Promise.resolve("");
 
   constructor(private readonly base: DataStore, private readonly holds: (entry: NewVersion) => boolean) {}
 
@@ -46,20 +48,21 @@ export class HeldData implements DataStore {
   }
 
   async content(model: ModelRef, name: string, version: number): Promise<Uint8Array | undefined> {
-    return this.#find(model, name, version)?.content ?? await this.base.content(model, name, version);
+    return this.#find(model, name, version)?.content.slice() ?? await this.base.content(model, name, version);
   }
 
   folder(model: ModelRef, name: string, version: number): string {
     return this.base.folder(model, name, version);
   }
 
-  async write(model: ModelRef, entry: NewVersion, content: Uint8Array): Promise<DataMetadata> {
+  async write(model: ModelRef, entry: NewVersion, given: Uint8Array): Promise<DataMetadata> {
     if (!this.holds(entry)) {
-      this.#held.delete(keyOf(model, entry.name));
-      return await this.base.write(model, entry, content);
+      assertSameOwner(this.#find(model, entry.name)?.metadata, entry);
+      return this.#superseded(model, await this.base.write(model, entry, given));
     }
     assertDataName(entry.name);
-    const checksum = await sha256(content);
+    const content = new Uint8Array(given);
+    const checksum = await (this.#lastHash = Promise.all([sha256(content), this.#lastHash]).then(([hash]) => hash));
     const current = this.metadata(model, entry.name);
     assertSameOwner(current, entry);
     const metadata = completeMetadata(entry, (current?.version ?? 0) + 1, content.length, checksum);
@@ -68,15 +71,16 @@ export class HeldData implements DataStore {
   }
 
   async draft(model: ModelRef, entry: NewVersion): Promise<Draft> {
+    assertSameOwner(this.#find(model, entry.name)?.metadata, entry);
     // Its writer may ask for a path, so even a held draft starts as a file.
     const draft = await this.base.draft(model, entry);
-    if (!this.holds(entry)) return draft;
     return {
       ...draft,
-      commit: () => {
+      commit: async () => {
+        if (!this.holds(entry)) return this.#superseded(model, await draft.commit());
         const content = draft.read();
         draft.discard();
-        return this.write(model, entry, content);
+        return await this.write(model, entry, content);
       },
     };
   }
@@ -95,6 +99,12 @@ export class HeldData implements DataStore {
     }
     this.#held.clear();
     return versions;
+  }
+
+  /** A stored version is newer than those held under its name, which would hide it. */
+  #superseded(model: ModelRef, stored: DataMetadata): DataMetadata {
+    this.#held.delete(keyOf(model, stored.name));
+    return stored;
   }
 
   #all(): Held[] {

@@ -1,5 +1,5 @@
 import { SwampError } from "../common/errors.ts";
-import { BOOLEAN, conform, FILLED_TEXT, mapOf, POSITIVE_INTEGER, record, TEXT } from "../schemas/shapes.ts";
+import { BOOLEAN, conform, FILLED_TEXT, mapOf, POSITIVE_INTEGER, record, TEXT, TIME } from "../schemas/shapes.ts";
 import { GARBAGE_COLLECTION, LIFETIME, type Retention } from "./retention.ts";
 
 export const JSON_CONTENT = "application/json";
@@ -53,7 +53,7 @@ const METADATA = record({
   garbageCollection: GARBAGE_COLLECTION,
   tags: { ...mapOf(TEXT), required: ["type"] },
   ownerDefinition: record({ ownerType: FILLED_TEXT, ownerRef: FILLED_TEXT }),
-  createdAt: FILLED_TEXT,
+  createdAt: TIME,
 }, { streaming: BOOLEAN, size: { type: "integer" }, checksum: TEXT, renamedTo: TEXT });
 
 /** @throws SwampError that names the file and each broken rule. */
@@ -64,9 +64,11 @@ export function toMetadata(value: unknown, file: string): DataMetadata {
 
 /** The metadata of a new version, with its keys in the order of the file. */
 export function completeMetadata(entry: NewVersion, version: number, size: number, checksum: string): DataMetadata {
-  const { id, name, contentType, lifetime, garbageCollection, streaming, tags, ownerDefinition, ...marker } = entry;
+  const { id, name, contentType, lifetime, garbageCollection, streaming, tags, ownerDefinition, renamedTo } = entry;
   const head = { id, name, version, contentType, lifetime, garbageCollection, streaming, tags, ownerDefinition };
-  return { ...head, createdAt: new Date().toISOString(), size, checksum, ...marker };
+  const createdAt = new Date().toISOString();
+  if (renamedTo) return { ...head, createdAt, lifecycle: "deleted", renamedTo };
+  return { ...head, createdAt, size, checksum, ...entry.lifecycle === "deleted" && { lifecycle: "deleted" } };
 }
 
 export function isDataName(name: unknown): name is string {

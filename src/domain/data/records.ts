@@ -1,4 +1,5 @@
-import { readContent } from "./content.ts";
+import { jsonOrUndefined } from "../common/values.ts";
+import { readTextContent } from "./content.ts";
 import type { DataStore } from "./data_store.ts";
 import { type DataMetadata, JSON_CONTENT, type ModelRef, type Tags } from "./metadata.ts";
 
@@ -47,8 +48,8 @@ export async function toRecord(
   const { id, name, version, createdAt, tags, contentType, lifetime, streaming, ownerDefinition: owner } = metadata;
   const isJson = contentType === JSON_CONTENT;
   const readable = isJson || /^text\/|^application\/(x-)?yaml$/.test(contentType);
-  const content = readable ? await readContent(store, model, metadata) : undefined;
-  const attributes = isJson && typeof content === "object" && content ? content : {};
+  const text = (readable ? await readTextContent(store, model, metadata) : undefined) ?? "";
+  const attributes = (isJson ? jsonOrUndefined(text) : undefined) ?? {};
   return {
     id,
     name,
@@ -57,7 +58,7 @@ export async function toRecord(
     createdAt,
     namespace: "",
     attributes,
-    content: isJson ? attributes : content ?? "",
+    content: isJson ? attributes : text,
     tags,
     modelName: tags.modelName ?? "",
     modelId: model.id,

@@ -93,7 +93,7 @@ export function reasonOf(error: unknown): string {
   return messageOf(error).split("\n")[0];
 }
 
-const STRING = String.raw`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'`;
+const STRING = String.raw`"""[^]*?"""|'''[^]*?'''|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'`;
 const VAULT_WORD = String.raw`\s*("[^"]*"|'[^']*'|\x60[^\x60]*\x60|[^\s,)]+)\s*`;
 const DIALECT = new RegExp(
   String.raw`${STRING}|(?<![\w.])(?:vault\.get\(${VAULT_WORD},${VAULT_WORD}\)|` +
@@ -112,7 +112,8 @@ function toStandardCel(source: string): string {
 
 function toPlain(value: unknown): unknown {
   if (typeof value === "bigint") return Number(value);
-  if (value === undefined) return null;
+  if (value === undefined || (typeof value === "number" && !Number.isFinite(value))) return null;
+  if (value instanceof Functions) throw new Error("A namespace is no value: call one of its functions");
   if (value instanceof Optional) return value.hasValue() ? toPlain(value.value()) : null;
   if (value instanceof Date) return value.toISOString();
   if (value instanceof Map) return toPlain(Object.fromEntries(value));

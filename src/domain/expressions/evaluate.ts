@@ -47,7 +47,14 @@ export async function referencesIn(value: unknown, inert?: Inert): Promise<(Refe
 /** Marks all the text in a value as inert, but for the references that stand in for sensitive fields. */
 export function inertText(value: unknown, base: Path): Inert {
   const marked = stringsIn(value).filter(({ text }) => text.includes("${{") && !vaultReference(text));
-  return Object.fromEntries(marked.map(({ text, path }) => [formatPath([...base, ...path]), openings(text)]));
+  const inert: Inert = {};
+  for (const { text, path } of marked) mark(inert, formatPath([...base, ...path]), openings(text));
+  return inert;
+}
+
+/** The key `a.b` and the `b` inside `a` have one path, so marks are added to those that are there. */
+function mark(inert: Inert, path: string, offsets: number[]): void {
+  if (offsets.length) inert[path] = [...new Set([...own(inert, path) ?? [], ...offsets])];
 }
 
 function isRunTime(references: Reference[]): boolean {
@@ -96,7 +103,8 @@ export async function evaluateAll<T>(
     for (const slot of slotsOf(text, own(given, formatPath(path)))) {
       const computed = await compute(slot, path);
       if (computed && fillsWhole(text, slot)) {
-        if (computed.final) Object.assign(inert, inertText(computed.result, path));
+        const marks = computed.final ? inertText(computed.result, path) : {};
+        for (const [at, offsets] of Object.entries(marks)) mark(inert, at, offsets);
         return computed.result;
       }
       const piece = computed ? interpolated(computed.result) : text.slice(slot.start, slot.end);
@@ -108,8 +116,7 @@ export async function evaluateAll<T>(
       from = slot.end;
     }
     filled += text.slice(from);
-    const dead = openings(filled).filter((offset) => !live.has(offset));
-    if (dead.length) inert[formatPath(path)] = dead;
+    mark(inert, formatPath(path), openings(filled).filter((offset) => !live.has(offset)));
     return filled;
   };
 

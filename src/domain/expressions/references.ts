@@ -9,10 +9,10 @@ export interface Reference {
 }
 
 const MACROS = ["map", "filter", "all", "exists", "exists_one"];
-/** Names that belong to CEL itself. */
+/** Names that belong to CEL itself. The bare word `type` is one too, but whoever writes it means a field. */
 // deno-fmt-ignore
 const BUILT_IN = [
-  "cel", "optional", "google", "int", "uint", "double", "bool", "string", "bytes", "list", "map", "type", "null_type",
+  "cel", "optional", "google", "int", "uint", "double", "bool", "string", "bytes", "list", "map", "null_type",
 ];
 
 /** The variables that an expression reads, leaving out those that its own macros bind. */

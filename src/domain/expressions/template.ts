@@ -9,12 +9,13 @@ export interface Slot {
 /** The expressions of a string. One that begins at an offset in `inert` is plain text. */
 export function slotsOf(text: string, inert: readonly number[] = []): Slot[] {
   const slots: Slot[] = [];
-  for (let start = text.indexOf("${{"); start >= 0;) {
+  const plain = new Set(inert);
+  for (let start = text.indexOf("${{"); start >= 0; start = text.indexOf("${{", start + 1)) {
+    if (plain.has(start)) continue;
     const close = text.indexOf("}}", start + 3);
     if (close < 0) break;
-    const live = !inert.includes(start);
-    if (live) slots.push({ start, end: close + 2, source: text.slice(start + 3, close).trim() });
-    start = text.indexOf("${{", live ? close + 2 : start + 3);
+    slots.push({ start, end: close + 2, source: text.slice(start + 3, close).trim() });
+    start = close;
   }
   return slots;
 }

@@ -1,6 +1,7 @@
 import { SwampError } from "../common/errors.ts";
-import { utf8OrUndefined } from "../common/text.ts";
+import { encodeText, utf8OrUndefined } from "../common/text.ts";
 
+const NEWLINE = 10;
 const MIB = 1024 * 1024;
 /** The most bytes in a definition, a workflow, a manifest or a settings file. */
 export const DOCUMENT_LIMIT = 8 * MIB;
@@ -36,7 +37,8 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   }
   const text = utf8OrUndefined(bytes);
   if (text !== undefined) return text.replace(/^\ufeff/, "");
-  const lenient = new TextDecoder().decode(bytes);
-  const line = lenient.slice(0, lenient.indexOf("\ufffd")).split("\n").length;
+  const mended = encodeText(new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes));
+  let line = 1;
+  for (let at = 0; at < bytes.length && bytes[at] === mended[at]; at++) if (bytes[at] === NEWLINE) line++;
   throw refuse("not valid UTF-8; its encoding may be a legacy one such as Windows-1252", line);
 }

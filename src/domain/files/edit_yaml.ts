@@ -11,13 +11,15 @@ export async function editYaml(text: string, changes: Fields, file: string): Pro
   if (canonicalJson(before) === canonicalJson(wanted)) return text;
 
   const yaml = await import("yaml");
-  const document = yaml.parseDocument(text.replaceAll("\r\n", "\n"), { merge: true });
+  const document = yaml.parseDocument(text.replaceAll("\r\n", "\n"), { merge: true, intAsBigInt: true });
   const apply = (path: Path, old: unknown, next: unknown): void => {
     if (next === undefined) document.deleteIn(path);
     else if (isFields(old) && isFields(next) && Object.keys(old).length && yaml.isMap(document.getIn(path))) {
       for (const key of Object.keys({ ...old, ...next })) apply([...path, key], own(old, key), own(next, key));
     } else if (old === undefined || canonicalJson(old) !== canonicalJson(next)) {
-      document.setIn(path, yaml.parseDocument(toYaml(next)).contents);
+      const [replaced, node] = [document.getIn(path, true), yaml.parseDocument(toYaml(next)).contents];
+      if (node && yaml.isScalar(replaced)) node.comment = replaced.comment;
+      document.setIn(path, node);
     }
   };
   let edited: string;

@@ -1,10 +1,10 @@
 import { CORE_SCHEMA, dump, loadAll, mergeTag, YAMLException } from "js-yaml";
 import { SwampError } from "../common/errors.ts";
-import { jsonOrUndefined, once } from "../common/values.ts";
+import { jsonOrUndefined, MAX_DEPTH, once } from "../common/values.ts";
 import { decodeText, DOCUMENT_LIMIT } from "./decode.ts";
 import type { FileReader } from "./file_system.ts";
+import { assertNoSilentSlip, syntaxHint } from "./slips.ts";
 
-const MAX_DEPTH = 100;
 /** What aliases may add to a document, counting one for each value and each character of text. */
 const MAX_EXPANSION = 4_000_000;
 
@@ -15,8 +15,10 @@ const schema = once(() => CORE_SCHEMA.withTags(mergeTag));
  * @throws SwampError, with the line and column, for bad syntax or a passed limit.
  */
 export function parseDocument(text: string, file: string): unknown {
-  const value = (/^\s*[[{]/.test(text) ? jsonOrUndefined(text) : undefined) ?? parseYaml(text, file);
+  const json = /^\s*[[{]/.test(text) ? jsonOrUndefined(text) : undefined;
+  const value = json ?? parseYaml(text, file);
   checkSize(value, text.length + MAX_EXPANSION, file);
+  if (!json) assertNoSilentSlip(text, value, file);
   return value;
 }
 
@@ -47,7 +49,7 @@ function parseYaml(text: string, file: string): unknown {
     if (error.reason.includes("maxDepth")) throw tooDeep(file);
     if (error.reason.includes("maxTotalMergeKeys")) throw tooExpansive(file);
     const place = { file, line: error.mark && error.mark.line + 1, column: error.mark && error.mark.column + 1 };
-    throw new SwampError("invalid_file", error.reason, { place, hint: syntaxHint(text, error) });
+    throw new SwampError("invalid_file", error.reason, { place, hint: syntaxHint(text, error.mark?.line ?? 0) });
   }
   const filled = documents.filter((document) => document !== null);
   if (filled.length <= 1) return filled[0];
@@ -57,13 +59,6 @@ function parseYaml(text: string, file: string): unknown {
   });
 }
 
-function syntaxHint(text: string, { mark }: YAMLException): string {
-  const line = text.split("\n")[mark?.line ?? 0] ?? "";
-  if (/^ *\t/.test(line)) return "Indent with spaces, not tabs.";
-  if (/: .*: |: [@`%]/.test(line)) return 'Quote a value that holds ": " or begins with "@".';
-  return "Correct the syntax there.";
-}
-
 /** Walks the value as its readers will, so that aliases count each time they are used and a cycle ends. */
 function checkSize(root: unknown, budget: number, file: string): void {
   const visit = (value: unknown, depth: number): void => {
@@ -71,6 +66,7 @@ function checkSize(root: unknown, budget: number, file: string): void {
     if (budget < 0) throw tooExpansive(file);
     if (typeof value !== "object" || value === null) return;
     if (depth > MAX_DEPTH) throw tooDeep(file);
+    if (!Array.isArray(value)) { for (const key in value) budget -= key.length; }
     for (const item of Object.values(value)) visit(item, depth + 1);
   };
   visit(root, 1);

@@ -22,21 +22,22 @@ export interface Walk {
 /** The paths of the files at any depth below a folder, in order of path. A missing folder has none. */
 export function walkFiles(files: FileReader, start: string, { enter, followLinks }: Walk = {}): string[] {
   const found: string[] = [];
-  const linked = new Set<string>();
-  const visit = (folder: string, depth: number): void => {
+  const visited = new Set<string>();
+  const links: [path: string, real: string, depth: number][] = [];
+  const visit = (folder: string, real: string, depth: number): void => {
+    if (visited.has(real) || (depth > 0 && enter?.(folder, depth) === false)) return;
+    visited.add(real);
     for (const { name, kind } of files.list(folder)) {
       const path = `${folder}/${name}`;
-      if (kind === "symlink" && followLinks && files.kind(path) === "folder") {
+      if (kind === "folder") visit(path, `${real}/${name}`, depth + 1);
+      else if (kind === "symlink" && followLinks && files.kind(path) === "folder") {
         const target = files.resolve(path);
-        if (linked.has(target) || isInside(target, files.resolve(folder))) continue;
-        linked.add(target);
-      } else if (kind !== "folder") {
-        found.push(path);
-        continue;
-      }
-      if (enter?.(path, depth) ?? true) visit(path, depth + 1);
+        if (!isInside(target, real)) links.push([path, target, depth + 1]);
+      } else found.push(path);
     }
   };
-  visit(start, 1);
+  visit(start, followLinks ? files.resolve(start) : start, 0);
+  // Links come last, so that a folder that can be reached both ways is listed under its own name.
+  for (const link of links) visit(...link);
   return found.sort();
 }

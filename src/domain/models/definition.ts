@@ -1,6 +1,15 @@
 import { SwampError } from "../common/errors.ts";
 import { sha256 } from "../common/hash.ts";
-import { canonicalJson, defined, type Fields, filterEntries, isFields, mapValues, own } from "../common/values.ts";
+import {
+  canonicalJson,
+  defined,
+  type Fields,
+  filterEntries,
+  isFields,
+  mapValues,
+  own,
+  withoutNulls,
+} from "../common/values.ts";
 import type { Tags } from "../data/metadata.ts";
 import { GARBAGE_COLLECTION, LIFETIME, type Retention } from "../data/retention.ts";
 import type { JsonSchema } from "../schemas/json_schema.ts";
@@ -106,14 +115,20 @@ export function toDefinition(document: unknown, file: string, folderType?: strin
 
 /** Keeps the known keys. One that was left without a value (`tags:`) is as good as absent. */
 function tidied(document: Fields, folderType: string | undefined): Fields {
-  const filled = (map: Fields): Fields => filterEntries(map, (_key, value) => value !== null);
-  const known = filterEntries(filled(document), (key) => own(DEFINITION.properties, key) !== undefined);
-  const { type = folderType, typeVersion, methods } = known;
+  const entries = (map: unknown): unknown => isFields(map) ? mapValues(map, (entry) => withoutNulls(entry ?? {})) : map;
+  const known = filterEntries(
+    document,
+    (key, value) => value !== null && own(DEFINITION.properties, key) !== undefined,
+  );
+  const { type = folderType, typeVersion } = known;
   return {
     ...known,
     type: typeof type === "string" ? normalizeType(type) : type,
     typeVersion: typeof typeVersion === "number" ? undefined : typeVersion,
-    methods: isFields(methods) ? mapValues(methods, (entry) => isFields(entry) ? filled(entry) : entry ?? {}) : methods,
+    methods: entries(known.methods),
+    checks: withoutNulls(known.checks),
+    reports: withoutNulls(known.reports),
+    resources: entries(known.resources),
   };
 }
 

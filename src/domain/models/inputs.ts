@@ -24,7 +24,7 @@ Object.assign(PROPERTY.properties ?? {}, {
 export const INPUTS_SCHEMA: JsonSchema = {
   type: "object",
   rule: (inputs: JsonSchema) => {
-    const shape = record({}, { properties: mapOf(PROPERTY), required: listOf(TEXT) });
+    const shape = record({}, { ...PROPERTY.properties, type: {}, required: listOf(TEXT) });
     return checkValue(shape, inputsSchema(inputs)).map(formatProblem).join("; ") || undefined;
   },
 };
@@ -33,7 +33,10 @@ export const INPUTS_SCHEMA: JsonSchema = {
 export function inputsSchema(inputs: JsonSchema = {}): JsonSchema & { properties: Record<string, JsonSchema> } {
   if (inputs.properties !== undefined) return { ...inputs, properties: inputs.properties ?? {} };
   const keywords = filterEntries(inputs, (key, value) => !isFields(value) || key === "additionalProperties");
-  return { ...keywords, properties: filterEntries(inputs, (key) => !(key in keywords)) as Record<string, JsonSchema> };
+  return {
+    ...keywords,
+    properties: filterEntries(inputs, (key) => !Object.hasOwn(keywords, key)) as Record<string, JsonSchema>,
+  };
 }
 
 /** Whether an expression somewhere in the value reads this input. */
@@ -58,9 +61,10 @@ export function resolveInputs(
   const withDefault = filterEntries(schema.properties, (_name, property) => property.default !== undefined);
   const defaults = mapValues(withDefault, (property, name) => own(given, name) ?? property.default);
   const values = coerce(typesOfProperties(schema), { ...given, ...defaults });
+  const hasDefault = (name: string): boolean => Object.hasOwn(withDefault, name);
   // A default is the author's word, even `null` for a string.
-  const toCheck = filterEntries(values, (name) => (own(given, name) ?? null) !== null || !(name in withDefault));
-  const required = (schema.required ?? []).filter((name) => !(name in withDefault) && isNeeded(name));
+  const toCheck = filterEntries(values, (name) => (own(given, name) ?? null) !== null || !hasDefault(name));
+  const required = (schema.required ?? []).filter((name) => !hasDefault(name) && isNeeded(name));
   const problems = [
     ...checkValue({ ...schema, required }, toCheck),
     ...Object.keys(toCheck).filter((name) => toCheck[name] === null && acceptsAnything(own(schema.properties, name)))

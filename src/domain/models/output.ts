@@ -1,6 +1,6 @@
-import { isFields } from "../common/values.ts";
+import { isFields, withoutNulls } from "../common/values.ts";
 import type { ModelRef, Tags } from "../data/metadata.ts";
-import { conform, listOf, record, TEXT } from "../schemas/shapes.ts";
+import { conform, listOf, MAPPING, record, TEXT, TIME } from "../schemas/shapes.ts";
 
 export interface Provenance {
   definitionHash: string;
@@ -20,12 +20,14 @@ export interface Artifact {
   tags: Tags;
 }
 
+const STATUSES = ["pending", "running", "succeeded", "failed", "cancelled"] as const;
+
 /** The record of one run of a method. */
 export interface Output {
   id: string;
   definitionId: string;
   methodName: string;
-  status: "pending" | "running" | "succeeded" | "failed" | "cancelled";
+  status: typeof STATUSES[number];
   startedAt: string;
   completedAt?: string;
   durationMs?: number;
@@ -64,18 +66,32 @@ export interface OutputStore {
   removeAll(model: ModelRef): number;
 }
 
-const OUTPUT = record({ id: TEXT, definitionId: TEXT, methodName: TEXT, status: TEXT, startedAt: TEXT }, {
-  logFile: TEXT,
+const OUTPUT = record({
+  id: TEXT,
+  definitionId: TEXT,
+  methodName: TEXT,
+  status: { enum: [...STATUSES] },
+  startedAt: TIME,
+}, {
+  completedAt: TIME,
+  durationMs: { type: "number" },
+  provenance: MAPPING,
   artifacts: record({}, { dataArtifacts: listOf(record({ name: TEXT, version: { type: "integer" } })) }),
+  error: record({ message: TEXT }),
+  logFile: TEXT,
+  pid: { type: "integer" },
 });
+
+const UNKNOWN_PROVENANCE: Provenance = { definitionHash: "", modelVersion: "", triggeredBy: "manual" };
 
 /** @throws SwampError that names the file and what is wrong. */
 export function toOutput(document: unknown, file: string): Output {
-  const output = conform<Output>(OUTPUT, document, "run record", file);
+  const output = conform<Output>(OUTPUT, withoutNulls(document), "run record", file);
   const artifacts = (output.artifacts?.dataArtifacts ?? []).map((item) =>
     isFields(item.tags) ? item : { ...item, tags: {} }
   );
-  return { ...output, artifacts: { ...output.artifacts, dataArtifacts: artifacts } };
+  const { retryCount = 0, provenance = UNKNOWN_PROVENANCE } = output;
+  return { ...output, retryCount, provenance, artifacts: { ...output.artifacts, dataArtifacts: artifacts } };
 }
 
 /** The record of a run that ends now. */

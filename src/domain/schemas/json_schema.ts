@@ -58,7 +58,7 @@ function checkList(schema: JsonSchema, list: unknown[], path: Path): Problem[] {
 
 function checkMapping(schema: JsonSchema, mapping: Fields, path: Path): Problem[] {
   const required = Array.isArray(schema.required) ? schema.required : [];
-  const missing = required.filter((key) => mapping[key] === undefined);
+  const missing = required.filter((key) => own(mapping, key) === undefined);
   const given = Object.entries(mapping).flatMap(([key, value]): Problem[] => {
     const inner = own(schema.properties, key) ?? schema.additionalProperties ?? true;
     if (value === undefined || inner === true) return [];
@@ -74,11 +74,13 @@ function typeOf(value: unknown): string {
 }
 
 function hasType(value: unknown, type: string): boolean {
+  // YAML has .nan and .inf, which JSON would carry on as null.
+  if (type === "number") return Number.isFinite(value);
   return type === "integer" ? Number.isInteger(value) : typeOf(value) === type;
 }
 
 function describe(value: unknown): string {
   if (typeof value === "object" || typeof value === "function") return typeOf(value);
-  const shown = showValue(value);
+  const shown = typeof value === "number" ? String(value) : showValue(value);
   return shown.length > 60 ? `${shown.slice(0, 57)}...` : shown;
 }

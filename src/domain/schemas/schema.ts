@@ -1,4 +1,13 @@
-import { type Fields, filterEntries, isFields, jsonOrUndefined, mapValues, own, type Path } from "../common/values.ts";
+import {
+  type Fields,
+  filterEntries,
+  isFields,
+  jsonOrUndefined,
+  mapValues,
+  nestsTooDeep,
+  own,
+  type Path,
+} from "../common/values.ts";
 import { checkValue, type JsonSchema, type Problem } from "./json_schema.ts";
 
 /** What can be known about a schema without running it. Plain data, so it can cross a process boundary. */
@@ -52,5 +61,5 @@ function convert(text: string, type: string | undefined): unknown {
   if (type === "number" || type === "integer") return text.trim() && Number.isFinite(+text) ? +text : text;
   if (type !== "array" && type !== "object") return text;
   const value = jsonOrUndefined(text);
-  return (type === "array" ? Array.isArray(value) : isFields(value)) ? value : text;
+  return (type === "array" ? Array.isArray(value) : isFields(value)) && !nestsTooDeep(value) ? value : text;
 }

@@ -8,6 +8,10 @@ export const BOOLEAN: JsonSchema = { type: "boolean" };
 export const MAPPING: JsonSchema = { type: "object" };
 export const FUNCTION: JsonSchema = { type: "function" };
 export const FILLED_TEXT = textWhere((text) => text.trim() !== "", "must not be empty");
+export const TIME = textWhere(
+  (text) => /^\d{4}-/.test(text) && !Number.isNaN(Date.parse(text)),
+  "must be a time such as 2026-08-02T09:00:00.000Z",
+);
 export const POSITIVE_INTEGER: JsonSchema = {
   type: "integer",
   rule: (value: number) => value > 0 ? undefined : `must be a positive integer, got ${value}`,
@@ -40,6 +44,12 @@ export function record(required: Record<string, JsonSchema>, optional: Record<st
 export function conform<T>(schema: JsonSchema, value: unknown, what: string, file: string): T {
   const problems = checkValue(schema, value ?? null);
   if (!problems.length) return value as T;
+  if (value === undefined) {
+    throw new SwampError("invalid_file", `not a valid ${what}: it is empty`, {
+      place: { file },
+      hint: "Restore it or remove it.",
+    });
+  }
   throw new SwampError("invalid_file", itemized(`not a valid ${what}`, problems.map(formatProblem)), {
     place: { file },
     hint: `Correct ${problems.length === 1 ? "that field" : "those fields"}.`,

@@ -32,6 +32,7 @@ export class Redactor {
     if (typeof value === "string") return this.text(value) as T;
     if (Array.isArray(value)) return value.map((item) => this.value(item)) as T;
     if (!isFields(value)) return value;
+    if (typeof value.toJSON === "function") return this.value(value.toJSON());
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [this.text(key), this.value(item)])) as T;
   }
 

@@ -11,5 +11,6 @@ export interface VaultService {
 /** The vault and key, if the text is exactly what is stored in place of a sensitive field. */
 export function vaultReference(text: string): { vault: string; key: string } | undefined {
   const match = /^\$\{\{ vault\.get\('([^']+)', '([^']+)'\) \}\}$/.exec(text);
-  return match ? { vault: match[1], key: match[2] } : undefined;
+  // Braces in a name would end the expression early, and what follows them could be another.
+  return match && text.indexOf("}}") === text.length - 2 ? { vault: match[1], key: match[2] } : undefined;
 }
