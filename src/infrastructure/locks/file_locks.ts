@@ -83,7 +83,7 @@ export class FileLocks implements Locks {
       if (typeof outcome === "function") return outcome;
       const { path, info } = outcome;
       const lock = `the lock ${relative(this.root, path)}, held by ${
-        info ? `${info.holder} (pid ${info.pid})` : "an unknown process"
+        info ? `${info.holder ?? info.hostname} (pid ${info.pid})` : "an unknown process"
       }`;
       if (Date.now() >= deadline) {
         throw new SwampError("lock_timeout", `Gave up after ${timeoutMs} ms waiting for ${lock}`, {
@@ -99,7 +99,8 @@ export class FileLocks implements Locks {
     for (const { name, kind } of diskReader.list(folder)) {
       if (kind !== "folder") continue;
       const seen = isUuid(name) ? live(`${folder}/${name}/.lock`) : this.#liveModelLock(`${folder}/${name}`);
-      const ours = seen?.info?.hostname === Deno.hostname() && String(seen.info.pid) === Deno.env.get(HOLDER_VARIABLE);
+      const ours = seen?.info?.hostname === Deno.hostname() &&
+        [this.#inheritedHolder, Deno.env.get(HOLDER_VARIABLE)].includes(String(seen.info.pid));
       if (seen && !ours) return seen;
     }
     return undefined;

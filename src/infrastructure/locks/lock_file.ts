@@ -1,12 +1,12 @@
-import { messageOf } from "../../domain/common/errors.ts";
+import { errnoOf, messageOf } from "../../domain/common/errors.ts";
 import { fnv1a } from "../../domain/common/hash.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { after } from "../../domain/common/timers.ts";
 import { jsonOrUndefined } from "../../domain/common/values.ts";
 import type { LockInfo } from "../../domain/datastores/locks.ts";
 import { checkValue } from "../../domain/schemas/json_schema.ts";
-import { record, TEXT, textWhere } from "../../domain/schemas/shapes.ts";
-import { ifPresent } from "../files/disk_reader.ts";
+import { record, TEXT, TIME } from "../../domain/schemas/shapes.ts";
+import { ifPresent, ioError } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { isAlive } from "../processes/process_table.ts";
 
@@ -15,7 +15,7 @@ const NOT_FLUSHED = { cache: true };
 const LOCK_INFO = record({
   hostname: TEXT,
   pid: { type: "integer" },
-  acquiredAt: textWhere((text) => !Number.isNaN(Date.parse(text)), "must be a time"),
+  acquiredAt: TIME,
   ttlMs: { type: "number" },
 });
 
@@ -29,7 +29,7 @@ export interface Sighting {
 }
 
 export function inspectLock(path: string): Sighting | undefined {
-  const text = ifPresent(() => Deno.readTextFileSync(path));
+  const text = lockText(path);
   if (text === undefined) return undefined;
   const parsed = jsonOrUndefined(text) ?? null;
   if (checkValue(LOCK_INFO, parsed).length) {
@@ -39,6 +39,16 @@ export function inspectLock(path: string): Sighting | undefined {
   const info = parsed as LockInfo;
   const expired = Date.parse(info.acquiredAt) + info.ttlMs < Date.now();
   return { path, text, info, stale: expired || (info.hostname === Deno.hostname() && !isAlive(info.pid)) };
+}
+
+/** `""` for one that is there and cannot be read, such as another user's. */
+function lockText(path: string): string | undefined {
+  try {
+    return ifPresent(() => Deno.readTextFileSync(path));
+  } catch (error) {
+    if (errnoOf(error) === "EACCES" || errnoOf(error) === "EISDIR") return "";
+    throw ioError("read", path, error);
+  }
 }
 
 function ownInfo(nonce: string): string {

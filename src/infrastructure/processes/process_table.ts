@@ -16,6 +16,8 @@ const TICK_MS = 10;
 
 /** Sends a signal to a process, or to a group if `pid` is negative. Gives `false` if there is no such one. */
 export function signal(pid: number, name: Deno.Signal | 0): boolean {
+  // Pids come from files too. To the system 0 and -1 mean many processes, and a larger number wraps around.
+  if (pid !== (pid | 0) || pid === 0 || pid === -1) return false;
   try {
     Deno.kill(pid, name);
     return true;
@@ -28,7 +30,7 @@ export function signal(pid: number, name: Deno.Signal | 0): boolean {
 }
 
 export function isAlive(pid: number): boolean {
-  return Number.isInteger(pid) && pid > 0 && signal(pid, 0) && !processRows(pid)[0]?.zombie;
+  return pid > 0 && signal(pid, 0) && !processRows(pid)[0]?.zombie;
 }
 
 /** One process, or all. */

@@ -10,9 +10,11 @@ const GRACE_MS = 1500;
 /** Once the shell has ended, what is left in a pipe comes at once. A pipe that stays open belongs to a background job. */
 const QUIET_MS = 50;
 const MOST_QUIET_ROUNDS = 6;
+const CANCELLED = "it was cancelled";
 
 export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   const { script, cwd, env, timeoutMs } = command;
+  if (command.signal.aborted) return { exitCode: -1, reason: CANCELLED };
   let child: Deno.ChildProcess;
   try {
     if (cwd && diskReader.kind(cwd) !== "folder") return { exitCode: -1, reason: `workingDir ${cwd} is not a folder` };
@@ -33,7 +35,7 @@ export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   let stopped: { reason: string; gone: Promise<void> } | undefined;
   const stop = (reason: string): void => void (stopped ??= { reason, gone: endGroup(child.pid) });
   const disarm = [
-    onAbort(command.signal, () => stop("it was cancelled")),
+    onAbort(command.signal, () => stop(CANCELLED)),
     timeoutMs ? after(timeoutMs, () => stop(`it timed out after ${timeoutMs} ms`)) : () => {},
   ];
   // Should we exit first, as on a second Ctrl-C, the command must not go on unseen.

@@ -98,7 +98,10 @@ export class DiskDataStore implements DataStore {
 
   remove(model: ModelRef, name: string, version?: number): Promise<void> {
     return Promise.try(() => {
-      if (!isDataName(name) || (version !== undefined && !VERSION.test(String(version)))) return;
+      if (!isDataName(name)) return;
+      if (version !== undefined && !(VERSION.test(String(version)) && isComplete(this.folder(model, name, version)))) {
+        return;
+      }
       this.#dropForeignIndex();
       const entry = this.#entry(model, name);
       const left = version === undefined ? [] : this.versions(model, name).filter((other) => other !== Number(version));
@@ -122,18 +125,27 @@ export class DiskDataStore implements DataStore {
 
     const path = `${home}/${version}/raw`;
     let file = this.writer.openNew(path);
+    // Once it is over, the number may be another writer's.
+    let over = false;
     const close = (): void => {
       file?.close();
       file = undefined;
     };
+    const assertOpen = (): void => {
+      if (over) throw new SwampError("io_error", `Cannot write ${path}: it is no longer open`);
+    };
     const publish = (size: number, checksum: string): DataMetadata => {
+      assertOpen();
       close();
       const metadata = completeMetadata(entry, version, size, checksum);
       this.#dropForeignIndex();
       this.writer.write(`${home}/${version}/metadata.yaml`, toYaml(metadata));
-      const marked = this.#marked(model, entry.name) ?? 0;
-      if (marked <= version || !isComplete(`${home}/${marked}`)) this.writer.write(`${home}/latest`, String(version));
+      over = true;
+      this.#advanceLatest(model, entry.name, version);
       return metadata;
+    };
+    const failed = (error: unknown): never => {
+      throw ioError("read", path, error);
     };
     const draft: Draft = {
       path,
@@ -145,15 +157,35 @@ export class DiskDataStore implements DataStore {
           throw ioError("write", path, error);
         }
       },
-      commit: () => fileChecksum(path).then(({ size, checksum }) => publish(size, checksum)),
-      read: () => Deno.readFileSync(path),
+      commit: () => fileChecksum(path).then(({ size, checksum }) => publish(size, checksum), failed),
+      read() {
+        assertOpen();
+        try {
+          return Deno.readFileSync(path);
+        } catch (error) {
+          return failed(error);
+        }
+      },
       discard: () => {
+        if (over) return;
+        over = true;
         close();
         this.writer.remove(`${home}/${version}`);
         this.writer.removeIfEmpty(home);
       },
     };
     return { draft, publish };
+  }
+
+  #advanceLatest(model: ModelRef, name: string, version: number): void {
+    const home = this.#entry(model, name);
+    const marked = this.#marked(model, name) ?? 0;
+    if (marked > version && isComplete(`${home}/${marked}`)) return;
+    this.writer.write(`${home}/latest`, String(version));
+    // Another process may have finished a later version meanwhile, and we have just overwritten its mark.
+    if (!diskReader.kind(`${home}/${version + 1}`)) return;
+    const newest = numbered(home).findLast((other) => other > version && isComplete(`${home}/${other}`));
+    if (newest) this.#advanceLatest(model, name, newest);
   }
 
   #read(model: ModelRef, name: string, version: number): DataMetadata | undefined {

@@ -9,7 +9,7 @@ import { isInside, walkFiles } from "../../domain/files/paths.ts";
 import { type Definition, definitionFile, toDefinition } from "../../domain/models/definition.ts";
 import type { DefinitionStore, SkippedFile, StoredDefinition } from "../../domain/models/definition_store.ts";
 import { conform, listOf, mapOf, record } from "../../domain/schemas/shapes.ts";
-import { diskReader } from "../files/disk_reader.ts";
+import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 
 export interface DefinitionFolders {
@@ -57,7 +57,7 @@ export class DiskDefinitionStore implements DefinitionStore {
       if (!this.#warned.has(path)) warn(this.observer, `Skipping ${error.message}`);
       this.#warned.add(path);
     }
-    return { found: loaded.filter((item) => "definition" in item), skipped };
+    return { found: withoutSecondLinks(loaded.filter((item) => "definition" in item)), skipped };
   }
 
   create(definition: Definition, autoCreated: boolean): StoredDefinition {
@@ -74,7 +74,10 @@ export class DiskDefinitionStore implements DefinitionStore {
   }
 
   replace(stored: StoredDefinition, definition: Definition, text: string): StoredDefinition {
-    const path = `${stored.autoCreated ? this.folders.autoCreated : this.folders.models}/${definitionFile(definition)}`;
+    const base = stored.autoCreated ? this.folders.autoCreated : this.folders.models;
+    // A relative link would lead nowhere from another folder.
+    const isLink = ifPresent(() => Deno.lstatSync(stored.path))?.isSymlink;
+    const path = isLink ? stored.path : `${base}/${definitionFile(definition)}`;
     if (path !== stored.path && diskReader.kind(path)) throw this.#occupied(path, definition);
     // In this order there is exactly one file for the model at every moment.
     this.writer.write(stored.path, text);
@@ -84,7 +87,7 @@ export class DiskDefinitionStore implements DefinitionStore {
   }
 
   remove({ definition, path }: StoredDefinition): void {
-    this.writer.remove(this.#evaluatedPath(definition));
+    for (const copy of this.#evaluatedPaths(definition)) this.writer.remove(copy);
     this.writer.remove(path);
   }
 
@@ -97,8 +100,7 @@ export class DiskDefinitionStore implements DefinitionStore {
   }
 
   loadEvaluated(definition: Definition): Templated<Definition> | undefined {
-    const byId = `${this.folders.evaluated}/${definition.type}/${definition.id}.yaml`;
-    for (const path of [this.#evaluatedPath(definition), byId]) {
+    for (const path of this.#evaluatedPaths(definition)) {
       const document = readDocument(diskReader, path);
       if (!isFields(document) || document.id !== definition.id) continue;
       const { inertText = {} } = conform<{ inertText?: Inert }>(EVALUATED, document, "evaluated definition", path);
@@ -107,9 +109,16 @@ export class DiskDefinitionStore implements DefinitionStore {
     return undefined;
   }
 
+  /** The YAML files, and the linked folders that were not entered, for `#load` to refuse. */
   #paths(base: string): string[] {
-    const enter = (folder: string): boolean => this.#staysInside(base, folder);
-    return walkFiles(diskReader, base, { followLinks: true, enter }).filter((path) => /\.ya?ml$/.test(path));
+    const outside: string[] = [];
+    const enter = (folder: string): boolean => {
+      const inside = this.#staysInside(base, folder);
+      if (!inside) outside.push(folder);
+      return inside;
+    };
+    const files = walkFiles(diskReader, base, { followLinks: true, enter });
+    return [...files.filter((path) => /\.ya?ml$/.test(path)), ...outside];
   }
 
   /** `undefined` if the file's text lacks `containing`. */
@@ -121,7 +130,7 @@ export class DiskDefinitionStore implements DefinitionStore {
     try {
       if (path.endsWith(".yml")) throw refuse("only files that end in .yaml are read", "Rename it.");
       if (!this.#staysInside(base, path)) {
-        throw refuse("a symlink that leads out of the repository", "Copy the file in.");
+        throw refuse("a symlink that leads out of the repository", "Copy what it leads to in its place.");
       }
       text = readText(diskReader, path);
       if (text === undefined) throw refuse("a symlink to a file that is missing", "Remove it.");
@@ -143,10 +152,25 @@ export class DiskDefinitionStore implements DefinitionStore {
     return `${this.folders.evaluated}/${definitionFile(definition)}`;
   }
 
+  /** Older repositories name the copy by the id. */
+  #evaluatedPaths(definition: Definition): string[] {
+    return [this.#evaluatedPath(definition), `${this.folders.evaluated}/${definition.type}/${definition.id}.yaml`];
+  }
+
   #occupied(path: string, { name }: Definition): SwampError {
     const file = relative(this.folders.repository, path);
     return new SwampError("already_exists", `Cannot save the model "${name}": ${file} already exists`, {
       hint: "Choose another name, or move that file away.",
     });
   }
+}
+
+/** A file and a link to it are one model. */
+function withoutSecondLinks(found: StoredDefinition[]): StoredDefinition[] {
+  const byId = Map.groupBy(found, ({ definition }) => definition.id);
+  return found.filter((item) => {
+    const twins = byId.get(item.definition.id) ?? [];
+    return twins.find((twin) => twin === item || diskReader.resolve(twin.path) === diskReader.resolve(item.path)) ===
+      item;
+  });
 }

@@ -14,6 +14,8 @@ const TIME_IN_NAME = /\d{4}-\d\d-\d\dT[\d-]+Z(?=\.yaml$)/;
 
 /** Run records and their logs: `TYPE/METHOD/ID-TIME.yaml` and `.log`. */
 export class DiskOutputStore implements OutputStore {
+  readonly #warned = new Set<string>();
+
   constructor(
     private readonly folders: { repository: string; outputs: string },
     private readonly writer: SafeWriter,
@@ -74,7 +76,8 @@ export class DiskOutputStore implements OutputStore {
       return text?.includes(containing) ? toOutput(parseDocument(text, path), path) : undefined;
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
-      warn(this.observer, `Skipping ${error.message}`);
+      if (!this.#warned.has(path)) warn(this.observer, `Skipping ${error.message}`);
+      this.#warned.add(path);
       return undefined;
     }
   }
