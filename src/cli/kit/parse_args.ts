@@ -20,6 +20,7 @@ export function parseArgs(root: Command, argv: readonly string[]): CommandLine {
   const rest = [...argv];
   let fronted: Command[] | undefined;
   let onlyWords = false;
+  let lost = false;
   for (let token = rest.shift(); token !== undefined; token = rest.shift()) {
     const command = line.path[line.path.length - 1];
     if (token === "--" && !onlyWords) onlyWords = true;
@@ -28,7 +29,7 @@ export function parseArgs(root: Command, argv: readonly string[]): CommandLine {
     else if (command.frontedBy && token.startsWith("@") && !fronted) {
       fronted = [...line.path];
       line.positionals.push(token);
-    } else takeWord(line, command, token);
+    } else lost ||= !takeWord(line, command, token);
   }
   const meant = fronted && `${wordsOf(fronted)} ${fronted[fronted.length - 1].frontedBy}`;
   if (fronted && meant !== wordsOf(line.path)) line.problem ??= unknownCommand(fronted, line.positionals[0]);
@@ -36,13 +37,18 @@ export function parseArgs(root: Command, argv: readonly string[]): CommandLine {
   return line.path[line.path.length - 1].ignoresLine ? { ...line, problem: undefined } : line;
 }
 
-function takeWord(line: CommandLine, group: Command, word: string): void {
-  if (line.problem?.code === "unknown_command") return;
+/** Gives `false` if the word leads to no command. */
+function takeWord(line: CommandLine, group: Command, word: string): boolean {
   const named = findSubcommand(group, word);
   const next = named ?? findSubcommand(group, group.fallback ?? "");
-  if (!next) return void (line.problem = unknownCommand(line.path, word));
+  if (!next) {
+    // After an unknown flag, the word may well be that flag's value.
+    line.problem ??= unknownCommand(line.path, word);
+    return false;
+  }
   line.path.push(next);
   if (!named) line.positionals.push(word);
+  return true;
 }
 
 function takeFlag(line: CommandLine, token: string, rest: string[]): void {
@@ -66,7 +72,7 @@ function takeFlag(line: CommandLine, token: string, rest: string[]): void {
   }
   if (!flag.value) return inline === undefined ? void flags.set(flag.name, []) : fail(`${spelling} takes no value`);
 
-  const value = inline ?? (rest.length && !find(rest[0]) ? rest.shift() : undefined);
+  const value = inline ?? (rest.length && !find(rest[0].split("=")[0]) ? rest.shift() : undefined);
   if (value === undefined) return fail(`${spelling} needs a value: ${spelling} ${flag.value}`);
   if (flag.choices && !flag.choices.includes(value)) {
     return fail(`Invalid ${spelling} "${value}": it must be one of ${flag.choices.join(", ")}`);

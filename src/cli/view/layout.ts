@@ -26,11 +26,15 @@ export function padded(text: string, width: number): string {
   return text + " ".repeat(Math.max(0, width - widthOf(text)));
 }
 
-/** Rows in aligned columns. */
-export function columns(rows: string[][]): string {
-  const widths = (rows[0] ?? []).map((_, column) =>
-    rows.reduce((most, row) => Math.max(most, widthOf(row[column])), 0)
-  );
+/** Rows in aligned columns. A row may be short, and a cell may hold several lines. */
+export function columns(given: string[][]): string {
+  const rows = given.flatMap((row) => {
+    const cells = row.map((cell) => cell.split("\n"));
+    const length = Math.max(1, ...cells.map((cell) => cell.length));
+    return Array.from({ length }, (_, line) => cells.map((cell) => cell[line] ?? ""));
+  });
+  const widths: number[] = [];
+  for (const row of rows) row.forEach((cell, column) => widths[column] = Math.max(widths[column] ?? 0, widthOf(cell)));
   return rows.map((row) => row.map((cell, column) => padded(cell, widths[column])).join("  ").trimEnd()).join("\n");
 }
 
@@ -63,12 +67,14 @@ export function nextStep(style: Style, label: string, command: string): string {
 }
 
 export function formatDuration(ms: number): string {
-  if (ms < 1000) return `${Math.round(ms)} ms`;
-  return ms < 60_000 ? `${(ms / 1000).toFixed(1)} s` : `${Math.floor(ms / 60_000)} min ${Math.floor(ms / 1000) % 60} s`;
+  if (ms < 999.5) return `${Math.round(ms)} ms`;
+  if (ms < 59_950) return `${(ms / 1000).toFixed(1)} s`;
+  const seconds = Math.round(ms / 1000);
+  return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
 export function formatSize(bytes: number): string {
-  const power = Math.min(3, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
+  const power = [1000, 999_950, 999_950_000].filter((from) => bytes >= from).length;
   return power ? `${(bytes / 1000 ** power).toFixed(1)} ${["kB", "MB", "GB"][power - 1]}` : `${bytes} B`;
 }
 

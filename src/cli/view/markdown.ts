@@ -11,10 +11,16 @@ export interface MarkdownOptions {
 }
 
 const NARROWEST_COLUMN = 6;
+/** Those that escaping for HTML leaves in a report. */
+const ENTITIES: Record<string, string> = { "&lt;": "<", "&gt;": ">", "&amp;": "&", "&quot;": '"', "&nbsp;": " " };
 
 /** Markdown for a terminal. Control characters are dropped, so that a report cannot drive the terminal. */
 export function renderMarkdown(markdown: string, options: MarkdownOptions): string {
-  return renderBlocks(Lexer.lex(markdown.replace(/[^\P{Cc}\n\t]/gu, "")), options).join("\n\n");
+  return renderBlocks(Lexer.lex(printable(markdown)), options).join("\n\n");
+}
+
+function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, "");
 }
 
 function renderBlocks(tokens: Token[], options: MarkdownOptions): string[] {
@@ -23,7 +29,7 @@ function renderBlocks(tokens: Token[], options: MarkdownOptions): string[] {
 
 function renderBlock(token: MarkedToken, options: MarkdownOptions): string {
   const { style, width } = options;
-  const narrower = (by: number): MarkdownOptions => ({ ...options, width: width - by });
+  const narrower = (by: number): MarkdownOptions => ({ ...options, width: Math.max(1, width - by) });
   switch (token.type) {
     case "heading":
       return style.bold(wrapAnsi(inline(token.tokens, style), width));
@@ -52,13 +58,16 @@ function renderBlock(token: MarkedToken, options: MarkdownOptions): string {
 
 function inline(tokens: Token[], style: Style): string {
   return (tokens as MarkedToken[]).map((token) => {
-    const inner = "tokens" in token && token.tokens ? inline(token.tokens, style) : "text" in token ? token.text : "";
+    // The lexer turns `&#27;` into the character.
+    const own = "text" in token ? printable(token.text) : "";
+    const inner = "tokens" in token && token.tokens ? inline(token.tokens, style) : own;
     if (token.type === "strong") return style.bold(inner);
     if (token.type === "em") return style.italic(inner);
     if (token.type === "codespan") return style.cyan(inner);
     if (token.type === "link" || token.type === "image") {
-      return inner === token.href ? inner : `${inner} (${token.href})`;
+      return inner === token.href ? inner : `${inner} (${printable(token.href)})`;
     }
+    if (token.type === "text" && !token.tokens) return inner.replace(/&\w+;/g, (whole) => ENTITIES[whole] ?? whole);
     return token.type === "br" ? "\n" : token.type === "del" ? token.raw : inner;
   }).join("");
 }

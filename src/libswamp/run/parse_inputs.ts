@@ -1,13 +1,12 @@
 import { join, resolve } from "pathe";
-import { messageOf, SwampError } from "../../domain/common/errors.ts";
-import { type Fields, isFields, jsonOrUndefined } from "../../domain/common/values.ts";
+import { messageOf, type Place, SwampError } from "../../domain/common/errors.ts";
+import { type Fields, isFields, jsonOrUndefined, MAX_DEPTH, nestsTooDeep } from "../../domain/common/values.ts";
 import { decodeText, INPUT_LIMIT } from "../../domain/files/decode.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
 
 type Reader = Pick<Host, "files" | "cwd" | "home">;
 
-const MOST_KEY_PARTS = 100;
 const SCOPED_NAME = /^@[\w-]+(\/[\w-]+)+$/;
 
 /** Splits `KEY=VALUE` at its first `=`. @throws SwampError that names the entry. */
@@ -24,21 +23,21 @@ export function splitEntry(entry: string, flag: string): [key: string, value: st
  * @throws SwampError that names the entry at fault.
  */
 export function parseEntries(host: Reader, entries: string[], flag: string): Fields {
-  if (entries.length === 1 && entries[0].trimStart().startsWith("{")) return parseJson(entries[0], flag) as Fields;
+  if (entries.length === 1 && entries[0].trimStart().startsWith("{")) return jsonArgument(entries[0], flag) as Fields;
   return entries.reduce((values: Fields, entry) => {
     const [written, text] = splitEntry(entry, flag);
     const key = written.replace(/:json$/, "");
     const path = key.split(".");
-    if (path.includes("") || path.length > MOST_KEY_PARTS) {
+    if (path.includes("") || path.length > MAX_DEPTH) {
       throw new SwampError(
         "invalid_usage",
-        `Invalid ${flag} key "${written}": it needs 1 to ${MOST_KEY_PARTS} parts, none of them empty`,
+        `Invalid ${flag} key "${written}": it needs 1 to ${MAX_DEPTH} parts, none of them empty`,
       );
     }
     return setAt(
       values,
       path,
-      key === written ? textValue(host, text, `${flag} ${key}`) : parseJson(text, `${flag} ${key}`),
+      key === written ? textValue(host, text, `${flag} ${key}`) : jsonArgument(text, `${flag} ${key}`),
     );
   }, {});
 }
@@ -48,28 +47,36 @@ function setAt(values: Fields, [key, ...rest]: string[], value: unknown): Fields
   return { ...values, [key]: rest.length ? setAt(isFields(inner) ? inner : {}, rest, value) : value };
 }
 
-function parseJson(text: string, what: string): unknown {
+/** The value of JSON text. `refuse` makes the error from what is wrong with it. */
+function parseJson(text: string, refuse: (problem: string) => SwampError): unknown {
+  let value: unknown;
   try {
-    JSON.parse(text);
+    value = JSON.parse(text);
   } catch (error) {
-    throw new SwampError("invalid_usage", `${what} is not valid JSON: ${messageOf(error)}`, {
-      hint: "Put the whole argument in single quotes, and JSON's strings in double ones.",
-    });
+    throw refuse(`not valid JSON: ${messageOf(error)}`);
   }
-  return parseDocument(text, what) ?? null;
+  if (nestsTooDeep(value)) throw refuse(`nested deeper than the limit of ${MAX_DEPTH} levels`);
+  return value;
+}
+
+function jsonArgument(text: string, what: string): unknown {
+  const hint = "Put the whole argument in single quotes, and JSON's strings in double ones.";
+  return parseJson(text, (problem) => new SwampError("invalid_usage", `${what} is ${problem}`, { hint }));
+}
+
+function jsonLine(text: string, line: number): Fields {
+  const parts = { place: { file: "stdin", line }, hint: "Write one JSON object a line." };
+  return asMapping(parseJson(text, (problem) => new SwampError("invalid_file", problem, parts)), parts.place);
 }
 
 function textValue({ files, cwd, home }: Reader, text: string, what: string): string {
   if (text.startsWith("\\@")) return text.slice(1);
   if (!text.startsWith("@") || SCOPED_NAME.test(text)) return text;
   const written = text.slice(1);
-  const content = readText(
-    files,
-    written.startsWith("~/") && home ? join(home, written.slice(2)) : resolve(cwd, written),
-    INPUT_LIMIT,
-  );
+  const path = written.startsWith("~/") && home ? join(home, written.slice(2)) : resolve(cwd, written);
+  const content = files.kind(path) === "file" ? readText(files, path, INPUT_LIMIT) : undefined;
   if (content !== undefined) return content;
-  throw new SwampError("not_found", `${what} names the file ${written}, which does not exist`, {
+  throw new SwampError("not_found", `${what} names the file "${written}", but there is no such file`, {
     hint: 'For a value that begins with "@", write \\@ in its place.',
   });
 }
@@ -80,29 +87,29 @@ export function readInputFile({ files }: Reader, path: string): Fields {
   if (text === undefined) {
     throw new SwampError("not_found", `The input file ${path} does not exist`, { hint: "Check the path." });
   }
-  return asMapping(parseDocument(text, path), path);
+  return asMapping(parseDocument(text, path), { file: path });
 }
 
 /** The runs that stdin asks for: one for a mapping; one each for a JSON array, or for an object on each line. */
 export function parseBatch(bytes: Uint8Array): Fields[] {
   const text = decodeText(bytes, "stdin");
-  const lines = text.split("\n").map((line, index) => ({ line, file: `stdin:${index + 1}` })).filter(({ line }) =>
-    line.trim()
-  );
-  if (lines.length > 1 && isFields(jsonOrUndefined(lines[0].line))) {
-    return lines.map(({ line, file }) => asMapping(parseJson(line, file), file));
+  const lines = text.split(/\r\n?|\n/);
+  const [first, second] = lines.filter((line) => line.trim());
+  // Where the first line is broken, the second still shows what was meant.
+  if (second && /^\s*\{.*\}\s*$/s.test(first) && [first, second].some((line) => isFields(jsonOrUndefined(line)))) {
+    return lines.flatMap((line, index) => line.trim() ? [jsonLine(line, index + 1)] : []);
   }
   const value = parseDocument(text, "stdin");
-  if (!Array.isArray(value)) return [asMapping(value, "stdin")];
+  if (!Array.isArray(value)) return [asMapping(value, { file: "stdin" })];
   if (!value.length) throw new SwampError("invalid_usage", "stdin holds an empty array, so there is nothing to run");
-  return value.map((item, index) => asMapping(item, `stdin, item ${index + 1}`));
+  return value.map((item, index) => asMapping(item, { file: `stdin, item ${index + 1}` }));
 }
 
-function asMapping(value: unknown, file: string): Fields {
+function asMapping(value: unknown, place: Place): Fields {
   if (isFields(value)) return value;
   const found = value === undefined ? "is empty" : `holds ${Array.isArray(value) ? "a list" : "a single value"}`;
   throw new SwampError("invalid_file", `${found}, but must hold a mapping (an object) of inputs`, {
-    place: { file },
+    place,
     hint: "Write one NAME: VALUE a line.",
   });
 }
