@@ -13,7 +13,7 @@ const MAY_IMPORT = {
   infrastructure: ["domain"],
   wiring: ["domain", "infrastructure"],
   cli: ["domain", "libswamp", "wiring"],
-  testing: ["domain"],
+  testing: ["domain", "libswamp"],
 };
 
 const sources = walkFiles(diskReader, join(PROJECT, "src")).filter((path) => /(?<!_test)\.ts$/.test(path));

@@ -8,7 +8,7 @@ export const PROJECT = decodeURIComponent(new URL("../..", import.meta.url).path
 export const EXECUTABLE = join(PROJECT, "dist/swamp");
 
 /** Shared between tests, so that the runtime is unpacked and each package downloaded once. */
-const CACHE = Deno.env.get("XDG_CACHE_HOME") || join(Deno.env.get("HOME") ?? "/tmp", ".cache");
+export const CACHE = Deno.env.get("XDG_CACHE_HOME") || join(Deno.env.get("HOME") ?? "/tmp", ".cache");
 
 export class Result {
   constructor(readonly code: number, readonly stdout: string, readonly stderr: string) {}

@@ -3,15 +3,18 @@ import { encodeText } from "../domain/common/text.ts";
 import { defined, own } from "../domain/common/values.ts";
 import { type DataMetadata, JSON_CONTENT } from "../domain/data/metadata.ts";
 import type { Retention } from "../domain/data/retention.ts";
+import type { FileReader } from "../domain/files/file_system.ts";
 import type { Data } from "../domain/models/context.ts";
 import { type Definition, newDefinition } from "../domain/models/definition.ts";
 import type { DefinitionStore } from "../domain/models/definition_store.ts";
 import { type TypeLike, typeOf } from "../domain/models/type_name.ts";
 import { Redactor } from "../domain/vaults/redactor.ts";
 import type { VaultService } from "../domain/vaults/vault_service.ts";
-import type { Workspace } from "../domain/workspace/workspace.ts";
+import type { ContextPorts } from "../libswamp/context/check_context.ts";
 import { MemoryData } from "./memory_data.ts";
 import type { VaultProvider } from "./providers.ts";
+
+const NO_FILES: FileReader = { read: () => undefined, kind: () => undefined, list: () => [], resolve: (path) => path };
 
 export const TEST_TYPE = { type: "test/model", version: "2026.01.01.1" };
 export const TEST_RETENTION: Retention = { lifetime: "infinite", garbageCollection: 10 };
@@ -35,7 +38,7 @@ export function testDefinition(given: Partial<Definition> = {}, type: TypeLike =
   return { ...newDefinition(TEST_TYPE, "test-instance", {}), ...defined(given), type: typeOf(type) };
 }
 
-export function memoryWorkspace(contents: MemoryContents): Workspace & { data: MemoryData } {
+export function memoryWorkspace(contents: MemoryContents): ContextPorts & { data: MemoryData } {
   const { repoDir: root = "/tmp/swamp-test", vaults = {} } = contents;
   const data = new MemoryData();
   for (const artifact of contents.artifacts) seed(data, artifact);
@@ -44,10 +47,7 @@ export function memoryWorkspace(contents: MemoryContents): Workspace & { data: M
     find: (nameOrId) => found.find(({ definition: { name, id } }) => name === nameOrId || id === nameOrId),
     scan: () => ({ found, skipped: [] }),
   };
-  // A context reaches only these ports; the contract test fails if it comes to need another.
-  return { root, data, definitions, redactor: new Redactor(), vaults: vaultService(vaults) } as Workspace & {
-    data: MemoryData;
-  };
+  return { root, data, definitions, redactor: new Redactor(), vaults: vaultService(vaults), files: NO_FILES };
 }
 
 function seed(store: MemoryData, { modelType, modelId, data, content }: TestArtifact): void {

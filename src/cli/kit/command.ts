@@ -37,7 +37,7 @@ export interface Command {
   flags?: Flag[];
   examples?: string[];
   /** What is opened before the body runs. Extensions load only when a use case asks for a type. */
-  needs?: "host" | "repository" | "repository if any";
+  needs?: "repository" | "repository if any";
   /** Prints JSON, even without `--json`, when stdin is not a terminal. */
   jsonWhenPiped?: boolean;
   /** Absent for a group. */

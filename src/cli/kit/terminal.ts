@@ -53,6 +53,10 @@ export class Terminal {
     this.errorStyle = createStyle(color && this.#err.isTerminal);
   }
 
+  get json(): boolean {
+    return this.options.json;
+  }
+
   get view(): View {
     return { style: this.style, columns: this.#out.isTerminal ? columns() : Infinity };
   }

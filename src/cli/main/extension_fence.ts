@@ -1,5 +1,6 @@
 import { messageOf } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
+import { once } from "../../domain/common/values.ts";
 import type { Cancellation } from "../kit/cancellation.ts";
 import type { ConsoleLog } from "../kit/console_log.ts";
 import type { Terminal } from "../kit/terminal.ts";
@@ -36,6 +37,8 @@ export function fenceInExtensions({ terminal, log, cancellation }: Surroundings)
     Object.assign(Deno[name], { writeSync, write: (bytes: Uint8Array) => Promise.resolve(writeSync(bytes)) });
   }
 
+  if (terminal.json) divertChildren();
+
   Object.defineProperty(Deno, "exit", {
     value: (code = 0): never => {
       throw new Error(`The extension tried to end the process, with exit code ${code}`);
@@ -48,4 +51,23 @@ export function fenceInExtensions({ terminal, log, cancellation }: Surroundings)
   };
   addEventListener("error", (event) => onUncaught(event, event.error));
   addEventListener("unhandledrejection", (event) => onUncaught(event, event.reason));
+}
+
+/** A child that would inherit stdout gets stderr. Deno loads `Command` on first use, and that stays so. */
+function divertChildren(): void {
+  const descriptor = Object.getOwnPropertyDescriptor(Deno, "Command");
+  // Deno takes a file descriptor there, though its types do not say so.
+  const stdout = 2 as unknown as "inherit";
+  let current = once((): typeof Deno.Command => {
+    const Real: typeof Deno.Command = descriptor?.get?.call(Deno) ?? descriptor?.value;
+    return class Command extends Real {
+      constructor(command: string | URL, options?: Deno.CommandOptions) {
+        const diverted = { ...options, stdout };
+        super(command, options?.stdout === "inherit" ? diverted : options);
+        if (options?.stdout === undefined) this.spawn = () => new Real(command, diverted).spawn();
+      }
+    };
+  });
+  const set = (value: typeof Deno.Command): void => void (current = () => value);
+  Object.defineProperty(Deno, "Command", { configurable: true, enumerable: true, get: () => current(), set });
 }

@@ -13,7 +13,6 @@ export function open(
   around: Surroundings & { redactor: Redactor },
 ): Opened {
   const host = openHost(around.log, around.redactor);
-  if (needs === "host") return { host };
   const explicit = repoDir || Deno.env.get("SWAMP_REPO_DIR");
   const root = needs === "repository" ? requireRepository(host, explicit) : findRepository(host, explicit);
   if (!root) return { host, catalog: builtInCatalog(host) };

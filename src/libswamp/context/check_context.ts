@@ -11,7 +11,10 @@ import { createLogger } from "../../domain/models/logger.ts";
 import type { CodeOrigin, ModelType } from "../../domain/models/model_type.ts";
 import { typeName } from "../../domain/models/type_name.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { dataRepository, definitionRepository } from "./repositories.ts";
+import { dataRepository, definitionRepository, type Stores } from "./repositories.ts";
+
+/** The part of a workspace that a context reaches. The test kit has one in memory. */
+export type ContextPorts = Stores & Pick<Workspace, "root" | "files" | "redactor" | "vaults">;
 
 /** What a model's code is called about. */
 export interface Call {
@@ -31,7 +34,7 @@ export interface Call {
   log(entry: LogEntry): void;
 }
 
-export function baseContext(workspace: Workspace, category: string[], log: Call["log"]): BaseContext {
+export function baseContext(workspace: ContextPorts, category: string[], log: Call["log"]): BaseContext {
   return {
     repoDir: workspace.root,
     logger: createLogger(category, log),
@@ -49,7 +52,7 @@ export function logCategory({ definition, methodName }: Pick<Call, "definition" 
 }
 
 /** Every member is an own property that needs no `this`: extensions spread the context and pick it apart. */
-export function checkContext(workspace: Workspace, call: Call, origin: CodeOrigin | undefined): CheckContext {
+export function checkContext(workspace: ContextPorts, call: Call, origin: CodeOrigin | undefined): CheckContext {
   const { redactor } = workspace;
   const category = logCategory(call);
   return {

@@ -8,12 +8,11 @@ import { queryData } from "../../domain/expressions/query.ts";
 import type { MethodContext } from "../../domain/models/context.ts";
 import type { CodeOrigin } from "../../domain/models/model_type.ts";
 import { vaultReference } from "../../domain/vaults/vault_service.ts";
-import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { type Call, checkContext } from "./check_context.ts";
+import { type Call, checkContext, type ContextPorts } from "./check_context.ts";
 import type { RunData } from "./run_data.ts";
 
 export function methodContext(
-  workspace: Workspace,
+  workspace: ContextPorts,
   call: Call,
   { origin, writes, runModel }: { origin?: CodeOrigin; writes: RunData; runModel: MethodContext["runModel"] },
 ): MethodContext {
@@ -33,7 +32,7 @@ export function methodContext(
 }
 
 async function readResource(
-  workspace: Workspace,
+  workspace: ContextPorts,
   model: ModelRef,
   name: string,
   version?: number,
@@ -60,7 +59,7 @@ async function readResource(
 }
 
 async function readModelData(
-  { definitions, data }: Workspace,
+  { definitions, data }: ContextPorts,
   modelName: string,
   spec?: string,
 ): Promise<DataRecord[]> {

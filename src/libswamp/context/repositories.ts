@@ -14,7 +14,10 @@ import { type TypeLike, typeName, typeOf } from "../../domain/models/type_name.t
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { findByName } from "../lookup/find_model.ts";
 
-type Stores = Pick<Workspace, "data" | "definitions">;
+export interface Stores {
+  data: Workspace["data"];
+  definitions: Pick<Workspace["definitions"], "find" | "scan">;
+}
 
 function toData(metadata: DataMetadata): Data {
   return {

@@ -8,8 +8,7 @@ import type { DataHandle, DataWriter, FileOverrides, ResourceOverrides } from ".
 import type { FileSpec, ResourceSpec } from "../../domain/models/model_type.ts";
 import { checkValue, formatProblem } from "../../domain/schemas/json_schema.ts";
 import { BOOLEAN, FILLED_TEXT, MAPPING, record } from "../../domain/schemas/shapes.ts";
-import type { Workspace } from "../../domain/workspace/workspace.ts";
-import type { Call } from "./check_context.ts";
+import type { Call, ContextPorts } from "./check_context.ts";
 import { createFileWriter } from "./file_writer.ts";
 
 /** A method that writes thousands of items that do not fit needs telling only so often. */
@@ -60,7 +59,7 @@ export class RunData {
   readonly #mismatches = new Map<string, number>();
   #over = false;
 
-  constructor(private readonly workspace: Workspace, private readonly call: Call) {}
+  constructor(private readonly workspace: ContextPorts, private readonly call: Call) {}
 
   writeResource(specName: string, name: string, data: object, overrides?: ResourceOverrides): Promise<DataHandle> {
     return this.#track(async () => {

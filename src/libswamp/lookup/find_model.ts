@@ -24,7 +24,7 @@ export function requireModel({ definitions }: Pick<Workspace, "definitions">, na
 
 /** The model with exactly this name; an id does not count. */
 export function findByName(
-  { definitions }: Pick<Workspace, "definitions">,
+  { definitions }: { definitions: Pick<Workspace["definitions"], "find"> },
   name: string,
 ): StoredDefinition | undefined {
   const stored = definitions.find(name);

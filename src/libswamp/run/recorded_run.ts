@@ -1,5 +1,5 @@
 // A prepared run from its record's first line to its last, whatever happens in between.
-import { explain, messageOf, SwampError } from "../../domain/common/errors.ts";
+import { messageOf, SwampError } from "../../domain/common/errors.ts";
 import { formatLogLine, type LogEntry, reaches } from "../../domain/common/log.ts";
 import { shellWord } from "../../domain/common/text.ts";
 import type { DataHandle, MethodContext } from "../../domain/models/context.ts";
@@ -160,9 +160,10 @@ function toRunError(
 ): SwampError {
   const ours = thrown instanceof SwampError;
   const cancelled = signal.aborted && (!ours || thrown.code === "cancelled");
-  const message = redactor.text(ours ? explain(thrown) : cancelled ? "The run was cancelled" : messageOf(thrown));
-  const hint = ours && thrown.hint
-    ? undefined
-    : `Read the run's log: swamp model method history logs ${shellWord(definition.name)}`;
-  return new SwampError(cancelled ? "cancelled" : "method_execution_failed", message, { details: { hint, ...record } });
+  const message = redactor.text(cancelled && !ours ? "The run was cancelled" : messageOf(thrown));
+  const readLog = `Read the run's log: swamp model method history logs ${shellWord(definition.name)}`;
+  const parts = ours && thrown.hint
+    ? { hint: thrown.hint, details: record }
+    : { details: { hint: readLog, ...record } };
+  return new SwampError(cancelled ? "cancelled" : "method_execution_failed", message, parts);
 }

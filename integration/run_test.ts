@@ -1,0 +1,172 @@
+// A method's run from the outside: its data, its record, its lock, and every way that it can end.
+import assert from "node:assert/strict";
+import { computing, definition, modelFile } from "./support/fixtures.ts";
+import { EXECUTABLE, Sandbox, until } from "./support/sandbox.ts";
+
+const shell = (script, ...more) => ["model", "method", "run", "sh", "execute", "--input", `run=${script}`, ...more];
+const withShell = (files = {}) => new Sandbox({ ...definition("command/shell", "sh"), ...files });
+const leftovers = (box) => box.files().filter((path) => /\.(lock|tmp)$/.test(path));
+const isRunning = async (box, pid) => /^\s*[^Z\s]/.test((await box.shell(`ps -o stat= -p ${pid}`)).stdout);
+
+/** Starts a run whose command has a child that sleeps, and gives that child's pid too. */
+async function sleeping(box, ...more) {
+  const run = box.spawn(EXECUTABLE, shell("sleep 100 & echo $! > tmp; mv tmp pid; wait", "--json", ...more));
+  await until(() => box.exists("pid"), "the command's start");
+  return { ...run, pid: Number(box.read("pid")) };
+}
+
+Deno.test("each run is a new version, with its record and its log", async () => {
+  using box = withShell();
+  const first = await box.ok(shell("echo one; echo warn >&2"));
+  await box.ok(shell("echo two"));
+  const latest = await box.ok("data get sh result");
+  assert.deepEqual([latest.version, latest.content.stdout], [2, "two"]);
+  assert.equal((await box.ok(`model output data ${first.outputId.slice(0, 8)} --field stdout`)).data, "one");
+  assert.match(box.read(first.logFile), /\[INF\] .*: one\n/);
+  assert.match(box.read(first.logFile), /\[WRN\] .*: warn\n/);
+  assert.deepEqual((await box.ok("model output search")).results.map(({ status }) => status), [
+    "succeeded",
+    "succeeded",
+  ]);
+});
+
+const MISTAKES = [
+  ["model method run shh execute", "model_not_found", /"?shh.*\bsh\b/s],
+  ["model method run sh exec", "unknown_method", /exec.*execute/s],
+  ["model method run sh execute --input rum=true", "validation_failed", /rum.*run/s],
+  ["model method run sh execute --inptu run=true", "invalid_usage", /--inptu.*--input/s],
+  ["model method run sh execute", "method_execution_failed", /run: is required.*--input/s],
+  ["model method run broken execute", "model_not_found", /broken\.yaml:2:\d+/],
+  ["model method run sh execute --input-file models/broken.yaml", "invalid_file", /broken\.yaml:2:\d+/],
+  ["model method run throws run", "method_execution_failed", /^no luck$/],
+];
+
+Deno.test("each mistake is named, and leaves no lock and no half-written file", async () => {
+  using box = withShell({
+    "models/broken.yaml": "name: broken\nrun: a: b\n",
+    ...computing("throws", 'context.createFileWriter("text", "half").writeLine("a").then(() => { throw "no luck"; })'),
+  });
+  for (const [line, code, message] of MISTAKES) {
+    const error = await box.fails(line);
+    assert.equal(error.code, code, line);
+    assert.match(error.error, message);
+    const human = await box.run(line);
+    assert.match(human.stderr, /^error: .*\n(.*\n)*.*\S\n$/m, `${line} gives a next step`);
+    assert.doesNotMatch(human.stderr, /^\s+at /m);
+  }
+  assert.deepEqual(leftovers(box), []);
+  assert.deepEqual(box.files(".swamp/data").filter((path) => !path.includes("/report-")), []);
+});
+
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+  Deno.test(`${signal} cancels the run and all that it started`, async () => {
+    using box = withShell();
+    const { child, done, pid } = await sleeping(box, "--input", "ignoreExitCode=true");
+    child.kill(signal);
+    const { code, err, stdout } = await done;
+    assert.deepEqual([code, err.code, stdout], [1, "cancelled", ""]);
+    assert.match(err.error, new RegExp(signal));
+    assert.equal((await box.ok("model output get sh")).status, "cancelled");
+    assert.equal(await isRunning(box, pid), false);
+    assert.deepEqual(leftovers(box), []);
+  });
+}
+
+Deno.test("--timeout cancels the run", async () => {
+  using box = withShell();
+  assert.match((await box.fails(shell("sleep 100", "--timeout", "1"))).error, /timeout of 1s/);
+});
+
+Deno.test("a second Ctrl-C ends a method that ignores the first, and frees its lock", async () => {
+  const deaf = `new Promise(() => { Deno.writeTextFileSync("started", ""); setInterval(() => {}, 99);
+    context.signal.onabort = () => Deno.writeTextFileSync("heard", ""); })`;
+  using box = new Sandbox(computing("m", deaf));
+  const { child, done } = box.spawn(EXECUTABLE, ["model", "method", "run", "m", "run"]);
+  for (const file of ["started", "heard"]) {
+    await until(() => box.exists(file), file);
+    child.kill("SIGINT");
+  }
+  assert.equal((await done).code, 130);
+  assert.deepEqual(leftovers(box), []);
+});
+
+Deno.test("a running model makes its next run wait, no other; model cancel stops it", async () => {
+  using box = withShell(definition("command/shell", "other"));
+  const { child, done, pid } = await sleeping(box);
+  const waited = await box.fails(shell("true"), { code: 75, env: { SWAMP_LOCK_TIMEOUT_MS: "100" } });
+  assert.equal(waited.code, "lock_timeout");
+  assert.match(waited.error, new RegExp(`pid ${child.pid}`));
+  await box.ok("model method run other execute --input run=true");
+  assert.match((await box.fails("model cancel other")).error, /other/);
+
+  const cancelled = await box.ok("model cancel sh --reason enough");
+  assert.deepEqual([cancelled.status, cancelled.reason], ["cancelled", "enough"]);
+  assert.equal((await done).err.code, "cancelled");
+  assert.equal(await isRunning(box, pid), false);
+});
+
+Deno.test("after kill -9 the next run neither waits nor fails", async () => {
+  using box = withShell();
+  const { child, done, pid } = await sleeping(box);
+  child.kill("SIGKILL");
+  await done;
+  Deno.kill(pid, "SIGKILL");
+  await box.ok(shell("true"), { env: { SWAMP_LOCK_TIMEOUT_MS: "1" } });
+  assert.deepEqual(await box.ok("model cancel --all"), { cancelled: [] });
+});
+
+Deno.test("simultaneous first runs agree on one model, and each gets a version of its own", async () => {
+  using box = new Sandbox();
+  const runs = await Promise.all(
+    [1, 2, 3, 4, 5, 6].map((n) =>
+      box.ok(["model", "@command/shell", "method", "run", "execute", "new", `--input=run=echo ${n}`])
+    ),
+  );
+  assert.equal(new Set(runs.map(({ modelId }) => modelId)).size, 1);
+  const stored = runs.map(({ dataArtifacts: [{ path }] }) => JSON.parse(box.read(`${path}/raw`)).stdout);
+  assert.deepEqual(stored, ["1", "2", "3", "4", "5", "6"]);
+});
+
+Deno.test("a batch prints a document for each run, and stops at the first failure", async () => {
+  using box = withShell();
+  const stdin = ["echo a", "exit 4", "touch late"].map((run) => JSON.stringify({ run })).join("\n");
+  const { code, out, err } = await box.run("model method run sh execute --stdin --json", { stdin });
+  assert.deepEqual([code, out.dataArtifacts[0].attributes.stdout, box.exists("late")], [1, "a", false]);
+  assert.match(err.error, /4/);
+});
+
+Deno.test("nothing is written through a symlink that leaves .swamp", async () => {
+  using box = withShell({ "../outside/.keep": "", ".swamp/.keep": "" });
+  Deno.symlinkSync(`${box.root}/outside`, box.path(".swamp/outputs"));
+  assert.match((await box.fails(shell("touch ran"))).error, /\.swamp\/outputs.*\/outside.*outside .*\.swamp/);
+  assert.deepEqual([box.files("../outside"), box.exists("ran")], [["../outside/.keep"], false]);
+});
+
+const UNRULY = {
+  exits: ["() => Deno.exit(0)", /exit code 0/],
+  exitsAsNode: ["() => process.exit(0)", /exit code 0/],
+  throwsLater: ['() => new Promise(() => setTimeout(() => { throw new Error("from a timer"); }))', /from a timer/],
+  rejectsAside: ['() => new Promise(() => void Promise.reject(new Error("unheard")))', /unheard/],
+};
+
+Deno.test("a method that ends the process or throws aside fails with a record", async () => {
+  const methods = Object.fromEntries(Object.entries(UNRULY).map(([name, [execute]]) => [name, execute]));
+  using box = new Sandbox({ "extensions/models/m.ts": modelFile("@test/m", methods), ...definition("@test/m", "m") });
+  for (const [name, [, message]] of Object.entries(UNRULY)) {
+    assert.match((await box.fails(`model method run m ${name}`)).error, message);
+    const { methodName, status } = await box.ok("model output get m");
+    assert.deepEqual([methodName, status], [name, "failed"]);
+  }
+  assert.deepEqual(leftovers(box), []);
+});
+
+Deno.test("whatever way an extension prints, stdout is one document, and timers do not hold the command", async () => {
+  const noise = `(console.log("{a"), console.table([1]), Deno.stdout.writeSync(new TextEncoder().encode("b\\n")),
+    process.stdout.write("c\\n"), context.logger.info("d"), setInterval(() => {}, 99),
+    await new Deno.Command("echo", { args: ["e"], stdout: "inherit" }).spawn().status,
+    new Deno.Command("echo", { args: ["f"] }).spawn().status.then(({ code }) => code))`;
+  using box = new Sandbox(computing("m", noise, 'console.info("on import");'));
+  const { out, stderr } = await box.run("model method run m run --json");
+  assert.equal(out.dataArtifacts[0].attributes.value, 0);
+  assert.match(stderr, /on import.*\{a.*b\nc\ne\nf\n/s);
+});
