@@ -41,14 +41,6 @@ export function withoutNulls(value: unknown): unknown {
   return isFields(value) ? filterEntries(value, (_key, item) => item !== null) : value;
 }
 
-/** How deep a value from outside may nest. Our own walks recurse, and rely on it. */
-export const MAX_DEPTH = 100;
-
-export function nestsTooDeep(value: unknown, levels = MAX_DEPTH): boolean {
-  if (typeof value !== "object" || value === null) return false;
-  return levels === 0 || Object.values(value).some((item) => nestsTooDeep(item, levels - 1));
-}
-
 /** `over` laid on `base`: mappings merge at every depth, anything else is replaced. */
 export function deepMerge(base: Fields, over: Fields): Fields {
   return {

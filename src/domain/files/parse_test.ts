@@ -111,3 +111,9 @@ Deno.test("a reader of YAML 1.1 takes our text as text too", () => {
     assert.deepEqual(parseElsewhere(toYaml(LOOKALIKES), { version }), LOOKALIKES);
   }
 });
+
+Deno.test("text of megabytes is written and read like any other", () => {
+  const value = { list: [`${"ab ".repeat(2_500_000)}$& "\\\n\x7f\x85\u2028\uffff😀`], short: "no" };
+  assert.ok(JSON.stringify(parse(toYaml(value))) === JSON.stringify(value));
+  assert.ok(parse(`{"a": "${"\\n".repeat(5_000_000)}",}`));
+});

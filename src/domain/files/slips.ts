@@ -1,5 +1,6 @@
 // The mistakes that people make in YAML and JSON, above all by pasting.
 import { SwampError } from "../common/errors.ts";
+import { endOfString } from "../common/json_text.ts";
 
 const NO_BREAK_HINT = "Replace each no-break space (U+00A0), as pasted from a web page, by a plain space.";
 const COMMENT_HINT = 'Remove the comment, or begin it with "#".';
@@ -29,8 +30,16 @@ export function assertNoSilentSlip(text: string, value: unknown, file: string): 
   if (indented >= 0 && /[{,]"\u00a0[^"]*":/.test(JSON.stringify(value) ?? "")) {
     throw refuse(indented, "indented with no-break spaces", NO_BREAK_HINT);
   }
-  if (!/^\s*[[{]/.test(text) || !text.includes('":')) return;
-  for (const match of text.matchAll(/"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\n]*'|#.*|(?<![:\w/.*])\/[/*]/g)) {
-    if (match[0].startsWith("/")) throw refuse(match.index, "JSON has no comments", COMMENT_HINT);
+  const comment = /^\s*[[{]/.test(text) && text.includes('":') ? commentIn(text) : undefined;
+  if (comment !== undefined) throw refuse(comment, "JSON has no comments", COMMENT_HINT);
+}
+
+/** The offset of a comment in the style of JavaScript, outside strings, YAML's own comments and bare URLs. */
+function commentIn(text: string): number | undefined {
+  const tokens = /"|'[^'\n]*'|#.*|(?<![:\w/.*])\/[/*]/g;
+  for (let match = tokens.exec(text); match; match = tokens.exec(text)) {
+    if (match[0].startsWith("/")) return match.index;
+    if (match[0] === '"') tokens.lastIndex = endOfString(text, match.index) + 1;
   }
+  return undefined;
 }

@@ -1,13 +1,5 @@
-import {
-  type Fields,
-  filterEntries,
-  isFields,
-  jsonOrUndefined,
-  mapValues,
-  nestsTooDeep,
-  own,
-  type Path,
-} from "../common/values.ts";
+import { shallowJson } from "../common/json_text.ts";
+import { type Fields, filterEntries, isFields, mapValues, own, type Path } from "../common/values.ts";
 import { checkValue, type JsonSchema, type Problem } from "./json_schema.ts";
 
 /** What can be known about a schema without running it. Plain data, so it can cross a process boundary. */
@@ -60,6 +52,6 @@ function convert(text: string, type: string | undefined): unknown {
   if (type === "boolean") return text === "true" ? true : text === "false" ? false : text;
   if (type === "number" || type === "integer") return text.trim() && Number.isFinite(+text) ? +text : text;
   if (type !== "array" && type !== "object") return text;
-  const value = jsonOrUndefined(text);
-  return (type === "array" ? Array.isArray(value) : isFields(value)) && !nestsTooDeep(value) ? value : text;
+  const value = shallowJson(text);
+  return (type === "array" ? Array.isArray(value) : isFields(value)) ? value : text;
 }

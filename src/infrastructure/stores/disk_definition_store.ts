@@ -101,7 +101,8 @@ export class DiskDefinitionStore implements DefinitionStore {
 
   loadEvaluated(definition: Definition): Templated<Definition> | undefined {
     for (const path of this.#evaluatedPaths(definition)) {
-      const document = readDocument(diskReader, path);
+      // It holds the values of inputs, which may be larger than a definition.
+      const document = readDocument(diskReader, path, Infinity);
       if (!isFields(document) || document.id !== definition.id) continue;
       const { inertText = {} } = conform<{ inertText?: Inert }>(EVALUATED, document, "evaluated definition", path);
       return { value: toDefinition(document, path, definition.type), inert: inertText };

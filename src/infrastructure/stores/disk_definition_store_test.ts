@@ -111,7 +111,10 @@ Deno.test("a replaced definition moves to where its name belongs, unless a file 
 Deno.test("an evaluated copy keeps its inert marks, is its own model's, and goes with it", () => {
   using repo = new Repository();
   const stored = repo.store.create(define("web"), false);
-  const evaluated = { value: { ...stored.definition, tags: { a: "${{ x }}" } }, inert: { "tags.a": [0] } };
+  const evaluated = {
+    value: { ...stored.definition, tags: { a: "${{ x }}".padEnd(9_000_000) } },
+    inert: { "tags.a": [0] },
+  };
   assert.equal(repo.store.saveEvaluated(evaluated), repo.path(".swamp/definitions-evaluated/command/shell/web.yaml"));
   assert.deepEqual(repo.store.loadEvaluated(stored.definition), evaluated);
   assert.equal(repo.store.loadEvaluated(define("web")), undefined);

@@ -1,6 +1,7 @@
 import { join, resolve } from "pathe";
 import { messageOf, type Place, SwampError } from "../../domain/common/errors.ts";
-import { type Fields, isFields, jsonOrUndefined, MAX_DEPTH, nestsTooDeep } from "../../domain/common/values.ts";
+import { MAX_DEPTH, nestsTooDeep, shallowJson } from "../../domain/common/json_text.ts";
+import { type Fields, isFields } from "../../domain/common/values.ts";
 import { decodeText, INPUT_LIMIT } from "../../domain/files/decode.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
@@ -49,14 +50,12 @@ function setAt(values: Fields, [key, ...rest]: string[], value: unknown): Fields
 
 /** The value of JSON text. `refuse` makes the error from what is wrong with it. */
 function parseJson(text: string, refuse: (problem: string) => SwampError): unknown {
-  let value: unknown;
+  if (nestsTooDeep(text)) throw refuse(`nested deeper than the limit of ${MAX_DEPTH} levels`);
   try {
-    value = JSON.parse(text);
+    return JSON.parse(text);
   } catch (error) {
     throw refuse(`not valid JSON: ${messageOf(error)}`);
   }
-  if (nestsTooDeep(value)) throw refuse(`nested deeper than the limit of ${MAX_DEPTH} levels`);
-  return value;
 }
 
 function jsonArgument(text: string, what: string): unknown {
@@ -96,7 +95,7 @@ export function parseBatch(bytes: Uint8Array): Fields[] {
   const lines = text.split(/\r\n?|\n/);
   const [first, second] = lines.filter((line) => line.trim());
   // Where the first line is broken, the second still shows what was meant.
-  if (second && /^\s*\{.*\}\s*$/s.test(first) && [first, second].some((line) => isFields(jsonOrUndefined(line)))) {
+  if (second && /^\s*\{.*\}\s*$/s.test(first) && [first, second].some((line) => isFields(shallowJson(line)))) {
     return lines.flatMap((line, index) => line.trim() ? [jsonLine(line, index + 1)] : []);
   }
   const value = parseDocument(text, "stdin");
