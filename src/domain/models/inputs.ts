@@ -24,7 +24,7 @@ Object.assign(PROPERTY.properties ?? {}, {
 export const INPUTS_SCHEMA: JsonSchema = {
   type: "object",
   rule: (inputs: JsonSchema) => {
-    const shape = record({}, { ...PROPERTY.properties, type: {}, required: listOf(TEXT) });
+    const shape = record({}, { ...PROPERTY.properties, type: { enum: ["object"] }, required: listOf(TEXT) });
     return checkValue(shape, inputsSchema(inputs)).map(formatProblem).join("; ") || undefined;
   },
 };

@@ -65,3 +65,8 @@ Deno.test("no schema that a file may hold crashes a run", async () => {
     2000,
   );
 });
+
+Deno.test("inputs as a whole can only be an object", () => {
+  const problems = (type: unknown) => checkValue(INPUTS_SCHEMA, { type, properties }).length;
+  assert.deepEqual(["object", undefined, "string", {}].map(problems), [0, 0, 1, 1]);
+});
