@@ -31,8 +31,7 @@ export function makeRepository(root: string, count: number, helper: string = PLA
   Deno.mkdirSync(root);
   const writer = new SafeWriter(root);
   const write = (name: string, text: string): void => writer.write(join(root, name), text);
-  const define = (type: string, name: string): void =>
-    write(`models/${type}/${name}.yaml`, `type: "${type}"\nid: ${crypto.randomUUID()}\nname: ${name}\nversion: 1\n`);
+  const define = (type: string, name: string): void => write(`models/${type}/${name}.yaml`, definitionText(type, name));
   write(".swamp.yaml", "repoVersion: 1\n");
   define("command/shell", "sh");
   if (!count) return root;
@@ -40,4 +39,37 @@ export function makeRepository(root: string, count: number, helper: string = PLA
   write("extensions/models/_lib/helper.ts", helper);
   for (let index = 0; index < count; index++) write(`extensions/models/thing${index}.ts`, modelSource(index));
   return root;
+}
+
+const FILLER = `import { z } from "npm:zod@4";
+export const model = {
+  type: "@bench/filler",
+  version: "2026.01.01.1",
+  resources: { item: { schema: z.object({ n: z.number(), text: z.string() }), lifetime: "infinite", garbageCollection: 10 } },
+  methods: {
+    fill: {
+      description: "Write items of 200 bytes; given a name, as versions of that one",
+      arguments: z.object({ count: z.number(), name: z.string().optional() }),
+      async execute({ count, name }, context) {
+        let last;
+        for (let n = 0; n < count; n++) {
+          last = await context.writeResource("item", name ?? "item-" + n, { n, text: "x".repeat(186 - String(n).length) });
+        }
+        return name ? { dataHandles: [last] } : {};
+      },
+    },
+  },
+};
+`;
+
+/** A repository with the shell model `sh`, and the model `filler`, whose method `fill` writes data. */
+export function makeDataRepository(root: string): string {
+  const writer = new SafeWriter(makeRepository(root, 0));
+  writer.write(join(root, "extensions/models/filler.ts"), FILLER);
+  writer.write(join(root, "models/filler.yaml"), definitionText("@bench/filler", "filler"));
+  return root;
+}
+
+function definitionText(type: string, name: string): string {
+  return `type: "${type}"\nid: ${crypto.randomUUID()}\nname: ${name}\nversion: 1\n`;
 }

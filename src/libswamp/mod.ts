@@ -2,6 +2,16 @@
 export { type ErrorCode, SwampError } from "../domain/common/errors.ts";
 export type { LogEntry, LogLevel, Observer } from "../domain/common/log.ts";
 export type { Host, Workspace } from "../domain/workspace/workspace.ts";
+export { collectData, type Collection } from "./data/collect_data.ts";
+export { deleteBatch, deleteData, type DeletedBatch, type DeletedData } from "./data/delete_data.ts";
+export { type DataDiff, diffData, type DiffRequest } from "./data/diff_data.ts";
+export { type DataList, listData } from "./data/list_data.ts";
+export { type DataVersions, listVersions } from "./data/list_versions.ts";
+export { pruneData, type Pruning } from "./data/prune_data.ts";
+export { type DataQuery, type QueryRequest, runQuery } from "./data/query_data.ts";
+export { renameData, type RenamedData } from "./data/rename_data.ts";
+export { type DataFilters, type DataSearch, searchData } from "./data/search_data.ts";
+export { type Verification, verifyData } from "./data/verify_data.ts";
 export { type DataDetails, type DataRequest, getData } from "./data/get_data.ts";
 export { diagnoseExtensions, type ExtensionDiagnosis } from "./doctor/diagnose_extensions.ts";
 export { repairExtensions, type RepairReport } from "./doctor/repair_extensions.ts";

@@ -9,6 +9,7 @@ import {
   type ModelRef,
   type NewVersion,
 } from "../domain/data/metadata.ts";
+import { plainScan, type Scanned, type ScanScope } from "../domain/data/scan.ts";
 
 interface Item {
   model: ModelRef;
@@ -50,6 +51,10 @@ export class MemoryData implements DataStore {
   /** Where it would lie, relative to a repository. */
   folder({ type, id }: ModelRef, name: string, version: number): string {
     return `.swamp/data/${type}/${id}/${name}/${version}`;
+  }
+
+  scan(scope: ScanScope): Promise<Iterable<Scanned>> {
+    return Promise.resolve(plainScan(this, scope));
   }
 
   async write(model: ModelRef, entry: NewVersion, given: Uint8Array): Promise<DataMetadata> {

@@ -37,6 +37,7 @@ export function openWorkspace(host: Host, root: string): Workspace {
     autoCreated: join(store, "auto-definitions"),
     evaluated: join(store, "definitions-evaluated"),
   };
+  const data = new DiskDataStore(join(store, "data"), writer, observer, { trims: config.autoGc });
   return {
     ...host,
     root,
@@ -44,7 +45,8 @@ export function openWorkspace(host: Host, root: string): Workspace {
     writer,
     definitions: new DiskDefinitionStore(definitionFolders, writer, observer),
     outputs: new DiskOutputStore({ repository: root, outputs: join(store, "outputs") }, writer, observer, redactor),
-    data: new DiskDataStore(join(store, "data"), writer, observer),
+    data,
+    upkeep: data,
     locks: new FileLocks(store, writer, observer, lockTimeoutMs),
     catalog: new Catalog(loader, [shellModel(host.processes)], observer, root),
     vaults: NO_VAULTS,

@@ -39,6 +39,11 @@ export class Call {
     return this.has("json");
   }
 
+  /** Whether a flag has answered the question before something destructive. */
+  get isConfirmed(): boolean {
+    return ["yes", "force", "json"].some((flag) => this.has(flag));
+  }
+
   get host(): Host {
     return this.#opened("host");
   }
@@ -81,7 +86,7 @@ export class Call {
    * @throws SwampError if there is no terminal to ask on.
    */
   confirm(question: string): boolean {
-    if (["yes", "force", "json"].some((flag) => this.has(flag))) return true;
+    if (this.isConfirmed) return true;
     if (!Deno.stdin.isTerminal()) {
       throw new SwampError("invalid_usage", `There is no terminal to ask on: ${question}`, {
         hint: "Add --yes to go ahead.",

@@ -62,7 +62,7 @@ export interface Body<Result> {
   run(call: Call, emit: (result: unknown) => Promise<void>): unknown;
   render(result: Result, view: View, call: Call): string | Uint8Array | Promise<string | Uint8Array>;
   /** A negative verdict: the result is printed, and the exit code is 1. */
-  failed?(result: Result): boolean;
+  failed?(result: Result, call: Call): boolean;
 }
 
 export function defineBody<Result extends object>(

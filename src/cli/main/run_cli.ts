@@ -57,7 +57,7 @@ async function dispatch(line: CommandLine, terminal: Terminal, log: ConsoleLog, 
     const content = asJson ? JSON.stringify(result, null, 2) : await body.render(result as never, terminal.view, call);
     await log.flush();
     terminal.result(typeof content === "string" && content && !content.endsWith("\n") ? `${content}\n` : content);
-    if (body.failed?.(result as never)) exitCode = 1;
+    if (body.failed?.(result as never, call)) exitCode = 1;
   };
   const result = await body.run(call, emit);
   if (result !== undefined) await emit(result);

@@ -1,4 +1,5 @@
 import type { DataMetadata, ModelRef, NewVersion } from "./metadata.ts";
+import type { Scanned, ScanScope } from "./scan.ts";
 
 /**
  * Numbered, immutable versions of named entries, by model.
@@ -19,6 +20,8 @@ export interface DataStore {
   content(model: ModelRef, name: string, version: number): Promise<Uint8Array | undefined>;
   /** The version's folder; its content is the file `raw` there. */
   folder(model: ModelRef, name: string, version: number): string;
+  /** Many versions at once, in no promised order. It may use an index, but gives what `plainScan` would. */
+  scan(scope: ScanScope): Promise<Iterable<Scanned>>;
   /** Stores the next version. Rejects a bad name, or an owner other than that of the latest version. */
   write(model: ModelRef, entry: NewVersion, content: Uint8Array): Promise<DataMetadata>;
   /** As `write`, for content that comes in pieces. */
@@ -37,6 +40,25 @@ export interface Draft {
   read(): Uint8Array;
   /** Does nothing once the draft is committed or discarded. */
   discard(): void;
+}
+
+export interface DataProblem {
+  path: string;
+  problem: string;
+}
+
+export interface DataCheck {
+  versionsChecked: number;
+  problems: DataProblem[];
+  repaired: DataProblem[];
+}
+
+/** The care of a store's files, which only a store on disk has. */
+export interface DataUpkeep {
+  /** Looks at every version of these models, or of all. Paths are absolute. To repair, hold their locks. */
+  check(models: ModelRef[] | undefined, repair: boolean): Promise<DataCheck>;
+  /** The index holds copies of short content. The next scan builds it anew. */
+  dropIndex(): void;
 }
 
 const MOST_RENAMES = 5;
@@ -62,4 +84,19 @@ export function latestVersions(store: DataStore, model: ModelRef): DataMetadata[
 
 export function contentPath(store: DataStore, model: ModelRef, name: string, version: number): string {
   return `${store.folder(model, name, version)}/raw`;
+}
+
+/** The model itself; or if it has no data, the one that last wrote under its name, such as one that it was made to replace. */
+export function dataOwner(store: DataStore, model: ModelRef & { name: string }): ModelRef {
+  if (store.names(model).length) return model;
+  let best: { owner: ModelRef; createdAt: string } = { owner: model, createdAt: "" };
+  for (const owner of store.models()) {
+    // One entry speaks for all, since a model may have a great many. Reports have no model's name.
+    const sample = store.names(owner).values().map((name) => store.metadata(owner, name))
+      .find((found) => found?.tags.modelName);
+    if (sample?.tags.modelName === model.name && sample.createdAt > best.createdAt) {
+      best = { owner, createdAt: sample.createdAt };
+    }
+  }
+  return best.owner;
 }

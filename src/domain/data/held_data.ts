@@ -8,6 +8,7 @@ import {
   type ModelRef,
   type NewVersion,
 } from "./metadata.ts";
+import { scanEntry, type Scanned, type ScanScope } from "./scan.ts";
 
 interface Held {
   model: ModelRef;
@@ -53,6 +54,18 @@ export class HeldData implements DataStore {
 
   folder(model: ModelRef, name: string, version: number): string {
     return this.base.folder(model, name, version);
+  }
+
+  async scan(scope: ScanScope): Promise<Iterable<Scanned>> {
+    const inScope = (model: ModelRef): boolean =>
+      scope.models?.some((one) => keyOf(one, "") === keyOf(model, "")) ?? true;
+    const held = [...this.#held.values()].flatMap((chain) => chain[0] ?? []).filter(({ model }) => inScope(model));
+    const stored = await this.base.scan(scope);
+    if (!held.length) return stored;
+    return [
+      ...Iterator.from(stored).filter(({ model, metadata }) => !this.#chain(model, metadata.name).length),
+      ...held.flatMap(({ model, entry }) => scanEntry(this, model, entry.name, scope)),
+    ];
   }
 
   async write(model: ModelRef, entry: NewVersion, given: Uint8Array): Promise<DataMetadata> {

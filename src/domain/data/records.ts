@@ -1,7 +1,9 @@
+import { compareText } from "../common/text.ts";
 import { jsonOrUndefined } from "../common/values.ts";
 import { readTextContent } from "./content.ts";
 import type { DataStore } from "./data_store.ts";
 import { type DataMetadata, JSON_CONTENT, type ModelRef, type Tags } from "./metadata.ts";
+import { isReadable, type Scanned } from "./scan.ts";
 
 /** A version as queries, expressions and extensions see it. Text that does not apply is `""`. */
 export type DataRecord = {
@@ -45,11 +47,19 @@ export async function toRecord(
   metadata: DataMetadata,
   isLatest = true,
 ): Promise<DataRecord> {
+  const found = { model, metadata, isLatest };
+  return recordOf(found, await textOf(store, found));
+}
+
+/** The content, if records show it. */
+export async function textOf(store: DataStore, { model, metadata, text }: Scanned): Promise<string | undefined> {
+  return text ?? (isReadable(metadata) ? await readTextContent(store, model, metadata) : undefined);
+}
+
+export function recordOf({ model, metadata, isLatest }: Scanned, text = ""): DataRecord {
   const { id, name, version, createdAt, tags, contentType, lifetime, streaming, ownerDefinition: owner } = metadata;
   const isJson = contentType === JSON_CONTENT;
-  const readable = isJson || /^text\/|^application\/(x-)?yaml$/.test(contentType);
-  const text = (readable ? await readTextContent(store, model, metadata) : undefined) ?? "";
-  const attributes = (isJson ? jsonOrUndefined(text) : undefined) ?? {};
+  const attributes = (isJson && text ? jsonOrUndefined(text) : undefined) ?? {};
   return {
     id,
     name,
@@ -79,26 +89,20 @@ export async function toRecord(
   };
 }
 
-export interface RecordScan {
-  /** By default, all that have data. */
-  models?: ModelRef[];
-  /** Also the versions that are not the latest. */
-  history?: boolean;
-  /** Spares the reading of content that nobody wants. */
-  where?: (metadata: DataMetadata) => boolean;
+export function oldestFirst<T extends { createdAt: string }>(items: T[]): T[] {
+  return items.sort((a, b) => compareText(a.createdAt, b.createdAt));
 }
 
-/** Records from the store itself. Each workflow step that wrote a name has a latest version of its own. */
-export async function* scanRecords(store: DataStore, scan: RecordScan = {}): AsyncGenerator<DataRecord> {
-  for (const model of scan.models ?? store.models()) {
-    for (const name of store.names(model)) {
-      const chain = store.versions(model, name).flatMap((version) => store.metadata(model, name, version) ?? []);
-      if (chain.at(-1)?.renamedTo) continue;
-      const latest = new Set(new Map(chain.map((item) => [item.ownerDefinition.stepName, item])).values());
-      for (const metadata of chain) {
-        if (metadata.renamedTo || !(scan.history || latest.has(metadata)) || scan.where?.(metadata) === false) continue;
-        yield await toRecord(store, model, metadata, latest.has(metadata));
-      }
-    }
+/** The latest records with this tag, of the given models or of all. */
+export async function taggedRecords(
+  store: DataStore,
+  key: string,
+  value: string,
+  models?: ModelRef[],
+): Promise<DataRecord[]> {
+  const records: DataRecord[] = [];
+  for (const found of await store.scan({ models, versions: "latest", content: models !== undefined })) {
+    if (found.metadata.tags[key] === value) records.push(recordOf(found, await textOf(store, found)));
   }
+  return oldestFirst(records);
 }

@@ -9,6 +9,8 @@ export interface Expression {
   readonly references: Reference[];
   /** Rejects if the expression fails. The result is plain JSON. */
   evaluate(variables: Fields): Promise<unknown>;
+  /** For variables that hold no functions. Gives `null` if the expression fails. */
+  tryEvaluate(variables: Fields): unknown;
 }
 
 /** A variable whose members are functions, such as `data`. */
@@ -82,6 +84,14 @@ export const parseExpression: (source: string) => Expression | Error = memoize((
     return {
       references: referencesOf(compiled.ast as ASTNode),
       evaluate: async (variables) => toPlain(await compiled(variables)),
+      tryEvaluate(variables) {
+        try {
+          return toPlain(compiled(variables));
+        } catch {
+          // The library passes on whatever its functions throw, so no class of error can be told from another.
+          return null;
+        }
+      },
     };
   } catch (error) {
     return new Error(reasonOf(error));

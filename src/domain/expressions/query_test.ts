@@ -28,7 +28,11 @@ Deno.test("queries", async (test) => {
       "name": "",
     };
     for (const [predicate, found] of Object.entries(cases)) {
-      assert.equal((await queryData(disk.data, predicate, "name + string(version)")).join(" "), found, predicate);
+      assert.equal(
+        (await queryData(disk.data, predicate, "name + string(version)")).sort().join(" "),
+        found,
+        predicate,
+      );
     }
   });
   await test.step("give null where a selection fails", async () => {

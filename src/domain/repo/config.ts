@@ -11,6 +11,7 @@ export interface RepoConfig extends Fields {
   /** The old form of `tools`. */
   tool?: string;
   gitignoreManaged?: boolean;
+  autoGc?: boolean;
   logLevel?: LogLevel;
   defaultDriver?: string;
   datastore?: Fields;
@@ -22,6 +23,7 @@ const FOLDER_KEYS = ["modelsDir", "workflowsDir", "vaultsDir", "driversDir", "da
 const CONFIG = record({}, {
   ...Object.fromEntries(FOLDER_KEYS.map((key) => [key, FILLED_TEXT])),
   tools: listOf(TEXT),
+  autoGc: BOOLEAN,
   tool: TEXT,
   gitignoreManaged: BOOLEAN,
   logLevel: { enum: [...LOG_LEVELS] },

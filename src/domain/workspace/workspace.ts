@@ -1,5 +1,5 @@
 import type { Observer } from "../common/log.ts";
-import type { DataStore } from "../data/data_store.ts";
+import type { DataStore, DataUpkeep } from "../data/data_store.ts";
 import type { Locks } from "../datastores/locks.ts";
 import type { Catalog } from "../extensions/catalog.ts";
 import type { FileReader, FileWriter } from "../files/file_system.ts";
@@ -36,6 +36,7 @@ export interface Workspace extends Host {
   readonly definitions: DefinitionStore;
   readonly outputs: OutputStore;
   readonly data: DataStore;
+  readonly upkeep: DataUpkeep;
   readonly locks: Locks;
   readonly catalog: Catalog;
   readonly vaults: VaultService;

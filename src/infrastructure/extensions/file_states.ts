@@ -2,9 +2,10 @@ import { errnoOf, messageOf } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { own } from "../../domain/common/values.ts";
 import { ifPresent } from "../files/disk_reader.ts";
+import { stampOf } from "../files/stamp.ts";
 
-/** What is kept of a file. The signature is `""` if it cannot be trusted. Short, as there may be thousands. */
-export type FileState = [signature: string, hash: string, isEntry: boolean];
+/** What is kept of a file. The stamp is `""` if it cannot be trusted. Short, as there may be thousands. */
+export type FileState = [stamp: string, hash: string, isEntry: boolean];
 
 const MISSING: FileState = ["", "missing", false];
 const UNREADABLE = "unreadable: ";
@@ -44,15 +45,12 @@ export class FileStates {
     try {
       const info = ifPresent(() => Deno.statSync(path));
       if (!info) return MISSING;
-      const changed = info.ctime?.getTime() ?? Date.now();
-      const signature = `${info.size}:${info.mtime?.getTime()}:${changed}:${info.ino}`;
-      if (signature === before?.[0]) return before;
-      // A file that changed within the clock's last tick could change again and look the same.
-      const settled = Date.now() - changed > (changed % 1000 ? 50 : 2500);
+      const stamp = stampOf(info);
+      if (stamp && stamp === before?.[0]) return before;
       const bytes = Deno.readFileSync(path);
       const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
       const isEntry = this.isEntry(new TextDecoder(encoding).decode(bytes));
-      return sha256(bytes).then((hash) => [settled ? signature : "", hash, isEntry]);
+      return sha256(bytes).then((hash) => [stamp, hash, isEntry]);
     } catch (error) {
       if (!errnoOf(error)) throw error;
       return ["", UNREADABLE + messageOf(error), false];

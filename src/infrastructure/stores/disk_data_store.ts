@@ -1,7 +1,9 @@
+import { dirname } from "pathe";
 import { messageOf, SwampError } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
-import type { DataStore, Draft } from "../../domain/data/data_store.ts";
+import { encodeText } from "../../domain/common/text.ts";
+import type { DataCheck, DataStore, DataUpkeep, Draft } from "../../domain/data/data_store.ts";
 import {
   assertDataName,
   assertSameOwner,
@@ -10,41 +12,47 @@ import {
   isDataName,
   type ModelRef,
   type NewVersion,
-  toMetadata,
 } from "../../domain/data/metadata.ts";
-import { readDocument, toYaml } from "../../domain/files/parse.ts";
+import type { Scanned, ScanScope } from "../../domain/data/scan.ts";
+import { toYaml } from "../../domain/files/parse.ts";
 import { diskReader, ifPresent, ioError } from "../files/disk_reader.ts";
 import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
+import {
+  holdsData,
+  isComplete,
+  isVersion,
+  markedVersion,
+  modelFolders,
+  newestComplete,
+  numbered,
+  readMetadata,
+  subfolders,
+} from "./data_layout.ts";
 import { fileChecksum } from "./file_checksum.ts";
 
-const VERSION = /^[1-9]\d*$/;
 /** From here on an entry's folder is not listed for its highest number, so that a write costs the same at any length. */
 const LONG_HISTORY = 1000;
 /** The index of the other implementation, which it trusts blindly but rebuilds when it is absent. */
 const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
 
-/** Data as folders: `TYPE/ID/NAME/N/{raw,metadata.yaml}`, and `TYPE/ID/NAME/latest`. */
-export class DiskDataStore implements DataStore {
+/** Data as folders, which are the only truth. design/data.md has the format and the order of writes. */
+export class DiskDataStore implements DataStore, DataUpkeep {
   readonly #warned = new Set<string>();
 
   constructor(
     private readonly root: string,
     private readonly writer: SafeWriter,
     private readonly observer: Observer,
+    /** With `trims`, each write removes the versions beyond its entry's count. */
+    private readonly options: { trims?: boolean } = {},
   ) {}
 
+  get #indexFile(): string {
+    return `${dirname(this.root)}/data-index.v1.db`;
+  }
+
   models(): ModelRef[] {
-    const below = (parts: string[]): ModelRef[] => {
-      const folder = [this.root, ...parts].join("/");
-      const children = subfolders(folder);
-      const hasVersion = (name: string): boolean =>
-        numbered(`${folder}/${name}`).some((n) => isComplete(`${folder}/${name}/${n}`));
-      if (parts.length > 1 && children.some(hasVersion)) {
-        return [{ type: parts.slice(0, -1).join("/"), id: parts[parts.length - 1] }];
-      }
-      return children.flatMap((child) => below([...parts, child]));
-    };
-    return below([]);
+    return modelFolders(this.root).filter((model) => holdsData(this.#home(model)));
   }
 
   names(model: ModelRef): string[] {
@@ -59,7 +67,7 @@ export class DiskDataStore implements DataStore {
   metadata(model: ModelRef, name: string, version?: number): DataMetadata | undefined {
     if (!isDataName(name)) return undefined;
     if (version !== undefined) return this.#read(model, name, version);
-    const marked = this.#marked(model, name);
+    const marked = markedVersion(this.#entry(model, name));
     const found = marked === undefined ? undefined : this.#read(model, name, marked);
     if (found) return found;
     for (const candidate of numbered(this.#entry(model, name)).reverse()) {
@@ -97,22 +105,42 @@ export class DiskDataStore implements DataStore {
   }
 
   remove(model: ModelRef, name: string, version?: number): Promise<void> {
-    return Promise.try(() => {
-      if (!isDataName(name)) return;
-      if (version !== undefined && !(VERSION.test(String(version)) && isComplete(this.folder(model, name, version)))) {
-        return;
-      }
-      this.#dropForeignIndex();
-      const entry = this.#entry(model, name);
-      const left = version === undefined ? [] : this.versions(model, name).filter((other) => other !== Number(version));
-      if (left.length) this.writer.write(`${entry}/latest`, String(left.at(-1)));
-      // Each version disappears with its metadata, oldest first, so an interruption leaves no torn or stale latest.
-      for (const doomed of left.length ? [version] : numbered(entry)) {
-        this.writer.remove(`${entry}/${doomed}/metadata.yaml`);
-        this.writer.remove(`${entry}/${doomed}`);
-      }
-      if (!left.length) this.writer.remove(entry);
-    });
+    return Promise.try(() => isDataName(name) ? this.#remove(this.#entry(model, name), version) : undefined);
+  }
+
+  async scan(scope: ScanScope): Promise<Iterable<Scanned>> {
+    const { indexedScan } = await import("./indexed_scan.ts");
+    const { root, writer, observer } = this;
+    return indexedScan({ root, store: this, indexFile: this.#indexFile, writer, observer }, scope);
+  }
+
+  async check(models: ModelRef[] | undefined, repair: boolean): Promise<DataCheck> {
+    const { checkData } = await import("./data_check.ts");
+    const onProgress = (done: number): void => void (done % 200 || this.observer.progress(`Checked ${done} versions`));
+    if (repair) this.#dropForeignIndex();
+    return await checkData(models, { root: this.root, writer: repair ? this.writer : undefined, onProgress });
+  }
+
+  dropIndex(): void {
+    for (const suffix of ["", "-journal"]) this.writer.remove(this.#indexFile + suffix, { cache: true });
+  }
+
+  #remove(entry: string, version?: number): void {
+    if (version !== undefined && !(isVersion(version) && isComplete(`${entry}/${version}`))) return;
+    this.#dropForeignIndex();
+    // A version disappears at once with its metadata, whatever becomes of the rest.
+    const drop = (doomed: number): void => {
+      this.writer.remove(`${entry}/${doomed}/metadata.yaml`);
+      this.writer.remove(`${entry}/${doomed}`);
+    };
+    const marked = markedVersion(entry) ?? 0;
+    if (version !== undefined && marked > version && isComplete(`${entry}/${marked}`)) return drop(version);
+    const left = version &&
+      numbered(entry).findLast((other) => other !== Number(version) && isComplete(`${entry}/${other}`));
+    if (version && left) return this.#moveLatest(entry, left, () => drop(version));
+    numbered(entry).forEach(drop);
+    this.writer.remove(entry);
+    this.writer.removeIfEmpty(dirname(entry));
   }
 
   #begin(model: ModelRef, entry: NewVersion): { draft: Draft; publish(size: number, checksum: string): DataMetadata } {
@@ -139,9 +167,17 @@ export class DiskDataStore implements DataStore {
       close();
       const metadata = completeMetadata(entry, version, size, checksum);
       this.#dropForeignIndex();
-      this.writer.write(`${home}/${version}/metadata.yaml`, toYaml(metadata));
-      over = true;
-      this.#advanceLatest(model, entry.name, version);
+      const finish = (): void => {
+        this.writer.write(`${home}/${version}/metadata.yaml`, toYaml(metadata));
+        over = true;
+      };
+      if (isComplete(`${home}/${version + 1}`)) finish();
+      else this.#moveLatest(home, version, finish);
+      this.#yieldToNewer(home, version);
+      const kept = this.options.trims && metadata.garbageCollection;
+      if (typeof kept === "number") {
+        this.versions(model, entry.name).slice(0, -kept).forEach((old) => this.#remove(home, old));
+      }
       return metadata;
     };
     const failed = (error: unknown): never => {
@@ -177,23 +213,33 @@ export class DiskDataStore implements DataStore {
     return { draft, publish };
   }
 
-  #advanceLatest(model: ModelRef, name: string, version: number): void {
-    const home = this.#entry(model, name);
-    const marked = this.#marked(model, name) ?? 0;
-    if (marked > version && isComplete(`${home}/${marked}`)) return;
-    this.writer.write(`${home}/latest`, String(version));
-    // Another process may have finished a later version meanwhile, and we have just overwritten its mark.
-    if (!diskReader.kind(`${home}/${version + 1}`)) return;
-    const newest = numbered(home).findLast((other) => other > version && isComplete(`${home}/${other}`));
-    if (newest) this.#advanceLatest(model, name, newest);
+  /** Makes a change, then points `latest` at a version. If we are stopped between, the prepared file says so. */
+  #moveLatest(entry: string, version: number, change: () => void): void {
+    const prepared = `${entry}/.swamp-${crypto.randomUUID()}.tmp`;
+    try {
+      using file = this.writer.openNew(prepared, { cache: true });
+      if (file) writeAll(file, encodeText(String(version)));
+      change();
+      this.writer.move(prepared, `${entry}/latest`);
+    } catch (error) {
+      this.writer.remove(prepared, { cache: true });
+      throw ioError("write", `${entry}/latest`, error);
+    }
+  }
+
+  /** A writer that began later may have finished sooner, and its mark is the one to stand. */
+  #yieldToNewer(entry: string, version: number): void {
+    const newest = diskReader.kind(`${entry}/${version + 1}`) && newestComplete(entry);
+    if (!newest || newest <= version) return;
+    this.writer.write(`${entry}/latest`, String(newest));
+    this.#yieldToNewer(entry, newest);
   }
 
   #read(model: ModelRef, name: string, version: number): DataMetadata | undefined {
     const folder = this.folder(model, name, version);
-    const file = `${folder}/metadata.yaml`;
     try {
-      if (!VERSION.test(String(version)) || !isComplete(folder)) return undefined;
-      const metadata = toMetadata(readDocument(diskReader, file), file);
+      if (!isVersion(version) || !isComplete(folder)) return undefined;
+      const metadata = readMetadata(folder);
       // What a power cut leaves of a version that was never flushed.
       if (metadata.size && ifPresent(() => Deno.statSync(`${folder}/raw`))?.size === 0) {
         throw new SwampError("invalid_file", `empty, but should have ${metadata.size} bytes`, {
@@ -203,20 +249,10 @@ export class DiskDataStore implements DataStore {
       return { ...metadata, name, version: Number(version) };
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
-      if (!this.#warned.has(file)) warn(this.observer, `Skipping a damaged version: ${messageOf(error)}`);
-      this.#warned.add(file);
+      if (!this.#warned.has(folder)) warn(this.observer, `Skipping a damaged version: ${messageOf(error)}`);
+      this.#warned.add(folder);
       return undefined;
     }
-  }
-
-  /** What `latest` says: a number in a text file or, in old stores, a symlink. */
-  #marked(model: ModelRef, name: string): number | undefined {
-    const path = `${this.#entry(model, name)}/latest`;
-    const info = ifPresent(() => Deno.lstatSync(path));
-    const text = ifPresent(() =>
-      info?.isSymlink ? Deno.readLinkSync(path) : info?.isFile ? Deno.readTextFileSync(path) : ""
-    );
-    return Number(/(?:^|\/)(\d+)\/?$/.exec(text?.trim() ?? "")?.[1]) || undefined;
   }
 
   #dropForeignIndex(): void {
@@ -233,17 +269,4 @@ export class DiskDataStore implements DataStore {
   #entry(model: ModelRef, name: string): string {
     return `${this.#home(model)}/${name}`;
   }
-}
-
-function subfolders(folder: string): string[] {
-  return diskReader.list(folder).filter(({ kind }) => kind === "folder").map(({ name }) => name);
-}
-
-/** The numbers of an entry's version folders, finished or not, ascending. */
-function numbered(entry: string): number[] {
-  return subfolders(entry).filter((name) => VERSION.test(name)).map(Number).sort((a, b) => a - b);
-}
-
-function isComplete(versionFolder: string): boolean {
-  return diskReader.kind(`${versionFolder}/metadata.yaml`) === "file";
 }

@@ -1,17 +1,19 @@
 // The functions of the `data` and `file` namespaces. A model that does not exist simply has no data.
 import { readTextContent } from "../../domain/data/content.ts";
-import { type DataStore, findVersion, latestVersions } from "../../domain/data/data_store.ts";
+import { dataOwner, type DataStore, findVersion, latestVersions } from "../../domain/data/data_store.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
-import { type DataRecord, scanRecords, toRecord } from "../../domain/data/records.ts";
+import { type DataRecord, taggedRecords, toRecord } from "../../domain/data/records.ts";
 import { queryData } from "../../domain/expressions/query.ts";
 
-type LookUp = (nameOrId: string) => ModelRef | undefined;
+type LookUp = (nameOrId: string) => (ModelRef & { name: string }) | undefined;
 type Members = Record<string, (...args: never[]) => unknown>;
 
 export function dataFunctions(store: DataStore, lookUp: LookUp): Members {
   const record = async (modelName: string, name: string, version?: number): Promise<DataRecord | null> => {
-    const model = lookUp(modelName);
-    const found = model && findVersion(store, model, name, version);
+    let model: ModelRef | undefined;
+    const own = model = lookUp(modelName);
+    let found = own && findVersion(store, own, name, version);
+    if (own && !found && version === undefined) found = findVersion(store, model = dataOwner(store, own), name);
     if (!model || !found) return null;
     return await toRecord(
       store,
@@ -28,12 +30,8 @@ export function dataFunctions(store: DataStore, lookUp: LookUp): Members {
       const model = lookUp(modelName);
       return model ? store.versions(model, varied(name, vary)) : [];
     },
-    findBySpec: (model: string, spec: string) =>
-      Array.fromAsync(
-        scanRecords(store, { models: [lookUp(model) ?? []].flat(), where: ({ tags }) => tags.specName === spec }),
-      ),
-    findByTag: (key: string, value: string) =>
-      Array.fromAsync(scanRecords(store, { where: ({ tags }) => tags[key] === value })),
+    findBySpec: (model: string, spec: string) => taggedRecords(store, "specName", spec, [lookUp(model) ?? []].flat()),
+    findByTag: (key: string, value: string) => taggedRecords(store, key, value),
     query: (predicate: string, select?: string) => queryData(store, predicate, select),
   };
 }

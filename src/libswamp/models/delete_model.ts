@@ -1,16 +1,12 @@
-import { join } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
-import { warn } from "../../domain/common/log.ts";
 import { count, listed } from "../../domain/common/text.ts";
-import { isFields, stringsIn } from "../../domain/common/values.ts";
+import { stringsIn } from "../../domain/common/values.ts";
 import { latestVersions } from "../../domain/data/data_store.ts";
-import type { DataMetadata } from "../../domain/data/metadata.ts";
-import { hasOutlived } from "../../domain/data/retention.ts";
-import { readDocument } from "../../domain/files/parse.ts";
-import { walkFiles } from "../../domain/files/paths.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { whyExpired } from "../data/collect_data.ts";
 import { reloadModel, requireModel } from "../lookup/find_model.ts";
+import { documentsOf, workflowFiles } from "../lookup/find_workflow.ts";
 
 export interface DeletedModel {
   deleted: { id: string; name: string; type: string; inputPath: string };
@@ -47,7 +43,7 @@ export function planDeletion(
     );
   }
   const items = latestVersions(workspace.data, definition);
-  const expired = items.filter((item) => hasExpired(workspace, item)).length;
+  const expired = items.filter((item) => whyExpired(workspace, item)).length;
   if (items.length > expired && !force) {
     throw new SwampError(
       "validation_failed",
@@ -68,6 +64,7 @@ export async function deleteModel(workspace: Workspace, request: DeleteRequest):
     const { id, name, type } = stored.definition;
     const { items, expired } = planDeletion(workspace, { ...request, model: name });
     for (const item of workspace.data.names(definition)) await workspace.data.remove(definition, item);
+    if (items) workspace.upkeep.dropIndex();
     const outputsDeleted = workspace.outputs.removeAll(definition);
     workspace.definitions.remove(stored);
     await workspace.writer.flush();
@@ -82,38 +79,12 @@ export async function deleteModel(workspace: Workspace, request: DeleteRequest):
   });
 }
 
-function hasExpired({ files, root }: Workspace, item: DataMetadata): boolean {
-  const { workflowId, workflowRunId } = item.ownerDefinition;
-  if (!["workflow", "job"].includes(item.lifetime) || !workflowId || !workflowRunId) {
-    return hasOutlived(item, Date.now());
-  }
-  return !files.kind(join(root, ".swamp/workflow-runs", workflowId, `workflow-run-${workflowRunId}.yaml`));
-}
-
 function workflowsUsing(workspace: Workspace, { id, name }: Definition): string[] {
-  const pulled = Array.from(
-    workspace.catalog.loader?.pulled().values() ?? [],
-    ({ folder }) => join(folder, "workflows"),
+  const users = documentsOf(workspace, workflowFiles(workspace)).filter(({ jobs }) =>
+    stringsIn(jobs).some(({ text, path }) =>
+      path.at(-2) === "task" && ["modelIdOrName", "modelName"].includes(String(path.at(-1))) &&
+      [id, name].includes(text)
+    )
   );
-  const folders = [join(workspace.root, "workflows"), workspace.extensionFolder("workflows"), ...pulled];
-  const paths = folders.flatMap((folder) => walkFiles(workspace.files, folder)).filter((path) =>
-    path.endsWith(".yaml")
-  );
-  return [
-    ...new Set(paths.flatMap((path) => {
-      try {
-        const workflow = readDocument(workspace.files, path);
-        const uses = isFields(workflow) &&
-          stringsIn(workflow.jobs).some(({ text, path }) =>
-            path.at(-2) === "task" && ["modelIdOrName", "modelName"].includes(String(path.at(-1))) &&
-            [id, name].includes(text)
-          );
-        return uses ? String(workflow.name ?? path) : [];
-      } catch (error) {
-        if (!(error instanceof SwampError)) throw error;
-        warn(workspace.observer, `Cannot tell whether this workflow uses ${name}: ${error.message}`);
-        return [];
-      }
-    })),
-  ];
+  return [...new Set(users.map((workflow) => String(workflow.name)))];
 }

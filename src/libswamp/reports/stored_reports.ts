@@ -1,13 +1,13 @@
 // Finds the results of reports among the data.
 import { SwampError } from "../../domain/common/errors.ts";
-import { didYouMean } from "../../domain/common/suggest.ts";
-import { compareText, listed } from "../../domain/common/text.ts";
+import { compareText } from "../../domain/common/text.ts";
 import { defined } from "../../domain/common/values.ts";
-import type { DataMetadata, ModelRef } from "../../domain/data/metadata.ts";
+import type { DataMetadata } from "../../domain/data/metadata.ts";
 import { isReportMarkdown, REPORT_PREFIX, WORKFLOW_TYPE } from "../../domain/reports/storage.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { type NamedModel, namer } from "../data/owners.ts";
 import { requireModel } from "../lookup/find_model.ts";
-import { workflowNames } from "./workflow_names.ts";
+import { requireWorkflow } from "../lookup/find_workflow.ts";
 
 /** One stored result. For a workflow's, the model's id and name are the workflow's. */
 export interface StoredReport {
@@ -31,8 +31,6 @@ export interface OwnerFilter {
   workflow?: string;
 }
 
-type Owner = ModelRef & { name: string };
-
 /**
  * The latest result of each report, owner and variant, newest first.
  * @throws SwampError for an unknown model or workflow.
@@ -47,7 +45,7 @@ export function latestReports(workspace: Workspace, filter: OwnerFilter): Stored
   ).sort((a, b) => compareText(b.createdAt, a.createdAt));
 }
 
-function toStored(owner: Owner, { name, version, createdAt, tags }: DataMetadata): StoredReport {
+function toStored(owner: NamedModel, { name, version, createdAt, tags }: DataMetadata): StoredReport {
   return defined({
     reportName: tags.reportName,
     reportScope: tags.reportScope,
@@ -62,7 +60,7 @@ function toStored(owner: Owner, { name, version, createdAt, tags }: DataMetadata
   });
 }
 
-function owners(workspace: Workspace, { model, workflow }: OwnerFilter): Owner[] {
+function owners(workspace: Workspace, { model, workflow }: OwnerFilter): NamedModel[] {
   if (model !== undefined && workflow !== undefined) {
     throw new SwampError("invalid_usage", "A result belongs to a model or to a workflow, never to both", {
       hint: "Give --model for a step's reports, or --workflow for those on the whole run.",
@@ -71,20 +69,6 @@ function owners(workspace: Workspace, { model, workflow }: OwnerFilter): Owner[]
   if (model !== undefined) return [requireModel(workspace, model).definition];
   const all = workspace.data.models();
   const workflowIds = all.filter(({ type }) => type === WORKFLOW_TYPE).map(({ id }) => id);
-  if (workflow !== undefined) return requireWorkflow(workflowNames(workspace, workflowIds), workflow);
-  const names = new Map([
-    ...workspace.definitions.scan().found.map(({ definition }) => [definition.id, definition.name] as const),
-    ...workflowIds.length ? workflowNames(workspace, workflowIds) : [],
-  ]);
-  return all.map((owner) => ({ ...owner, name: names.get(owner.id) ?? owner.id }));
-}
-
-/** A present workflow comes before a deleted one that had its name. */
-function requireWorkflow(names: Map<string, string>, nameOrId: string): Owner[] {
-  const found = [...names].find((pair) => pair.includes(nameOrId));
-  if (found) return [{ type: WORKFLOW_TYPE, id: found[0], name: found[1] }];
-  const known = [...names.values()];
-  throw new SwampError("not_found", `Workflow not found: ${nameOrId}. Known: ${listed(known)}`, {
-    hint: `${didYouMean(nameOrId, known)}List all results with swamp report search.`,
-  });
+  if (workflow !== undefined) return [{ type: WORKFLOW_TYPE, ...requireWorkflow(workspace, workflow, workflowIds) }];
+  return all.map(namer(workspace));
 }

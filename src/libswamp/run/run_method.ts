@@ -37,6 +37,9 @@ export async function runBatch(
       const view = { ...workspace, data: new HeldData(workspace.data, ({ lifetime }) => lifetime === "ephemeral") };
       const finished = await runLocked(view, located, { ...request, inputs }).finally(() => workspace.writer.flush());
       const result = await toResult(view, finished);
+      if (workspace.config.autoGc && result.status === "succeeded") {
+        await (await import("../data/collect_data.ts")).collect(workspace, [located.definition], false);
+      }
       await onResult(result);
       if (result.status === "failed") return;
     }

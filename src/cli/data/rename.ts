@@ -1,0 +1,16 @@
+import { renameData, type RenamedData } from "../../libswamp/data/rename_data.ts";
+import { defineBody } from "../kit/command.ts";
+import { lines, mark } from "../view/layout.ts";
+import { required } from "./arguments.ts";
+
+export default defineBody<RenamedData>({
+  run(call) {
+    const [model, oldName, newName] = required(call, "model", "name", "new-name");
+    return call.interruptible(() => renameData(call.workspace, { model, oldName, newName }));
+  },
+  render: ({ oldName, newName, modelName, copiedVersion, newVersion, warning }, { style }) =>
+    lines(
+      `${mark(style, true)} ${oldName} v${copiedVersion} of ${modelName} is now ${style.bold(newName)} v${newVersion}`,
+      style.dim(warning),
+    ),
+});

@@ -1,0 +1,120 @@
+import { DatabaseSync } from "node:sqlite";
+import { messageOf } from "../../domain/common/errors.ts";
+import { debug, type Observer, warn } from "../../domain/common/log.ts";
+import { ifPresent } from "../files/disk_reader.ts";
+import type { SafeWriter } from "../files/safe_writer.ts";
+
+const SCHEMA = `
+  PRAGMA busy_timeout = 2000;
+  PRAGMA synchronous = OFF;
+  CREATE TABLE IF NOT EXISTS rows (model TEXT, name TEXT, head TEXT, rest TEXT, UNIQUE (model, name));`;
+const BATCH = 500;
+const NOT_FLUSHED = { cache: true };
+/** SQLite's codes for a file that is locked, read-only, on a full disk, or cannot be opened. */
+const NOT_DAMAGE = [5, 6, 8, 13, 14];
+
+/** What is kept of an entry, as two JSON values, so that the second need not be read. */
+export type Row<Head, Rest> = [head: Head, rest: Rest];
+
+/**
+ * Remembered values by model and name, in SQLite. No call fails: when the file is damaged, locked or cannot be written,
+ * this remembers less or nothing, and whoever asks has to look at the folders.
+ */
+export class DataIndex<Head, Rest> implements Disposable {
+  #database?: DatabaseSync;
+  #pending: (string | null)[][] = [];
+  #writable = true;
+
+  constructor(private readonly path: string, private readonly writer: SafeWriter, private readonly observer: Observer) {
+    // A damaged file is removed by the first try.
+    if (!this.#open()) this.#open();
+  }
+
+  /** Read in pages, so that neither memory nor a lock is held for long. */
+  *heads(model: string): Generator<[name: string, head: Head]> {
+    const query = "SELECT name, head FROM rows WHERE model = ? AND name > ? ORDER BY name LIMIT ?";
+    for (let after = "";;) {
+      const page = this.#attempt((database) =>
+        database.prepare(query).all(model, after, BATCH)
+          .map(({ name, head }): [string, Head] => [String(name), JSON.parse(String(head))])
+      ) ?? [];
+      yield* page;
+      if (page.length < BATCH) return;
+      after = page[BATCH - 1][0];
+    }
+  }
+
+  rest(model: string, name: string): Rest | undefined {
+    return this.#attempt((database) => {
+      const row = database.prepare("SELECT rest FROM rows WHERE model = ? AND name = ?").get(model, name);
+      return row && JSON.parse(String(row.rest));
+    });
+  }
+
+  /** Without a row, forgets the name. */
+  save(model: string, name: string, row?: Row<Head, Rest>): void {
+    this.#pending.push([model, name, ...row?.map((part) => JSON.stringify(part)) ?? []]);
+    if (this.#pending.length >= BATCH) this.#commit();
+  }
+
+  [Symbol.dispose](): void {
+    this.#commit();
+    this.#close();
+  }
+
+  #open(): boolean {
+    try {
+      if (ifPresent(() => Deno.lstatSync(this.path))?.isFile !== true) {
+        this.writer.remove(this.path, NOT_FLUSHED);
+        this.writer.create(this.path, "", NOT_FLUSHED);
+      }
+      this.#database = new DatabaseSync(this.path);
+      this.#database.exec(SCHEMA);
+      return this.#writable = true;
+    } catch (error) {
+      this.#fail(error);
+      this.#close();
+      return false;
+    }
+  }
+
+  #commit(): void {
+    const changes = this.#pending.splice(0);
+    if (!changes.length || !this.#writable) return;
+    this.#attempt((database) => {
+      const put = database.prepare("INSERT OR REPLACE INTO rows VALUES (?, ?, ?, ?)");
+      const drop = database.prepare("DELETE FROM rows WHERE model = ? AND name = ?");
+      database.exec("BEGIN IMMEDIATE");
+      for (const change of changes) (change.length > 2 ? put : drop).run(...change);
+      database.exec("COMMIT");
+    });
+  }
+
+  #attempt<T>(work: (database: DatabaseSync) => T): T | undefined {
+    try {
+      return this.#database && work(this.#database);
+    } catch (error) {
+      this.#fail(error);
+      return undefined;
+    }
+  }
+
+  #fail(error: unknown): void {
+    this.#writable = false;
+    const code = error instanceof Error && "errcode" in error ? Number(error.errcode) & 0xff : undefined;
+    const damaged = error instanceof SyntaxError || (code !== undefined && !NOT_DAMAGE.includes(code));
+    if (damaged || this.#database?.isTransaction) this.#close();
+    if (!damaged) return debug(this.observer, `Doing without the index ${this.path}: ${messageOf(error)}`);
+    warn(this.observer, `The index ${this.path} is damaged, and will be rebuilt: ${messageOf(error)}`);
+    try {
+      for (const suffix of ["", "-journal"]) this.writer.remove(this.path + suffix, NOT_FLUSHED);
+    } catch (failure) {
+      warn(this.observer, messageOf(failure));
+    }
+  }
+
+  #close(): void {
+    this.#database?.close();
+    this.#database = undefined;
+  }
+}

@@ -1,0 +1,54 @@
+// Reading the folders of data: `TYPE/ID/NAME/N/{raw,metadata.yaml}`, and `TYPE/ID/NAME/latest`.
+import { type DataMetadata, type ModelRef, toMetadata } from "../../domain/data/metadata.ts";
+import { readDocument } from "../../domain/files/parse.ts";
+import { isUuid } from "../../domain/models/definition.ts";
+import { diskReader, ifPresent } from "../files/disk_reader.ts";
+
+export function isVersion(name: string | number): boolean {
+  return /^[1-9]\d*$/.test(String(name));
+}
+
+export function subfolders(folder: string): string[] {
+  return diskReader.list(folder).filter(({ kind }) => kind === "folder").map(({ name }) => name);
+}
+
+/** The numbers of an entry's version folders, finished or not, ascending. */
+export function numbered(entry: string): number[] {
+  return subfolders(entry).filter(isVersion).map(Number).sort((a, b) => a - b);
+}
+
+export function isComplete(versionFolder: string): boolean {
+  return diskReader.kind(`${versionFolder}/metadata.yaml`) === "file";
+}
+
+export function newestComplete(entry: string): number | undefined {
+  return numbered(entry).findLast((version) => isComplete(`${entry}/${version}`));
+}
+
+export function holdsData(modelFolder: string): boolean {
+  return subfolders(modelFolder).some((name) => newestComplete(`${modelFolder}/${name}`));
+}
+
+/** The folders of models. One that is named like an id is not looked into, since it may hold a great many entries. */
+export function modelFolders(root: string, parts: string[] = []): ModelRef[] {
+  const folder = [root, ...parts].join("/");
+  const id = parts[parts.length - 1];
+  if (parts.length > 1 && (isUuid(id) || holdsData(folder))) return [{ type: parts.slice(0, -1).join("/"), id }];
+  return subfolders(folder).flatMap((child) => modelFolders(root, [...parts, child]));
+}
+
+/** What `latest` says: a number in a text file or, in old stores, a symlink. */
+export function markedVersion(entry: string): number | undefined {
+  const path = `${entry}/latest`;
+  const info = ifPresent(() => Deno.lstatSync(path));
+  const text = ifPresent(() =>
+    info?.isSymlink ? Deno.readLinkSync(path) : info?.isFile ? Deno.readTextFileSync(path) : ""
+  );
+  return Number(/(?:^|\/)(\d+)\/?$/.exec(text?.trim() ?? "")?.[1]) || undefined;
+}
+
+/** @throws SwampError that names the file, if it is damaged. */
+export function readMetadata(versionFolder: string): DataMetadata {
+  const file = `${versionFolder}/metadata.yaml`;
+  return toMetadata(readDocument(diskReader, file), file);
+}

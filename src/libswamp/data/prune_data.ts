@@ -1,0 +1,97 @@
+import { join } from "pathe";
+import { SwampError } from "../../domain/common/errors.ts";
+import { warn } from "../../domain/common/log.ts";
+import { once } from "../../domain/common/values.ts";
+import type { ModelRef } from "../../domain/data/metadata.ts";
+import { RESERVED_TYPES } from "../../domain/extensions/model_rules.ts";
+import { readText } from "../../domain/files/parse.ts";
+import { WORKFLOW_TYPE } from "../../domain/reports/storage.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { workflowFiles } from "../lookup/find_workflow.ts";
+import { bytesOf, NO_WAL, withWholeStore } from "./collect_data.ts";
+
+interface ReclaimedModel {
+  type: string;
+  modelId: string;
+  modelName?: string;
+  dataNames: string[];
+  versionCount: number;
+  bytesReclaimed: number;
+}
+
+export interface Pruning {
+  modelsReclaimed: number;
+  dataEntriesReclaimed: number;
+  versionsDeleted: number;
+  bytesReclaimed: number;
+  dryRun: boolean;
+  reclaimedModels: ReclaimedModel[];
+  walPagesTotal: 0;
+  walPagesCheckpointed: 0;
+}
+
+/** Removes the data of the models and workflows that no longer exist. */
+export function pruneData(workspace: Workspace, { dryRun = false } = {}): Promise<Pruning> {
+  return withWholeStore(workspace, dryRun, async () => {
+    const reclaimedModels: ReclaimedModel[] = [];
+    for (const model of orphans(workspace)) reclaimedModels.push(await reclaim(workspace, model, dryRun));
+    const sum = (part: (model: ReclaimedModel) => number): number =>
+      reclaimedModels.reduce((total, model) => total + part(model), 0);
+    return {
+      modelsReclaimed: reclaimedModels.length,
+      dataEntriesReclaimed: sum(({ dataNames }) => dataNames.length),
+      versionsDeleted: sum(({ versionCount }) => versionCount),
+      bytesReclaimed: sum(({ bytesReclaimed }) => bytesReclaimed),
+      dryRun,
+      reclaimedModels,
+      ...NO_WAL,
+    };
+  });
+}
+
+/** A slip in a definition's YAML must not cost its data, so a file that cannot be read as one still protects it. */
+function orphans(workspace: Workspace): ModelRef[] {
+  const { found, skipped } = workspace.definitions.scan();
+  const defined = new Set(found.map(({ definition: { type, id } }) => `${type}/${id}`));
+  const workflows = once(() => workflowFiles(workspace));
+  return workspace.data.models().filter(({ type, id }) => {
+    if (defined.has(`${type}/${id}`) || RESERVED_TYPES.includes(type.replace(/^@/, ""))) return false;
+    if (type === WORKFLOW_TYPE) {
+      // Workflows may also come from sources, which are not searched for them.
+      return !workspace.files.kind(join(workspace.root, ".swamp-sources.yaml")) &&
+        !workflows().some((path) => mayMention(workspace, path, id));
+    }
+    const broken = skipped.find(({ path }) => mayMention(workspace, path, id));
+    if (broken) warn(workspace.observer, `Keeping the data of ${type} ${id}, which may be that of ${broken.path}`);
+    return !broken;
+  });
+}
+
+function mayMention({ files }: Workspace, path: string, id: string): boolean {
+  try {
+    return path.includes(id) || Boolean(readText(files, path)?.includes(id));
+  } catch (error) {
+    if (error instanceof SwampError) return true;
+    throw error;
+  }
+}
+
+async function reclaim({ data }: Workspace, model: ModelRef, dryRun: boolean): Promise<ReclaimedModel> {
+  const result: ReclaimedModel = {
+    type: model.type,
+    modelId: model.id,
+    modelName: undefined,
+    dataNames: [],
+    versionCount: 0,
+    bytesReclaimed: 0,
+  };
+  for (const name of data.names(model)) {
+    const versions = data.versions(model, name);
+    result.modelName ??= data.metadata(model, name)?.tags.modelName;
+    if (versions.length) result.dataNames.push(name);
+    result.versionCount += versions.length;
+    result.bytesReclaimed += await bytesOf(data, model, name, versions);
+    if (!dryRun) await data.remove(model, name);
+  }
+  return result;
+}
