@@ -15,22 +15,30 @@ export async function bundleProgram(scratch: string): Promise<Member[]> {
       `import ${JSON.stringify(new URL(`../../${source}`, import.meta.url).href)};`,
     );
   }
-  const out = join(scratch, "out");
-  // For a browser, because libraries then leave out their node: imports, which are slow to load.
-  const flags = ["--quiet", "--minify", "--code-splitting", "--platform=browser", "--external=node:*", "--outdir", out];
-  await run(Deno.execPath(), [
-    "bundle",
-    "--config",
-    join(PROJECT, "deno.json"),
-    ...flags,
-    ...Object.keys(ENTRIES).map((name) => join(scratch, name)),
-  ]);
+  const [out, unminified] = await Promise.all([bundle(scratch, "out", "--minify"), bundle(scratch, "unminified")]);
+  if (disposals(out) !== disposals(unminified)) {
+    throw new Error("The minifier dropped a `using` whose variable is read only once. Write try and finally there.");
+  }
   const version = await currentVersion();
   return Array.from(Deno.readDirSync(out), ({ name }) => name).sort()
     .map((name) => ({
       name,
       content: encodeText(Deno.readTextFileSync(join(out, name)).replaceAll(VERSION, version)),
     }));
+}
+
+async function bundle(scratch: string, folder: string, ...more: string[]): Promise<string> {
+  const out = join(scratch, folder);
+  // For a browser, because libraries then leave out their node: imports, which are slow to load.
+  const flags = ["--quiet", "--code-splitting", "--platform=browser", "--external=node:*", "--outdir", out, ...more];
+  const entries = Object.keys(ENTRIES).map((name) => join(scratch, name));
+  await run(Deno.execPath(), ["bundle", "--config", join(PROJECT, "deno.json"), ...flags, ...entries]);
+  return out;
+}
+
+function disposals(folder: string): number {
+  const texts = Array.from(Deno.readDirSync(folder), ({ name }) => Deno.readTextFileSync(join(folder, name)));
+  return texts.join("\n").match(/\busing [\w$]+ ?=/g)?.length ?? 0;
 }
 
 /** The time and the hash of the last commit; outside a git checkout, the time now. */

@@ -1,14 +1,11 @@
 import { basename, dirname, join, resolve } from "pathe";
 import { errnoOf, SwampError } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
-import { mapPooled } from "../../domain/common/timers.ts";
 import { memoize } from "../../domain/common/values.ts";
 import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
 import { ancestors, isInside } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
-
-/** The file system commits together the syncs that are in flight together. */
-const PARALLEL_SYNCS = 32;
+import { syncNow, syncToDisk } from "./sync.ts";
 
 export function writeAll(target: { writeSync(bytes: Uint8Array): number }, bytes: Uint8Array): void {
   for (let written = 0; written < bytes.length;) written += target.writeSync(bytes.subarray(written));
@@ -101,15 +98,7 @@ export class SafeWriter implements FileWriter {
   async flush(): Promise<void> {
     const paths = [...this.#unflushed];
     this.#unflushed.clear();
-    await mapPooled(paths, PARALLEL_SYNCS, async (path) => {
-      try {
-        using file = ifPresent(() => Deno.openSync(path));
-        await file?.sync();
-      } catch (error) {
-        // Some file systems cannot sync a folder, and say so with EINVAL.
-        if (errnoOf(error) !== "EINVAL") throw ioError("flush", path, error);
-      }
-    });
+    await syncToDisk(paths, this.#realBoundary(this.#ours));
   }
 
   /** Runs an operation on the real place that `path` stands for, if that is inside the boundary. */
@@ -148,8 +137,7 @@ export class SafeWriter implements FileWriter {
         () => Deno.writeFileSync(temporary, bytes, { createNew: true, mode: replaced?.mode ?? undefined }),
       );
       if (replaced) {
-        using file = Deno.openSync(temporary);
-        file.syncSync();
+        syncNow(temporary);
       }
       place(temporary);
     } catch (error) {

@@ -8,7 +8,8 @@ const SCHEMA = `
   PRAGMA busy_timeout = 2000;
   PRAGMA synchronous = OFF;
   CREATE TABLE IF NOT EXISTS rows (model TEXT, name TEXT, head TEXT, rest TEXT, UNIQUE (model, name));`;
-const BATCH = 500;
+const PAGE = 100;
+const BATCH = 1000;
 const NOT_FLUSHED = { cache: true };
 /** SQLite's codes for a file that is locked, read-only, on a full disk, or cannot be opened. */
 const NOT_DAMAGE = [5, 6, 8, 13, 14];
@@ -32,15 +33,18 @@ export class DataIndex<Head, Rest> implements Disposable {
 
   /** Read in pages, so that neither memory nor a lock is held for long. */
   *heads(model: string): Generator<[name: string, head: Head]> {
-    const query = "SELECT name, head FROM rows WHERE model = ? AND name > ? ORDER BY name LIMIT ?";
+    const query = this.#attempt((database) =>
+      database.prepare(`SELECT name, head FROM rows WHERE model = ? AND name > ? ORDER BY name LIMIT ${PAGE}`)
+    );
     for (let after = "";;) {
-      const page = this.#attempt((database) =>
-        database.prepare(query).all(model, after, BATCH)
-          .map(({ name, head }): [string, Head] => [String(name), JSON.parse(String(head))])
+      const page = this.#attempt(() =>
+        query?.all(model, after).map(({ name, head }): [string, Head] => [String(name), JSON.parse(String(head))])
       ) ?? [];
       yield* page;
-      if (page.length < BATCH) return;
-      after = page[BATCH - 1][0];
+      if (page.length < PAGE) {
+        return;
+      }
+      after = page[PAGE - 1][0];
     }
   }
 

@@ -32,9 +32,13 @@ export function holdsData(modelFolder: string): boolean {
 /** The folders of models. One that is named like an id is not looked into, since it may hold a great many entries. */
 export function modelFolders(root: string, parts: string[] = []): ModelRef[] {
   const folder = [root, ...parts].join("/");
-  const id = parts[parts.length - 1];
-  if (parts.length > 1 && (isUuid(id) || holdsData(folder))) return [{ type: parts.slice(0, -1).join("/"), id }];
-  return subfolders(folder).flatMap((child) => modelFolders(root, [...parts, child]));
+  const model = { type: parts.slice(0, -1).join("/"), id: parts[parts.length - 1] };
+  if (parts.length > 1 && isUuid(model.id)) return [model];
+  const children = subfolders(folder);
+  const isEntry = (name: string): boolean => !isUuid(name) && newestComplete(`${folder}/${name}`) !== undefined;
+  return parts.length > 1 && children.some(isEntry)
+    ? [model]
+    : children.flatMap((name) => modelFolders(root, [...parts, name]));
 }
 
 /** What `latest` says: a number in a text file or, in old stores, a symlink. */

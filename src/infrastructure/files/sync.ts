@@ -1,0 +1,47 @@
+import { errnoOf } from "../../domain/common/errors.ts";
+import { mapPooled } from "../../domain/common/timers.ts";
+import { isInside } from "../../domain/files/paths.ts";
+import { ifPresent, ioError } from "./disk_reader.ts";
+
+/** The file system commits together the syncs that are in flight together. */
+const PARALLEL_SYNCS = 32;
+/** From here on, syncing the whole file system is several times quicker, though it waits for others' writes too. */
+const MANY = 2000;
+
+/** Resolves once these files and folders are on the disk. Most of them lie below `mainFolder`. */
+export async function syncToDisk(paths: string[], mainFolder: string): Promise<void> {
+  const inBulk = paths.length >= MANY &&
+    syncFileSystems(paths.filter((path) => isInside(mainFolder, path)), mainFolder);
+  await mapPooled(inBulk ? paths.filter((path) => !isInside(mainFolder, path)) : paths, PARALLEL_SYNCS, syncOne);
+}
+
+export function syncNow(path: string): void {
+  const file = Deno.openSync(path);
+  try {
+    file.syncSync();
+  } finally {
+    file.close();
+  }
+}
+
+async function syncOne(path: string): Promise<void> {
+  let file: Deno.FsFile | undefined;
+  try {
+    file = ifPresent(() => Deno.openSync(path));
+    await file?.sync();
+  } catch (error) {
+    // Some file systems cannot sync a folder, and say so with EINVAL.
+    if (errnoOf(error) !== "EINVAL") throw ioError("flush", path, error);
+  } finally {
+    file?.close();
+  }
+}
+
+/** Gives `false` if that cannot be done here, or fails: then the syncs of single files will say why. */
+function syncFileSystems(paths: string[], folder: string): boolean {
+  if (Deno.build.os !== "linux") return false;
+  // Each of the folder's children may be a mount of its own.
+  const tops = new Set(paths.map((path) => `${folder}/${path.slice(folder.length + 1).split("/", 1)}`));
+  const done = ifPresent(() => new Deno.Command("/bin/sync", { args: ["-f", ...tops], stdin: "null" }).outputSync());
+  return done?.success ?? false;
+}
