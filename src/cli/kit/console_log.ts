@@ -1,5 +1,6 @@
 import { showValue } from "../../domain/common/errors.ts";
 import {
+  DEPRECATION_LOG,
   EXTENSION_LOG,
   formatLogLine,
   type LogEntry,
@@ -39,6 +40,7 @@ export class ConsoleLog implements Observer {
   }
 
   log(entry: LogEntry): void {
+    if (this.options.json && entry.category === DEPRECATION_LOG) return;
     const isRunOutput = entry.category[0] !== "swamp";
     if (
       this.#level && (!reaches(entry.level, this.#level) || (isRunOutput && this.options.json && !this.options.raw))

@@ -1,10 +1,15 @@
 import { errnoOf } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
-import type { Redactor } from "../../domain/vaults/redactor.ts";
+import type { MaskedStream, Redactor } from "../../domain/vaults/redactor.ts";
 import { createStyle, type Style } from "../view/style.ts";
 import type { View } from "./command.ts";
 
 const CLEAR_LINE = "\r\x1b[2K";
+
+/** The keys of an error document that hold our own words, ids and paths. */
+const OWN_IN_ERRORS = ["code", "outputId", "logFile", "file", "line", "column"];
+
+type StreamName = "stdout" | "stderr";
 
 /** One of the process's output streams. */
 class Stream {
@@ -45,7 +50,9 @@ export class Terminal {
   readonly #err = new Stream(Deno.stderr);
   readonly style: Style;
   readonly errorStyle: Style;
+  readonly #printed = new Map<StreamName, { masked: MaskedStream; decoder: TextDecoder }>();
   #showsProgress = false;
+  #midLine = false;
 
   constructor(private readonly redactor: Redactor, private readonly options: { json: boolean; color: boolean }) {
     const color = options.color && !Deno.env.get("NO_COLOR") && Deno.env.get("TERM") !== "dumb";
@@ -63,22 +70,40 @@ export class Terminal {
 
   /** A result, as it is: use cases mask their own, where they can tell a secret from an id. */
   result(content: string | Uint8Array): void {
+    this.settle();
     this.progress(undefined);
     this.#out.write(content);
   }
 
   /** What is said on the way. Under `--json`, stdout is kept for the result, so all of it goes to stderr. */
-  say(stream: "stdout" | "stderr", text: string): void {
+  say(stream: StreamName, text: string): void {
+    this.#show(stream, this.redactor.text(text));
+  }
+
+  /** As `say`, for what extension code prints, in pieces that may cut a secret in two. */
+  print(stream: StreamName, bytes: Uint8Array): void {
+    const state = this.#printed.get(stream) ?? { masked: this.redactor.stream(), decoder: new TextDecoder() };
+    this.#printed.set(stream, state);
+    this.#show(stream, state.decoder.decode(state.masked.push(bytes), { stream: true }));
+  }
+
+  /** Lets out what `print` has held back. */
+  settle(): void {
+    for (const [stream, { masked, decoder }] of this.#printed) this.#show(stream, decoder.decode(masked.end()));
+  }
+
+  #show(stream: StreamName, masked: string): void {
     this.progress(undefined);
-    const masked = this.redactor.text(text);
     // A reader finds the error document on stderr by the first line that starts with a brace.
     if (this.options.json) this.#err.write(masked.replace(/^\{/gm, " {"));
     else (stream === "stdout" ? this.#out : this.#err).write(masked);
+    if (masked) this.#midLine = !masked.endsWith("\n");
   }
 
   errorDocument(document: object): void {
     this.progress(undefined);
-    this.#err.write(`${JSON.stringify(this.redactor.value(document), null, 2)}\n`);
+    const text = JSON.stringify(this.redactor.fields(document, OWN_IN_ERRORS), null, 2);
+    this.#err.write(`${this.#midLine ? "\n" : ""}${text}\n`);
   }
 
   /** One line that the next output replaces. Only a terminal shows it. */

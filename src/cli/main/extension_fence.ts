@@ -1,5 +1,6 @@
 import { messageOf } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
+import { encodeText } from "../../domain/common/text.ts";
 import { once } from "../../domain/common/values.ts";
 import type { Cancellation } from "../kit/cancellation.ts";
 import type { ConsoleLog } from "../kit/console_log.ts";
@@ -25,13 +26,12 @@ const LOWEST_STDERR_LEVEL = 2;
 export function fenceInExtensions({ terminal, log, cancellation }: Surroundings): void {
   const { Console }: DenoInternals = Reflect.get(Deno, Reflect.get(Deno, "internal"));
   globalThis.console = new Console((text, level) =>
-    terminal.say(level < LOWEST_STDERR_LEVEL ? "stdout" : "stderr", text)
+    terminal.print(level < LOWEST_STDERR_LEVEL ? "stdout" : "stderr", encodeText(text))
   );
 
   for (const name of ["stdout", "stderr"] as const) {
-    const decoder = new TextDecoder();
     const writeSync = (bytes: Uint8Array): number => {
-      terminal.say(name, decoder.decode(bytes, { stream: true }));
+      terminal.print(name, bytes);
       return bytes.length;
     };
     Object.assign(Deno[name], { writeSync, write: (bytes: Uint8Array) => Promise.resolve(writeSync(bytes)) });

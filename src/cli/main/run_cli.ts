@@ -29,6 +29,7 @@ export async function runCli(argv: readonly string[]): Promise<number> {
   } catch (error) {
     log.start(flags.has("quiet") ? "error" : "info");
     await log.flush();
+    terminal.settle();
     return reportError(error, terminal, json);
   }
 }

@@ -52,3 +52,6 @@ export function debug(observer: Observer, text: string): void {
 
 /** The category of warnings about extension files, which tools find by their prefix. */
 export const EXTENSION_LOG = ["swamp", "extensions"] as const;
+
+/** The category of warnings about what still works and has a successor. They are for people, not for programs. */
+export const DEPRECATION_LOG = ["swamp", "deprecated"] as const;

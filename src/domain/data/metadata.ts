@@ -2,6 +2,9 @@ import { SwampError } from "../common/errors.ts";
 import { BOOLEAN, conform, FILLED_TEXT, mapOf, POSITIVE_INTEGER, record, TEXT, TIME } from "../schemas/shapes.ts";
 import { GARBAGE_COLLECTION, LIFETIME, type Retention } from "./retention.ts";
 
+/** The tags that lookups go by. They hold no secret, even where they read like one. */
+export const OWN_TAGS: readonly string[] = ["type", "specName", "modelName", "initiatedBy"];
+
 export const JSON_CONTENT = "application/json";
 
 export type Tags = Record<string, string>;

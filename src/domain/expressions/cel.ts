@@ -2,11 +2,13 @@
 import { type ASTNode, Environment, Optional } from "@marcbachmann/cel-js";
 import { messageOf } from "../common/errors.ts";
 import { type Fields, isFields, mapValues, memoize, once } from "../common/values.ts";
-import { type Reference, referencesOf } from "./references.ts";
+import { inspectedFields, type Reference, referencesOf } from "./references.ts";
 
 /** A parsed expression. */
 export interface Expression {
   readonly references: Reference[];
+  /** The names of the fields that it computes on, rather than passes on. */
+  readonly inspected: string[];
   /** Rejects if the expression fails. The result is plain JSON. */
   evaluate(variables: Fields): Promise<unknown>;
   /** For variables that hold no functions. Gives `null` if the expression fails. */
@@ -25,6 +27,11 @@ export class Functions {
     if (!Object.hasOwn(this.#members, name)) throw new Error(`No such function: ${name}`);
     return this.#members[name](...args.map(toPlain) as never[]);
   }
+
+  /** The same functions, with each result passed through `change`. */
+  through(change: (result: unknown) => unknown): Functions {
+    return new Functions(mapValues(this.#members, (member) => async (...args) => change(await member(...args))));
+  }
 }
 
 /** The functions of all namespaces, with how many arguments each may take. */
@@ -37,6 +44,7 @@ const ARITIES: Record<string, number[]> = {
   query: [1, 2],
   contents: [2],
   get: [2],
+  connected: [0],
 };
 
 const ARITHMETIC: Record<string, (a: number, b: number) => number> = {
@@ -83,6 +91,7 @@ export const parseExpression: (source: string) => Expression | Error = memoize((
     const compiled = ourEnvironment().parse(toStandardCel(source));
     return {
       references: referencesOf(compiled.ast as ASTNode),
+      inspected: inspectedFields(compiled.ast as ASTNode),
       evaluate: async (variables) => toPlain(await compiled(variables)),
       tryEvaluate(variables) {
         try {

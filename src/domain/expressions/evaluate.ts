@@ -1,21 +1,12 @@
 import { SwampError } from "../common/errors.ts";
 import { type Fields, formatPath, mapStringsAsync, own, type Path, stringsIn } from "../common/values.ts";
-import { vaultReference } from "../vaults/vault_service.ts";
+import { compute, type Computed, NeedsSecret } from "./compute.ts";
 import { loadCel } from "./load_cel.ts";
 import type { Reference } from "./references.ts";
-import { fillsWhole, interpolated, openings, type Slot, slotsOf } from "./template.ts";
+import { fillsWhole, type Inert, interpolated, openings, type Slot, slotsOf, type Templated } from "./template.ts";
 
 /** Gives the variables for an expression that makes these references. */
-export type Scope = (references: Reference[]) => Promise<Fields>;
-
-/** Where a `${{` came out of stored data and so opens nothing: offsets into strings, by the string's path. */
-export type Inert = Record<string, number[]>;
-
-/** A value with expressions in its strings. */
-export interface Templated<T> {
-  value: T;
-  inert: Inert;
-}
+export type Scope = (references: Reference[]) => Promise<Templated<Fields>>;
 
 export interface Evaluated<T> extends Templated<T> {
   /** Why each expression that stayed as written failed, by its source. */
@@ -27,6 +18,13 @@ export interface Occurrence extends Slot {
   path: Path;
 }
 
+/**
+ * - `definition` takes all expressions but those that use `env` or `vault`, and leaves as written any that fails.
+ * - `deferred` does the same for those that an earlier pass put off.
+ * - `run` takes all that are left to take, just before a method starts.
+ */
+export type Stage = "definition" | "deferred" | "run" | "run if possible";
+
 export function expressionsIn(value: unknown, inert: Inert = {}): Occurrence[] {
   return stringsIn(value).flatMap(({ text, path }) =>
     slotsOf(text, own(inert, formatPath(path))).map((slot) => ({ ...slot, path }))
@@ -34,64 +32,78 @@ export function expressionsIn(value: unknown, inert: Inert = {}): Occurrence[] {
 }
 
 /** The references of each expression in a value. One that does not parse has none. */
-export async function referencesIn(value: unknown, inert?: Inert): Promise<(Reference & { at: Path })[]> {
+export async function referencesIn(
+  value: unknown,
+  inert?: Inert,
+): Promise<(Reference & { at: Path; source: string })[]> {
   const found = expressionsIn(value, inert);
   if (!found.length) return [];
   const { parseExpression } = await loadCel();
   return found.flatMap(({ source, path }) => {
     const parsed = parseExpression(source);
-    return parsed instanceof Error ? [] : parsed.references.map((reference) => ({ ...reference, at: path }));
+    return parsed instanceof Error ? [] : parsed.references.map((reference) => ({ ...reference, at: path, source }));
   });
 }
 
-/** Marks all the text in a value as inert, but for the references that stand in for sensitive fields. */
-export function inertText(value: unknown, base: Path): Inert {
-  const marked = stringsIn(value).filter(({ text }) => text.includes("${{") && !vaultReference(text));
-  const inert: Inert = {};
-  for (const { text, path } of marked) mark(inert, formatPath([...base, ...path]), openings(text));
+/** Adds marks for the strings of a value that lies at `base`. */
+export function markInert(
+  value: unknown,
+  offsetsIn: (text: string, path: Path) => number[],
+  base: Path = [],
+  inert: Inert = {},
+): Inert {
+  for (const { text, path } of stringsIn(value)) {
+    const offsets = text.includes("${{") ? offsetsIn(text, path) : [];
+    if (!offsets.length) continue;
+    // The key `a.b` and the `b` inside `a` have one path, so marks are added to those that are there.
+    const at = formatPath([...base, ...path]);
+    inert[at] = [...new Set([...own(inert, at) ?? [], ...offsets])];
+  }
   return inert;
 }
 
-/** The key `a.b` and the `b` inside `a` have one path, so marks are added to those that are there. */
-function mark(inert: Inert, path: string, offsets: number[]): void {
-  if (offsets.length) inert[path] = [...new Set([...own(inert, path) ?? [], ...offsets])];
-}
-
-function isRunTime(references: Reference[]): boolean {
+export function isRunTime(references: Reference[]): boolean {
   return references.some(({ path: [root] }) => root === "env" || root === "vault");
 }
 
-function readsData(references: Reference[]): boolean {
-  return references.some(({ path: [root, , part] }) =>
-    root === "data" || root === "file" || (root === "model" && part !== "input" && part !== "definition")
-  );
-}
-
 /**
- * Replaces expressions by their values, in one of two stages. The `definition` stage takes all but those that use
- * `env` or `vault`, and leaves as written any that fails. The `run` stage takes the others, just before a method starts.
+ * Replaces the expressions of one stage by their values. Those for which `withholds` is true are put off.
  * @throws SwampError if an expression of the `run` stage fails.
  */
 export async function evaluateAll<T>(
-  { value, inert: given }: Templated<T>,
-  stage: "definition" | "run" | "run if possible",
+  given: Templated<T>,
+  stage: Stage,
   scope: Scope,
+  { withholds, above = [] }: { withholds?(references: Reference[]): boolean; above?: string[] } = {},
 ): Promise<Evaluated<T>> {
   const inert: Inert = {};
   const failures = new Map<string, string>();
+  const deferred = new Set<string>();
+  const late = stage === "run" || stage === "run if possible";
 
-  /** `final` says that no expression in the result may ever be evaluated. */
-  const compute = async ({ source }: Slot, path: Path): Promise<{ result: unknown; final: boolean } | undefined> => {
+  const valueOf = async ({ source }: Slot, whole: boolean, path: Path): Promise<Computed | undefined> => {
     const { parseExpression, reasonOf } = await loadCel();
     const parsed = parseExpression(source);
     if (parsed instanceof Error) return void failures.set(source, parsed.message);
-    if (isRunTime(parsed.references) === (stage === "definition")) return undefined;
+    const due = isRunTime(parsed.references) ? late : stage === "definition" || given.deferred?.includes(source);
+    if (!due) return undefined;
+    if (withholds?.(parsed.references)) return void deferred.add(source);
     try {
-      const result = await parsed.evaluate(await scope(parsed.references));
-      return { result, final: stage !== "definition" || readsData(parsed.references) };
+      if (above.includes(source)) throw new Error("it leads back to itself");
+      const computed = await compute(parsed, await scope(parsed.references), late);
+      const carried = { value: computed.result, inert: markInert(computed.result, computed.inertIn) };
+      if (late) {
+        const { value } = await evaluateAll(carried, stage, scope, { above: [...above, source] });
+        return { result: value, inertIn: openings };
+      }
+      // Inside JSON text, what a run-time expression gives would lack its escapes.
+      const asJson = !whole && typeof computed.result === "object";
+      if (asJson && isRunTime(await referencesIn(carried.value, carried.inert))) throw new NeedsSecret();
+      return computed;
     } catch (error) {
+      if (error instanceof NeedsSecret) return void deferred.add(source);
       if (stage !== "run") return void failures.set(source, reasonOf(error));
-      throw runTimeFailure(source, path, reasonOf(error));
+      throw runTimeFailure(source, path, reasonOf(error), error);
     }
   };
 
@@ -100,34 +112,37 @@ export async function evaluateAll<T>(
     let filled = "";
     let from = 0;
     const live = new Set<number>();
-    for (const slot of slotsOf(text, own(given, formatPath(path)))) {
-      const computed = await compute(slot, path);
+    for (const slot of slotsOf(text, own(given.inert, formatPath(path)))) {
+      const computed = await valueOf(slot, fillsWhole(text, slot), path);
       if (computed && fillsWhole(text, slot)) {
-        const marks = computed.final ? inertText(computed.result, path) : {};
-        for (const [at, offsets] of Object.entries(marks)) mark(inert, at, offsets);
+        markInert(computed.result, computed.inertIn, path, inert);
         return computed.result;
       }
       const piece = computed ? interpolated(computed.result) : text.slice(slot.start, slot.end);
       filled += text.slice(from, slot.start);
-      if (!computed?.final || vaultReference(piece)) {
-        slotsOf(piece).forEach(({ start }) => live.add(filled.length + start));
+      if (typeof computed?.result !== "object") {
+        for (const { start } of slotsOf(piece, computed?.inertIn(piece))) live.add(filled.length + start);
       }
       filled += piece;
       from = slot.end;
     }
     filled += text.slice(from);
-    mark(inert, formatPath(path), openings(filled).filter((offset) => !live.has(offset)));
+    // This also catches a `${{` that two pieces form between them.
+    markInert(filled, () => openings(filled).filter((offset) => !live.has(offset)), path, inert);
     return filled;
   };
 
-  return { value: await mapStringsAsync(value, fill), inert, failures };
+  const value = await mapStringsAsync(given.value, fill);
+  return { value, inert, failures, deferred: deferred.size ? [...deferred] : undefined };
 }
 
-function runTimeFailure(source: string, path: Path, reason: string): SwampError {
+function runTimeFailure(source: string, path: Path, reason: string, thrown: unknown): SwampError {
   const missing = /^No such key: (\w+)/.exec(reason)?.[1];
   const unset = missing && new RegExp(String.raw`\benv(\.|\[["'])${missing}\b`).test(source);
   const cause = unset ? `the environment variable ${missing} is not set` : reason;
-  return new SwampError("validation_failed", `Cannot evaluate \${{ ${source} }} in ${formatPath(path)}: ${cause}`, {
-    hint: unset ? `Set it, or write env.?${missing}.orValue("").` : undefined,
+  const place = path.length ? ` in ${formatPath(path)}` : "";
+  const hint = thrown instanceof SwampError ? thrown.hint : undefined;
+  return new SwampError("validation_failed", `Cannot evaluate \${{ ${source} }}${place}: ${cause}`, {
+    hint: unset ? `Set it, or write env.?${missing}.orValue("").` : hint ?? "Correct it with swamp model edit.",
   });
 }

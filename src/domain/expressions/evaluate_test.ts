@@ -6,10 +6,21 @@ import { evaluateAll, type Scope } from "./evaluate.ts";
 
 const scopeWith = (stored?: unknown): Scope => () =>
   Promise.resolve({
-    inputs: { n: 2, none: null, list: [1], name: "web", late: "${{ env.HOST }}", early: "${{ inputs.n }}" },
-    env: { HOST: "box" },
-    vault: new Functions({ get: (_vault: string, key: string) => `secret ${key}` }),
-    data: new Functions({ latest: () => stored }),
+    inert: {},
+    value: {
+      inputs: {
+        n: 2,
+        none: null,
+        list: [1],
+        name: "web",
+        loop: "${{ env.HOST + inputs.loop }}",
+        late: "${{ env.HOST }}",
+        early: "${{ inputs.n }}",
+      },
+      env: { HOST: "box" },
+      vault: new Functions({ get: (_vault: string, key: string) => `secret ${key}` }),
+      data: new Functions({ latest: () => stored }),
+    },
   });
 
 /** The value as it is saved, and as the method gets it. */
@@ -67,4 +78,51 @@ Deno.test("all other stored text is inert", async () => {
   await holds(fc.asyncProperty(text, async (stored) => {
     assert.equal((await stages(`${FETCH}${FETCH}${live}${FETCH}`, stored))[1], `${stored}${stored}box${stored}`);
   }));
+});
+
+Deno.test("what is computed from a stored sensitive field is computed from the secret, in the run", async () => {
+  const reference = "${{ vault.get('v', 'k') }}";
+  const token = 'data.latest("m", "x").token';
+  const cases: [string, unknown, unknown][] = [
+    [`\${{ "Bearer " + ${token} }}`, `Bearer ${reference}`, "Bearer secret k"],
+    [`\${{ has(${token}) ? [${token}] : [] }}`, [reference], ["secret k"]],
+    ['${{ size(data.latest("m", "x").user) }}', 3, 3],
+    [`\${{ size(${token}) }}`, undefined, 8],
+    [`\${{ ${token}.split(" ")[1] }}!`, undefined, "k!"],
+    [`\${{ ${token} == "secret k" ? 1 : 2 }}`, undefined, 1],
+    [`\${{ env.HOST + ":" + ${token} }}`, undefined, "box:secret k"],
+    [`=\${{ [${token}] }}`, undefined, '=[\n  "secret k"\n]'],
+  ];
+  for (const [value, saved = value, run] of cases) {
+    assert.deepEqual(await stages(value, { token: reference, user: "ada" }), [saved, run]);
+  }
+});
+
+Deno.test("an expression cannot be cut or joined out of stored text", async () => {
+  const reference = "${{ vault.get('v', 'k') }}";
+  const stored = {
+    padded: ` ${reference}`,
+    content: reference,
+    open: "${{ env.",
+    close: "HOST }}",
+    rest: "{ env.HOST }}",
+  };
+  const cases = {
+    "${{ D.padded.trim() }}": reference,
+    "${{ D.content }}": reference,
+    "${{ D.open + D.close }}": "${{ env.HOST }}",
+    "${{ D.open }}${{ D.close }}": "${{ env.HOST }}",
+    "${${{ D.rest }}": "${{ env.HOST }}",
+    "${{ D.open }}${{ inputs.late }}": "${{ env.box",
+    "${{ D.open + inputs.late }}": "${{ env.box",
+  };
+  for (const [value, run] of Object.entries(cases)) {
+    assert.equal((await stages(value.replaceAll("D.", 'data.latest("m", "x").'), stored))[1], run, value);
+  }
+});
+
+Deno.test("a run-time expression resolves those that it carries, but none in a secret", async () => {
+  assert.equal((await stages("${{ env.HOST + inputs.late }}"))[1], "boxbox");
+  assert.equal((await stages('${{ vault.get(v, "${{env.HOST}") + "}" }}'))[1], "secret ${{env.HOST}}");
+  await assert.rejects(stages("${{ inputs.loop }}"), refusal("validation_failed", "itself"));
 });

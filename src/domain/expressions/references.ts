@@ -46,6 +46,33 @@ export function referencesOf(node: ASTNode, bound: readonly string[] = BUILT_IN)
   }
 }
 
+/** The fields whose values are more than picked out, joined, or put in a list or a map. */
+export function inspectedFields(node: ASTNode, inspects = false): string[] {
+  const within = (nodes: ASTNode[], flag: boolean): string[] => nodes.flatMap((inner) => inspectedFields(inner, flag));
+  switch (node.op) {
+    case "value":
+    case "id":
+      return [];
+    case ".":
+    case ".?":
+      return [...inspects ? [node.args[1]] : [], ...within([node.args[0]], inspects)];
+    case "[]":
+    case "[?]":
+      return [...inspects ? [literalText(node.args[1]) ?? []].flat() : [], ...within(node.args, inspects)];
+    case "?:":
+      return [...within(node.args.slice(0, 1), true), ...within(node.args.slice(1), inspects)];
+    case "call":
+      return node.args[0] === "has" ? [] : within(node.args[1], true);
+    case "rcall": {
+      const [name, receiver, given] = node.args;
+      const passes = name === "orValue" || name === "map";
+      return [...within([receiver], inspects || name !== "orValue"), ...within(given, inspects || !passes)];
+    }
+    default:
+      return within([node.args].flat(2), inspects || !["+", "list", "map"].includes(node.op));
+  }
+}
+
 function literalText(node: ASTNode): string | undefined {
   return node.op === "value" && typeof node.args === "string" ? node.args : undefined;
 }

@@ -1,3 +1,14 @@
+/** Where a `${{` was fetched, not written, and so opens nothing: offsets into strings, by the string's path. */
+export type Inert = Record<string, number[]>;
+
+/** A value with expressions in its strings. */
+export interface Templated<T> {
+  value: T;
+  inert: Inert;
+  /** The sources of expressions that were put off, because their values would hold a secret. */
+  deferred?: string[];
+}
+
 /** One `${{ … }}` in a string. */
 export interface Slot {
   start: number;
@@ -39,4 +50,9 @@ export function interpolated(value: unknown): string {
 /** The text outside its expressions. */
 export function literalPart(text: string): string {
   return slotsOf(text).reduceRight((rest, { start, end }) => rest.slice(0, start) + rest.slice(end), text);
+}
+
+/** What to write in a definition so that it evaluates to this text. There is no escape, but there are string literals. */
+export function quoted(text: string): string {
+  return text.replaceAll("${{", () => '${{ "$" + "{{" }}');
 }

@@ -1,6 +1,6 @@
 import type { SwampError } from "../common/errors.ts";
 import type { Fields } from "../common/values.ts";
-import type { Templated } from "../expressions/evaluate.ts";
+import type { Templated } from "../expressions/template.ts";
 import type { Definition } from "./definition.ts";
 
 export interface StoredDefinition {
@@ -19,6 +19,12 @@ export interface SkippedFile {
   error: SwampError;
 }
 
+/** An evaluated definition as it is saved. */
+export interface EvaluatedCopy extends Templated<Definition> {
+  /** The inputs that its remaining expressions read, so that a run from the copy sees the same. */
+  inputs?: Fields;
+}
+
 /** The repository's definitions. Nothing is cached: each call sees the files as they are. */
 export interface DefinitionStore {
   /** By name or, failing that, by id; in `models/` and then among the auto-created. */
@@ -34,6 +40,6 @@ export interface DefinitionStore {
   /** Removes its evaluated copy too. */
   remove(stored: StoredDefinition): void;
   /** Gives the absolute path. */
-  saveEvaluated(evaluated: Templated<Definition>): string;
-  loadEvaluated(definition: Definition): Templated<Definition> | undefined;
+  saveEvaluated(evaluated: EvaluatedCopy): string;
+  loadEvaluated(definition: Definition): EvaluatedCopy | undefined;
 }

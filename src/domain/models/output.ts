@@ -1,3 +1,4 @@
+import type { LogEntry } from "../common/log.ts";
 import { isFields, withoutNulls } from "../common/values.ts";
 import type { ModelRef, Tags } from "../data/metadata.ts";
 import { conform, listOf, MAPPING, record, TEXT, TIME } from "../schemas/shapes.ts";
@@ -50,7 +51,8 @@ export interface StoredOutput {
 export interface RunLog {
   /** Absolute. */
   readonly path: string;
-  append(line: string): void;
+  /** Writes a line for each of its lines, with secrets masked. */
+  append(entry: LogEntry): void;
   close(): void;
 }
 

@@ -1,10 +1,10 @@
 import { SwampError } from "../common/errors.ts";
-import { type Fields, formatPath, isFields, type Path, valueAt } from "../common/values.ts";
+import { type Fields, formatPath, isFields, mapStrings, type Path, valueAt } from "../common/values.ts";
 import { literalPart } from "../expressions/template.ts";
-import type { SchemaInfo } from "../schemas/schema.ts";
-import { MASK } from "../vaults/redactor.ts";
+import { coerce, type SchemaInfo } from "../schemas/schema.ts";
+import { MASK, type Redactor } from "../vaults/redactor.ts";
 
-function replaceAt(values: Fields, [key, ...rest]: Path, next: unknown): Fields {
+export function replaceAt(values: Fields, [key, ...rest]: Path, next: unknown): Fields {
   const inner = values[key];
   return { ...values, [key]: rest.length && isFields(inner) ? replaceAt(inner, rest, next) : next };
 }
@@ -27,14 +27,28 @@ export function maskSensitive(
     .reduce((masked, path) => replaceAt(masked, path, MASK), values);
 }
 
-/** The values of the sensitive fields. */
-export function sensitiveValues(values: unknown, schema: SchemaInfo | undefined): unknown[] {
-  return (schema?.sensitive ?? []).map((path) => valueAt(values, path));
+/** Tells the redactor what the value holds. An expression that stayed only says where a secret is. */
+export function addSecrets(redactor: Redactor, value: unknown): void {
+  redactor.add(mapStrings(value, (text) => holdsLiteral(text) ? text : null));
+}
+
+/** Tells the redactor the values of the sensitive arguments. */
+export function collectSecrets(redactor: Redactor, values: Fields, schema: SchemaInfo | undefined): void {
+  if (!schema?.sensitive.length) return;
+  // Both, since coercion changes how a value reads: `007` becomes 7.
+  for (const form of [values, coerce(schema.fields, values)]) {
+    addSecrets(redactor, schema.sensitive.map((path) => valueAt(form, path)));
+  }
+}
+
+/** The sensitive fields that have something written out. */
+export function literalSecrets(values: Fields, schema: SchemaInfo | undefined): Path[] {
+  return (schema?.sensitive ?? []).filter((path) => holdsLiteral(valueAt(values, path)));
 }
 
 /** @throws SwampError, without the value, if saving these global arguments would put a secret in a file. */
 export function assertNoLiteralSecrets(globals: Fields, schema: SchemaInfo | undefined): void {
-  const fields = (schema?.sensitive ?? []).filter((path) => holdsLiteral(valueAt(globals, path))).map(formatPath);
+  const fields = literalSecrets(globals, schema).map(formatPath);
   if (!fields.length) return;
   throw new SwampError(
     "validation_failed",

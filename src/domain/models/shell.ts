@@ -3,10 +3,13 @@ import { tail } from "../common/text.ts";
 import type { Processes } from "../processes/processes.ts";
 import type { JsonSchema } from "../schemas/json_schema.ts";
 import { BOOLEAN, mapOf, POSITIVE_INTEGER, record, TEXT, textWhere } from "../schemas/shapes.ts";
+import { MASK } from "../vaults/redactor.ts";
 import type { MethodContext, MethodResult } from "./context.ts";
 import type { ModelCode } from "./in_process_type.ts";
+import { PLACEHOLDERS, withReferences } from "./shell_quoting.ts";
 
 interface ShellArguments {
+  /** With a placeholder for each secret, which is among `env`. */
   run: string;
   workingDir?: string;
   env?: Record<string, string>;
@@ -33,13 +36,14 @@ const RESULT = published(record({
   command: TEXT,
 }, { durationMs: { type: "integer" }, stdout: TEXT, stderr: TEXT }));
 
+export const SHELL_TYPE = "command/shell";
 const KEPT = { lifetime: "infinite", garbageCollection: 10 };
 const STDERR_LINES_IN_ERROR = 10;
 
 /** The built-in type `command/shell`. */
 export function shellModel(processes: Processes): ModelCode {
   return {
-    type: "command/shell",
+    type: SHELL_TYPE,
     version: "2026.02.09.1",
     resources: { result: { description: "The command's exit code and output", schema: RESULT, ...KEPT } },
     files: { log: { description: "Both output streams as text", contentType: "text/plain", streaming: true, ...KEPT } },
@@ -57,7 +61,7 @@ async function execute(processes: Processes, args: ShellArguments, context: Meth
   const started = new Date();
   const lines = { stdout: [] as string[], stderr: [] as string[] };
   const { exitCode, reason } = await processes.shell({
-    script: args.run,
+    script: withReferences(args.run, args.env ?? {}),
     cwd: args.workingDir,
     env: args.env,
     timeoutMs: args.timeout,
@@ -79,7 +83,7 @@ async function execute(processes: Processes, args: ShellArguments, context: Meth
   const result = await context.writeResource("result", "result", {
     exitCode,
     executedAt: started.toISOString(),
-    command: args.run,
+    command: args.run.replace(PLACEHOLDERS, MASK),
     durationMs: Date.now() - started.getTime(),
     stdout,
     stderr,

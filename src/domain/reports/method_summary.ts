@@ -13,6 +13,7 @@ export const methodSummary: Report<MethodReportContext> = {
   description: "What a method run was given, how it ended and what it wrote",
   scope: "method",
   labels: ["summary"],
+  takesMasked: true,
   execute(context) {
     const { definition: { name: modelName }, methodName, executionStatus: status, errorMessage: error } = context;
     const json = {

@@ -76,6 +76,11 @@ export interface ReportContent {
 /** A report that is ready to run, on the context of its scope. */
 export interface Report<Context extends ReportContext = ReportContext> extends ReportInfo {
   origin?: CodeOrigin;
+  /**
+   * For our own: it gets arguments with secrets masked, and its result is left alone. It shortens and escapes values,
+   * after which no secret could be found; and its keys and ids must survive any secret.
+   */
+  takesMasked?: boolean;
   execute(context: Context): ReportContent | Promise<ReportContent>;
 }
 

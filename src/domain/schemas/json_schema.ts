@@ -82,5 +82,6 @@ function hasType(value: unknown, type: string): boolean {
 function describe(value: unknown): string {
   if (typeof value === "object" || typeof value === "function") return typeOf(value);
   const shown = typeof value === "number" ? String(value) : showValue(value);
-  return shown.length > 60 ? `${shown.slice(0, 57)}...` : shown;
+  // Never a part of it: the redactor would not know the beginning of a secret.
+  return shown.length > 60 ? `a string of ${String(value).length} characters` : shown;
 }

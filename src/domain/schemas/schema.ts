@@ -11,6 +11,8 @@ export interface SchemaInfo {
   readonly others: "closed" | "open" | "record";
   /** The fields marked sensitive, at any depth of nested objects. */
   readonly sensitive: Path[];
+  /** Where such fields of a resource ask to be kept, by their dotted paths. */
+  readonly vaultPlaces?: Record<string, { vaultName?: string; vaultKey?: string }>;
 }
 
 export type Parsed = { ok: true; value: unknown } | { ok: false; problems: Problem[] };

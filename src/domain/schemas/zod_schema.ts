@@ -1,5 +1,5 @@
 // Reads an extension's zod schemas by their shape, never by class: they may come from zod 3 or another copy of zod 4.
-import { type Fields, isFields, mapValues, once, own, type Path, valueAt } from "../common/values.ts";
+import { type Fields, formatPath, isFields, mapValues, once, own, type Path, valueAt } from "../common/values.ts";
 import type { JsonSchema } from "./json_schema.ts";
 import type { Parsed, Schema, SchemaInfo } from "./schema.ts";
 
@@ -30,7 +30,8 @@ export function isZodLike(value: unknown): value is ZodLike {
 export function zodSchema(schema: ZodLike): Schema {
   const json = once(() => toJsonSchema(schema));
   const fields = once(() => mapValues(fieldsOf(schema), (field) => JSON_TYPES.get(kindOf(core(field))) ?? ""));
-  const sensitive = once(() => sensitivePaths(schema, [], []));
+  const sensitive = once(() => sensitiveFields(schema, [], []));
+  const paths = once(() => sensitive().map(({ path }) => path));
   return {
     info: {
       get json() {
@@ -43,7 +44,10 @@ export function zodSchema(schema: ZodLike): Schema {
         return othersOf(schema);
       },
       get sensitive() {
-        return sensitive();
+        return paths();
+      },
+      get vaultPlaces() {
+        return Object.fromEntries(sensitive().map(({ path, ...place }) => [formatPath(path), place]));
       },
     },
     parse: (value, partial) => partial && isFields(value) ? parsePartial(schema, value) : parse(schema, value),
@@ -98,13 +102,22 @@ function othersOf(schema: ZodLike): SchemaInfo["others"] {
   return branches(schema).every(closed) ? "closed" : "open";
 }
 
-function sensitivePaths(schema: ZodLike, path: Path, above: ZodLike[]): Path[] {
-  if (path.length && layers(schema).some((layer) => layer.meta?.()?.sensitive === true)) return [path];
+function sensitiveFields(
+  schema: ZodLike,
+  path: Path,
+  above: ZodLike[],
+): { path: Path; vaultName?: string; vaultKey?: string }[] {
+  const metas = layers(schema).map((layer) => layer.meta?.() ?? {});
+  if (path.length && metas.some(({ sensitive }) => sensitive === true)) {
+    const [vaultName, vaultKey] = ["vaultName", "vaultKey"]
+      .map((key) => metas.map((meta) => meta[key]).find((value) => typeof value === "string"));
+    return [{ path, vaultName, vaultKey }];
+  }
   const inner = core(schema);
   // A recursive schema may build a fresh copy of itself at each level, so depth is bounded too.
   if (above.includes(inner) || above.length > 8) return [];
   return Object.entries(inner.shape ?? {})
-    .flatMap(([key, field]) => sensitivePaths(field, [...path, key], [...above, inner]));
+    .flatMap(([key, field]) => sensitiveFields(field, [...path, key], [...above, inner]));
 }
 
 function toJsonSchema(schema: ZodLike): JsonSchema {

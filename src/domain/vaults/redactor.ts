@@ -1,44 +1,133 @@
-import { encodeText, utf8OrUndefined } from "../common/text.ts";
-import { isFields, stringsIn } from "../common/values.ts";
+import { concatBytes, encodeText, utf8OrUndefined } from "../common/text.ts";
+import { isFields, mapValues, memoize, once } from "../common/values.ts";
 
 export const MASK = "***";
 /** Masking anything shorter would shred ordinary text. */
 const SHORTEST_SECRET = 3;
 
+/** Masks bytes that come in pieces, with the same result wherever they were cut. */
+export interface MaskedStream {
+  /** Gives what can go out now. An end that may turn out to be part of a secret waits for the next piece. */
+  push(chunk: Uint8Array): Uint8Array;
+  /** Gives what still waits. */
+  end(): Uint8Array;
+}
+
 /** The secrets that a command knows of. Whatever it shows or stores passes through here. */
 export class Redactor {
-  #forms: string[] = [];
+  readonly #forms = new Set<string>();
+  readonly #inBytes = memoize((form: string) => byteText(encodeText(form)));
 
   get hasSecrets(): boolean {
-    return this.#forms.length > 0;
+    return this.#forms.size > 0;
   }
 
-  /** Takes every string in the value. Output goes out a line at a time, so each line is a secret too. */
+  /** Takes every string and number in the value. Output goes out a line at a time, so each line is a secret too. */
   add(value: unknown): void {
-    const forms = stringsIn(value)
-      .flatMap(({ text }) => [text, ...text.includes("\n") ? text.split("\n").map((line) => line.trim()) : []])
-      .filter((text) => text.length >= SHORTEST_SECRET)
-      .flatMap((text) => [text, JSON.stringify(text).slice(1, -1)]);
-    this.#forms = [...new Set([...this.#forms, ...forms])].sort((a, b) => b.length - a.length);
+    if (typeof value === "object") return Object.values(value ?? {}).forEach((item) => this.add(item));
+    if (typeof value !== "string" && typeof value !== "number") return;
+    const whole = String(value);
+    for (const text of [whole, ...whole.includes("\n") ? whole.split("\n").map((line) => line.trim()) : []]) {
+      if (text.length < SHORTEST_SECRET) continue;
+      const json = escaped(text);
+      // JSON gets logged inside JSON, and `console` leaves double quotes as they are.
+      for (const form of [text, json, escaped(json), json.replaceAll('\\"', '"')]) this.#forms.add(form);
+    }
+  }
+
+  /** Whether the text is a secret, rather than holds one. */
+  knows(text: string): boolean {
+    return this.#forms.has(text);
   }
 
   text(text: string): string {
-    return this.#forms.reduce((masked, form) => masked.replaceAll(form, MASK), text);
+    return this.hasSecrets ? between(spansOf(text, this.#forms), text).join(MASK) : text;
   }
 
-  /** Masks inside the keys and strings of JSON data, so that the result is still JSON. */
-  value<T>(value: T): T {
+  /** Masks inside JSON data, so that the result is still JSON. `spares` exempts keys and strings that are no output. */
+  value<T>(value: T, spares?: (text: string, isKey: boolean) => boolean): T {
     if (!this.hasSecrets) return value;
-    if (typeof value === "string") return this.text(value) as T;
-    if (Array.isArray(value)) return value.map((item) => this.value(item)) as T;
-    if (!isFields(value)) return value;
-    if (typeof value.toJSON === "function") return this.value(value.toJSON());
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [this.text(key), this.value(item)])) as T;
+    const mask = (text: string, isKey: boolean): string => {
+      const masked = this.text(text);
+      return masked !== text && spares?.(text, isKey) ? text : masked;
+    };
+    const walk = (item: unknown): unknown => {
+      if (typeof item === "string") return mask(item, false);
+      if (typeof item === "number") return this.knows(String(item)) ? MASK : item;
+      if (Array.isArray(item)) return item.map(walk);
+      if (!isFields(item)) return item;
+      if (typeof item.toJSON === "function") return walk(item.toJSON());
+      return Object.fromEntries(Object.entries(item).map(([key, inner]) => [mask(key, true), walk(inner)]));
+    };
+    return walk(value) as T;
   }
 
-  /** Masks bytes that are UTF-8 text; anything else is left as it is. */
-  bytes(bytes: Uint8Array): Uint8Array {
-    const text = this.hasSecrets ? utf8OrUndefined(bytes) : undefined;
-    return text === undefined ? bytes : encodeText(this.text(text));
+  /** Masks a mapping whose keys programs go by: they stay, and so do the values under `spared`. */
+  fields<T extends object>(fields: T, spared: readonly string[] = []): T {
+    if (!this.hasSecrets) return fields;
+    return mapValues(fields as Record<string, T>, (item, key) => spared.includes(key) ? item : this.value(item)) as T;
   }
+
+  /** Bytes that are not UTF-8 are left as they are, unless they are known to be text. */
+  bytes(bytes: Uint8Array, isText = false): Uint8Array {
+    if (!this.hasSecrets || (!isText && utf8OrUndefined(bytes) === undefined)) return bytes;
+    const stream = this.stream();
+    return concatBytes([stream.push(bytes), stream.end()]);
+  }
+
+  stream(): MaskedStream {
+    let held: Uint8Array = new Uint8Array();
+    const pass = (chunk: Uint8Array, last: boolean): Uint8Array => {
+      if (!this.hasSecrets) return chunk;
+      const bytes = concatBytes([held, chunk]);
+      const text = byteText(bytes);
+      const forms = Array.from(this.#forms, this.#inBytes);
+      const spans = spansOf(text, forms);
+      const open = last ? text.length : forms.reduce((at, form) => Math.min(at, unfinished(text, form)), text.length);
+      const cut = spans.find(([start, end]) => start < open && open < end)?.[0] ?? open;
+      held = bytes.slice(cut);
+      const parts = between(spans.filter(([start]) => start < cut), bytes.subarray(0, cut));
+      return concatBytes(parts.flatMap((part, index) => index ? [encodeText(MASK), part] : [part]));
+    };
+    return { push: (chunk) => pass(chunk, false), end: () => pass(new Uint8Array(), true) };
+  }
+}
+
+type Span = [start: number, end: number];
+
+function escaped(text: string): string {
+  return JSON.stringify(text).slice(1, -1);
+}
+
+const latin1 = once(() => new TextDecoder("latin1"));
+
+/** One character for each byte, so that a search for text finds offsets into bytes. */
+function byteText(bytes: Uint8Array): string {
+  return latin1().decode(bytes);
+}
+
+/** Where the forms are, in order. Those that overlap are one span: masking them in turn would leave a part of each. */
+function spansOf(text: string, forms: Iterable<string>): Span[] {
+  const found: Span[] = [];
+  for (const form of forms) {
+    for (let at = text.indexOf(form); at >= 0; at = text.indexOf(form, at + 1)) found.push([at, at + form.length]);
+  }
+  const spans: Span[] = [];
+  for (const span of found.sort((a, b) => a[0] - b[0])) {
+    const last = spans.at(-1);
+    if (last && span[0] < last[1]) last[1] = Math.max(last[1], span[1]);
+    else spans.push(span);
+  }
+  return spans;
+}
+
+function between<T extends { slice(start: number, end?: number): T }>(spans: Span[], whole: T): T[] {
+  return [0, ...spans.map(([, end]) => end)].map((from, index) => whole.slice(from, spans[index]?.[0]));
+}
+
+/** From where the text's end reads as the beginning of the form; its length, if from nowhere. */
+function unfinished(text: string, form: string): number {
+  let at = text.indexOf(form[0], text.length - form.length + 1);
+  while (at >= 0 && !form.startsWith(text.slice(at))) at = text.indexOf(form[0], at + 1);
+  return at < 0 ? text.length : at;
 }

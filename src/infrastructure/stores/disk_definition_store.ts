@@ -1,13 +1,17 @@
 import { basename, dirname, extname, relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
-import { type Fields, isFields } from "../../domain/common/values.ts";
-import type { Inert, Templated } from "../../domain/expressions/evaluate.ts";
+import { defined, type Fields, isFields } from "../../domain/common/values.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { parseDocument, readDocument, readText, toYaml } from "../../domain/files/parse.ts";
 import { isInside, walkFiles } from "../../domain/files/paths.ts";
 import { type Definition, definitionFile, toDefinition } from "../../domain/models/definition.ts";
-import type { DefinitionStore, SkippedFile, StoredDefinition } from "../../domain/models/definition_store.ts";
+import type {
+  DefinitionStore,
+  EvaluatedCopy,
+  SkippedFile,
+  StoredDefinition,
+} from "../../domain/models/definition_store.ts";
 import { conform, listOf, mapOf, record } from "../../domain/schemas/shapes.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
@@ -19,7 +23,18 @@ export interface DefinitionFolders {
   evaluated: string;
 }
 
-const EVALUATED = record({ id: {}, name: {} }, { inertText: mapOf(listOf({ type: "integer" })) });
+/** What a copy has besides the definition's own keys. */
+interface CopyKeys {
+  inertText?: EvaluatedCopy["inert"];
+  deferredExpressions?: string[];
+  runInputs?: Fields;
+}
+
+const EVALUATED = record({ id: {}, name: {} }, {
+  inertText: mapOf(listOf({ type: "integer" })),
+  deferredExpressions: listOf({ type: "string" }),
+  runInputs: { type: "object" },
+});
 
 /** Definitions as YAML files, at any depth and under any name. */
 export class DiskDefinitionStore implements DefinitionStore {
@@ -91,21 +106,29 @@ export class DiskDefinitionStore implements DefinitionStore {
     this.writer.remove(path);
   }
 
-  saveEvaluated({ value, inert }: Templated<Definition>): string {
+  saveEvaluated({ value, inert, deferred, inputs = {} }: EvaluatedCopy): string {
     const path = this.#evaluatedPath(value);
-    const text = toYaml({ ...value, inertText: Object.keys(inert).length ? inert : undefined });
+    const filled = <T extends object>(map: T): T | undefined => Object.keys(map).length ? map : undefined;
+    const keys: CopyKeys = { inertText: filled(inert), deferredExpressions: deferred, runInputs: filled(inputs) };
+    const text = toYaml({ ...value, ...keys });
     const saved = diskReader.read(path);
     if (!saved || new TextDecoder().decode(saved) !== text) this.writer.write(path, text, { cache: true });
     return path;
   }
 
-  loadEvaluated(definition: Definition): Templated<Definition> | undefined {
+  loadEvaluated(definition: Definition): EvaluatedCopy | undefined {
     for (const path of this.#evaluatedPaths(definition)) {
       // It holds the values of inputs, which may be larger than a definition.
       const document = readDocument(diskReader, path, Infinity);
       if (!isFields(document) || document.id !== definition.id) continue;
-      const { inertText = {} } = conform<{ inertText?: Inert }>(EVALUATED, document, "evaluated definition", path);
-      return { value: toDefinition(document, path, definition.type), inert: inertText };
+      const keys = conform<CopyKeys>(EVALUATED, document, "evaluated definition", path);
+      const value = toDefinition(document, path, definition.type);
+      return defined({
+        value,
+        inert: keys.inertText ?? {},
+        deferred: keys.deferredExpressions,
+        inputs: keys.runInputs,
+      });
     }
     return undefined;
   }

@@ -1,8 +1,8 @@
 import { dirname, relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
-import { type Observer, warn } from "../../domain/common/log.ts";
+import { formatLogLine, type Observer, warn } from "../../domain/common/log.ts";
 import { compareText, encodeText } from "../../domain/common/text.ts";
-import type { ModelRef } from "../../domain/data/metadata.ts";
+import { type ModelRef, OWN_TAGS } from "../../domain/data/metadata.ts";
 import { parseDocument, readText, toYaml } from "../../domain/files/parse.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import { type Output, type OutputStore, type RunLog, type StoredOutput, toOutput } from "../../domain/models/output.ts";
@@ -41,10 +41,13 @@ export class DiskOutputStore implements OutputStore {
   save({ path, output }: StoredOutput): void {
     const dataArtifacts = output.artifacts.dataArtifacts.map((item) => ({
       ...item,
-      tags: this.redactor.value(item.tags),
+      tags: this.redactor.fields(item.tags, OWN_TAGS),
     }));
     const artifacts = { ...output.artifacts, dataArtifacts };
-    this.writer.write(path, toYaml({ ...output, artifacts, error: this.redactor.value(output.error) }));
+    this.writer.write(
+      path,
+      toYaml({ ...output, artifacts, error: output.error && this.redactor.fields(output.error) }),
+    );
   }
 
   *list({ model, containing = "" }: { model?: ModelRef; containing?: string } = {}): Iterable<StoredOutput> {
@@ -98,8 +101,11 @@ function runLog(path: string, file: Deno.FsFile, redactor: Redactor): RunLog {
   };
   return {
     path,
-    append(line) {
-      if (open && pending.push(redactor.text(line)) === 1) queueMicrotask(drain);
+    append(entry) {
+      if (!open) return;
+      if (!pending.length) queueMicrotask(drain);
+      const now = new Date();
+      for (const text of redactor.text(entry.text).split("\n")) pending.push(formatLogLine({ ...entry, text }, now));
     },
     close() {
       if (!open) return;

@@ -25,7 +25,7 @@ class Repository extends Disk {
       artifacts: { dataArtifacts: [] },
     };
     const { stored, log } = this.store.begin(model.type, output);
-    lines.forEach(log.append);
+    for (const text of lines) log.append({ level: "info", category: ["swamp"], text });
     log.close();
     return stored;
   }
@@ -40,7 +40,8 @@ Deno.test("a run has a record and a log, named for its model and its start", () 
   const stored = repo.record("a", 0, { lines: ["one", "two"] });
   const stem = `.swamp/outputs/${MODEL.type}/sync/${MODEL.id}-2026-08-02T09-00-00-100Z`;
   assert.deepEqual(repo.files(".swamp"), [`${stem}.log`, `${stem}.yaml`]);
-  assert.deepEqual([stored.output.logFile, repo.read(`${stem}.log`)], [`${stem}.log`, "one\ntwo\n"]);
+  assert.equal(stored.output.logFile, `${stem}.log`);
+  assert.match(repo.read(`${stem}.log`), /^\S+Z \[INF\] swamp: one\n\S+Z \[INF\] swamp: two\n$/);
   assert.deepEqual([...repo.store.list()], [stored]);
 });
 

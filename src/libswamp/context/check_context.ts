@@ -10,6 +10,8 @@ import type { Definition } from "../../domain/models/definition.ts";
 import { createLogger } from "../../domain/models/logger.ts";
 import type { CodeOrigin, ModelType } from "../../domain/models/model_type.ts";
 import { typeName } from "../../domain/models/type_name.ts";
+import { readSecret } from "../../domain/vaults/read_secret.ts";
+import type { VaultService } from "../../domain/vaults/vault_service.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { dataRepository, definitionRepository, type Stores } from "./repositories.ts";
 
@@ -64,7 +66,7 @@ export function checkContext(workspace: ContextPorts, call: Call, origin: CodeOr
     methodName: call.methodName,
     globalArgs: guarded(call.globalArgs, call.unresolved),
     unresolvedMethodArgs: { ...call.mergedArgs },
-    vaultService: workspace.vaults,
+    vaultService: vaultService(workspace),
     dataQueryService: { query: (predicate, options) => queryData(workspace.data, predicate, options?.select) },
     redactor: {
       addSecret: (value) => redactor.add(value),
@@ -82,6 +84,19 @@ export function checkContext(workspace: ContextPorts, call: Call, origin: CodeOr
     },
     extensionFile: (path) => extensionFile(workspace.files, origin, path),
     createCelEnvironment: () => loadedCel().createEnvironment(),
+  };
+}
+
+/** The six members that extensions are promised, with the arguments that they may choose. */
+function vaultService(workspace: ContextPorts): VaultService {
+  const { vaults } = workspace;
+  return {
+    get: (vault, key) => readSecret(workspace, { vault, key }),
+    put: (vault, key, value) => vaults.put(vault, key, value),
+    list: (vault) => vaults.list(vault),
+    delete: (vault, key) => vaults.delete(vault, key),
+    getVaultNames: () => vaults.getVaultNames(),
+    getDefaultVaultName: () => vaults.getDefaultVaultName(),
   };
 }
 

@@ -12,15 +12,22 @@ export interface FileTarget {
   track<T>(work: () => Promise<T>): Promise<T>;
   write(content: Uint8Array): Promise<DataHandle>;
   open(): Promise<Draft>;
+  discard(draft: Draft): void;
   commit(draft: Draft): Promise<DataHandle>;
 }
 
-const NEWLINE = 10;
+const TEXT_TYPE = /^text\/|json|ya?ml|xml|toml|javascript|x-sh\b/i;
 
 /** A writer of one version. Its calls take effect in the order in which they are made, awaited or not. */
-export function createFileWriter({ id, name }: NewVersion, redactor: Redactor, target: FileTarget): DataWriter {
+export function createFileWriter(
+  { id, name, contentType }: NewVersion,
+  redactor: Redactor,
+  target: FileTarget,
+): DataWriter {
   let draft: Draft | undefined;
   let finished = false;
+  let lent = false;
+  const isText = TEXT_TYPE.test(contentType);
   let previous: Promise<unknown> = Promise.resolve();
 
   const inOrder = <T>(work: () => Promise<T>): Promise<T> =>
@@ -39,6 +46,12 @@ export function createFileWriter({ id, name }: NewVersion, redactor: Redactor, t
   const opened = async (): Promise<Draft> => draft ??= await target.open();
   const finish = async (last?: Uint8Array): Promise<DataHandle> => {
     if (draft && last) draft.append(last);
+    // What was written to the path went past the redactor. Only text is read back: other files can be huge.
+    if (draft && lent && isText && redactor.hasSecrets) {
+      last = redactor.bytes(draft.read(), true);
+      target.discard(draft);
+      draft = undefined;
+    }
     const handle = await (draft ? target.commit(draft) : target.write(last ?? new Uint8Array()));
     finished = true;
     return handle;
@@ -48,31 +61,48 @@ export function createFileWriter({ id, name }: NewVersion, redactor: Redactor, t
     dataId: id,
     name,
     writeText: (text) => inOrder(() => finish(encodeText(redactor.text(String(text))))),
-    writeAll: (content) => inOrder(() => finish(redactor.bytes(toBytes(content)))),
+    writeAll: (content) => inOrder(() => finish(redactor.bytes(toBytes(content), isText))),
     writeLine: (line) => inOrder(async () => (await opened()).append(encodeText(`${redactor.text(String(line))}\n`))),
     writeStream: (stream, options) =>
       inOrder(async () => {
         const file = await opened();
         const lines = options?.onLine && new LineSplitter(options.onLine);
-        // A secret may be cut by a chunk's edge, so while there are secrets, only whole lines are written.
-        let held: Uint8Array[] = [];
+        const masked = redactor.stream();
+        const staysText = textCheck();
         for await (const piece of stream) {
           const chunk = toBytes(piece);
           lines?.push(chunk);
-          const cut = redactor.hasSecrets ? chunk.lastIndexOf(NEWLINE) + 1 : chunk.length;
-          if (cut) file.append(redactor.bytes(concatBytes([...held, chunk.subarray(0, cut)])));
-          if (cut) held = [];
-          if (cut < chunk.length) held.push(Uint8Array.from(chunk.subarray(cut)));
+          const masks = isText || staysText(chunk);
+          file.append(masks ? masked.push(chunk) : concatBytes([masked.end(), chunk]));
         }
         lines?.end();
-        return await finish(redactor.bytes(concatBytes(held)));
+        return await finish(masked.end());
       }),
-    getFilePath: () => inOrder(async () => (await opened()).path),
+    getFilePath: () =>
+      inOrder(async () => {
+        lent = true;
+        return (await opened()).path;
+      }),
     finalize: () =>
       inOrder(() => {
         if (!draft) throw new SwampError("validation_failed", `Cannot finalize "${name}": nothing was written to it`);
         return finish();
       }),
+  };
+}
+
+/** Says of each chunk of a stream whether all up to its end is UTF-8. */
+function textCheck(): (chunk: Uint8Array) => boolean {
+  const decoder = new TextDecoder("utf-8", { fatal: true });
+  let valid = true;
+  return (chunk) => {
+    try {
+      if (valid) decoder.decode(chunk, { stream: true });
+    } catch (error) {
+      if (!(error instanceof TypeError)) throw error;
+      valid = false;
+    }
+    return valid;
   };
 }
 

@@ -1,15 +1,24 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { encodeText, itemized, listed } from "../../domain/common/text.ts";
-import { defined, type Fields, mapValues, own, valueAt } from "../../domain/common/values.ts";
+import { defined, type Fields, mapValues, own } from "../../domain/common/values.ts";
 import type { Draft } from "../../domain/data/data_store.ts";
-import { assertDataName, type DataMetadata, JSON_CONTENT, type NewVersion } from "../../domain/data/metadata.ts";
+import {
+  assertDataName,
+  type DataMetadata,
+  JSON_CONTENT,
+  type NewVersion,
+  OWN_TAGS,
+} from "../../domain/data/metadata.ts";
 import { GARBAGE_COLLECTION, LIFETIME, retentionOf } from "../../domain/data/retention.ts";
 import type { DataHandle, DataWriter, FileOverrides, ResourceOverrides } from "../../domain/models/context.ts";
 import type { FileSpec, ResourceSpec } from "../../domain/models/model_type.ts";
-import { checkValue, formatProblem } from "../../domain/schemas/json_schema.ts";
+import { replaceAt } from "../../domain/models/sensitive.ts";
+import { checkValue, formatProblem, type JsonSchema } from "../../domain/schemas/json_schema.ts";
 import { BOOLEAN, FILLED_TEXT, MAPPING, record } from "../../domain/schemas/shapes.ts";
+import { vaultReference } from "../../domain/vaults/vault_service.ts";
 import type { Call, ContextPorts } from "./check_context.ts";
 import { createFileWriter } from "./file_writer.ts";
+import { type SensitiveField, sensitiveFields } from "./sensitive_output.ts";
 
 /** A method that writes thousands of items that do not fit needs telling only so often. */
 const MOST_MISMATCH_WARNINGS = 10;
@@ -36,18 +45,10 @@ export function toHandle(stored: DataMetadata, attributes?: Fields): DataHandle 
   return defined({ name, specName: tags.specName, kind, dataId, version, size, tags, attributes, metadata });
 }
 
-export function isSensitive(spec: ResourceSpec): boolean {
-  return Boolean(spec.sensitiveOutput) || spec.schema.sensitive.length > 0;
-}
-
-export function needsVault(modelName: string, specName: string): SwampError {
-  return new SwampError(
-    "method_execution_failed",
-    `The resource "${specName}" of ${modelName} has sensitive fields, and no vault to hold them`,
-    {
-      hint: "They are never stored in clear: make a vault with swamp vault create.",
-    },
-  );
+/** Whether the schema has a field of this name, at any depth. Such a key is the author's word, not a leak. */
+function declares({ properties = {}, items }: JsonSchema, key: string): boolean {
+  return Object.hasOwn(properties, key) ||
+    [...Object.values(properties), ...items ? [items] : []].some((inner) => declares(inner, key));
 }
 
 /** The writes of one run of a method. */
@@ -57,6 +58,8 @@ export class RunData {
   readonly #pending = new Set<Promise<unknown>>();
   readonly #drafts = new Map<Draft, string>();
   readonly #mismatches = new Map<string, number>();
+  /** A write that waits for a vault must not be overtaken by a later one of the same run. */
+  #lastPut: Promise<unknown> | undefined;
   #over = false;
 
   constructor(private readonly workspace: ContextPorts, private readonly call: Call) {}
@@ -74,12 +77,19 @@ export class RunData {
       if (json === undefined) {
         throw new SwampError("validation_failed", `The data of the resource "${name}" must be an object`);
       }
-      const attributes = JSON.parse(json);
-      const secrets = spec.sensitiveOutput ? [data] : spec.schema.sensitive.map((path) => valueAt(data, path));
-      if (secrets.some((value) => value !== null && value !== undefined)) throw needsVault(definition.name, specName);
+      const { redactor, vaults, data: store } = this.workspace;
+      const given = JSON.parse(json);
+      const secrets = sensitiveFields(vaults, this.call, { spec, specName, name }, given);
+      // Under `sensitiveOutput` a value may be as common as "active", and masking that would damage all other data.
+      if (!spec.sensitiveOutput) redactor.add(secrets.map(({ secret }) => secret));
+      if (secrets.length || this.#lastPut) await this.#put(secrets);
 
-      const { redactor, data: store } = this.workspace;
-      const content = encodeText(redactor.hasSecrets ? JSON.stringify(redactor.value(attributes)) : json);
+      const attributes = secrets.reduce((values, { path, reference }) => replaceAt(values, path, reference), given);
+      const spares = (text: string, isKey: boolean): boolean =>
+        isKey ? declares(spec.schema.json, text) : vaultReference(text) !== undefined && !redactor.knows(text);
+      const content = encodeText(
+        redactor.hasSecrets || secrets.length ? JSON.stringify(redactor.value(attributes, spares)) : json,
+      );
       const [stored, fit] = await Promise.all([
         store.write(definition, entry, content),
         type.validate({ resource: specName }, data, false),
@@ -102,6 +112,10 @@ export class RunData {
         const draft = await store.draft(definition, entry);
         this.#drafts.set(draft, name);
         return draft;
+      },
+      discard: (draft) => {
+        draft.discard();
+        this.#drafts.delete(draft);
       },
       commit: async (draft) => {
         const stored = await draft.commit();
@@ -139,6 +153,13 @@ export class RunData {
     return running.finally(() => this.#pending.delete(running));
   }
 
+  #put(secrets: SensitiveField[]): Promise<unknown> {
+    const put = async (): Promise<void> => {
+      for (const { vault, key, secret } of secrets) await this.workspace.vaults.put(vault, key, secret);
+    };
+    return this.#lastPut = this.#lastPut?.then(put, put) ?? put();
+  }
+
   #keep(handle: DataHandle): DataHandle {
     this.written.push(handle);
     return handle;
@@ -167,7 +188,7 @@ export class RunData {
       throw new SwampError("validation_failed", itemized(`Invalid overrides for "${name}"`, problems));
     }
     const { definition, tags: runTags, runtimeTags } = this.call;
-    const given = mapValues(defined(overrides.tags ?? {}), (value) => this.workspace.redactor.text(String(value)));
+    const given = mapValues(defined(overrides.tags ?? {}), String);
     const layers = { type: kind, ...definition.tags, ...spec.tags, ...given, specName, modelName: definition.name };
     return {
       id: crypto.randomUUID(),
@@ -175,7 +196,7 @@ export class RunData {
       contentType: overrides.contentType ?? JSON_CONTENT,
       ...retentionOf(spec, overrides, own(definition.resources, specName)),
       streaming: overrides.streaming ?? false,
-      tags: { ...layers, ...runTags, ...runtimeTags },
+      tags: this.workspace.redactor.fields({ ...layers, ...runTags, ...runtimeTags }, OWN_TAGS),
       ownerDefinition: { ownerType: "model-method", ownerRef: definition.id },
     };
   }

@@ -1,31 +1,46 @@
-import { debug } from "../../domain/common/log.ts";
-import { formatPath, mapValues } from "../../domain/common/values.ts";
-import { evaluateAll, type Evaluated, type Inert, referencesIn } from "../../domain/expressions/evaluate.ts";
-import { interpolated } from "../../domain/expressions/template.ts";
+import { debug, DEPRECATION_LOG } from "../../domain/common/log.ts";
+import { filterEntries, formatPath, mapValues } from "../../domain/common/values.ts";
+import { evaluateAll, type Evaluated, markInert, referencesIn } from "../../domain/expressions/evaluate.ts";
+import type { Reference } from "../../domain/expressions/references.ts";
+import { type Inert, interpolated, openings } from "../../domain/expressions/template.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { scopeOf, type ScopeOptions } from "./scope.ts";
+
+export interface EvaluateOptions extends ScopeOptions {
+  /** What `self` is, if not the definition itself. */
+  self?: Definition;
+  /** Puts off the expressions that it is true for. */
+  withholds?(references: Reference[]): boolean;
+}
 
 /** Evaluates all but the run-time expressions. One that fails stays as written. */
 export async function evaluateDefinition(
   workspace: Workspace,
   definition: Definition,
-  options?: ScopeOptions,
+  options: EvaluateOptions = {},
 ): Promise<Evaluated<Definition>> {
-  const evaluated = await evaluateAll(
-    { value: definition, inert: {} },
-    "definition",
-    scopeOf(workspace, definition, options),
-  );
-  for (const [source, reason] of evaluated.failures) {
-    debug(workspace.observer, `In ${definition.name}, \${{ ${source} }} stays as written: ${reason}`);
+  const { observer } = workspace;
+  const old = (await referencesIn(definition))
+    .filter(({ path: [root, , part] }) => root === "model" && (part === "resource" || part === "file"));
+  for (const [source, { path: [, model, part, , name = "NAME"] }] of new Map(old.map((use) => [use.source, use]))) {
+    const text = `\${{ ${source} }}: model.M.${part} is deprecated; use data.latest("${model}", "${name}")`;
+    observer.log({ level: "warning", category: DEPRECATION_LOG, text });
   }
-  // Files and data hang on these three, so they are never computed; and tags stay text.
-  const { type, id, name } = definition;
-  return {
-    ...evaluated,
-    value: { ...evaluated.value, type, id, name, tags: mapValues(evaluated.value.tags, interpolated) },
-  };
+  const scope = scopeOf(workspace, options.self ?? definition, options);
+  const evaluated = await evaluateAll({ value: definition, inert: {} }, "definition", scope, options);
+  for (const [source, reason] of evaluated.failures) {
+    debug(observer, `In ${definition.name}, \${{ ${source} }} stays as written: ${reason}`);
+  }
+  return withIdentity(evaluated, definition);
+}
+
+/** Files and data hang on the type, the id and the name, so they are never computed; and tags stay text. */
+export function withIdentity(evaluated: Evaluated<Definition>, { type, id, name }: Definition): Evaluated<Definition> {
+  const tags = mapValues(evaluated.value.tags, interpolated);
+  const asJson = filterEntries(tags, (key) => typeof evaluated.value.tags[key] === "object");
+  const inert = markInert(asJson, openings, ["tags"], { ...evaluated.inert });
+  return { ...evaluated, inert, value: { ...evaluated.value, type, id, name, tags } };
 }
 
 /** Each place where an expression reads an environment variable by name. */

@@ -3,41 +3,55 @@ import { contentPath, latestVersions } from "../../domain/data/data_store.ts";
 import { toRecord } from "../../domain/data/records.ts";
 import type { Scope } from "../../domain/expressions/evaluate.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
+import { queryData } from "../../domain/expressions/query.ts";
 import type { Reference } from "../../domain/expressions/references.ts";
+import type { Inert, Templated } from "../../domain/expressions/template.ts";
 import type { Definition } from "../../domain/models/definition.ts";
+import { readSecret } from "../../domain/vaults/read_secret.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { dataFunctions, fileFunctions } from "./data_functions.ts";
+
+const CONNECTED_WORKERS =
+  'modelType == "swamp/worker" && name == "state-main" && attributes.?status.orValue("") != "disconnected"';
 
 export interface ScopeOptions {
   /** Absent outside a run, so that expressions that need inputs stay as they are. */
   inputs?: Fields;
+  /** The marks of the inputs, by path from `inputs` on. */
+  inert?: Inert;
   /** Definitions that have been evaluated already, by id. */
-  evaluated?: Map<string, Definition>;
+  evaluated?: Map<string, Templated<Definition>>;
 }
 
-/** The variables of a definition's expressions. Only what an expression refers to is fetched. */
-export function scopeOf(workspace: Workspace, self: Definition, { inputs, evaluated }: ScopeOptions = {}): Scope {
-  const lookUp = memoize((nameOrId: string) => {
+/** The variables of a definition's expressions. Only what an expression refers to is fetched, and a secret only once. */
+export function scopeOf(workspace: Workspace, self: Definition, options: ScopeOptions = {}): Scope {
+  const find = memoize((nameOrId: string) => {
     const stored = workspace.definitions.find(nameOrId)?.definition;
-    return stored && (evaluated?.get(stored.id) ?? stored);
+    return stored && (options.evaluated?.get(stored.id) ?? { value: stored, inert: {} });
   });
-  const getSecret = async (vault: string, key: string): Promise<string> => {
-    const secret = await workspace.vaults.get(vault, key);
-    workspace.redactor.add(secret);
-    return secret;
-  };
+  const lookUp = (nameOrId: string): Definition | undefined => find(nameOrId)?.value;
+  const secrets = memoize((vault: string) =>
+    memoize((key: string) => readSecret(workspace, { vault, key }, "expression:vault-resolve"))
+  );
   return async (references) => {
     const { Functions } = await loadCel();
     const uses = (root: string): Reference[] => references.filter(({ path }) => path[0] === root);
-    return {
-      inputs,
+    const model = await modelVariable(workspace, uses("model"), lookUp);
+    const marks = Object.keys(model).flatMap((name) =>
+      Object.entries(find(name)?.inert ?? {})
+        .flatMap(([path, offsets]) => ["input", "definition"].map((part) => [`model.${name}.${part}.${path}`, offsets]))
+    );
+    const value = {
+      inputs: options.inputs,
       self: summaryOf(self),
       env: uses("env").length ? workspace.env() : undefined,
-      model: await modelVariable(workspace, uses("model"), lookUp),
+      model,
       data: new Functions(dataFunctions(workspace.data, lookUp)),
       file: new Functions(fileFunctions(workspace.data, lookUp)),
-      vault: new Functions({ get: getSecret }),
+      vault: new Functions({ get: (vault: string, key: string) => secrets(vault)(key) }),
+      workers: new Functions({ connected: () => queryData(workspace.data, CONNECTED_WORKERS) }),
     };
+    return { value, inert: { ...options.inert, ...Object.fromEntries(marks) } };
   };
 }
 

@@ -1,6 +1,7 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import type { Fields } from "../../domain/common/values.ts";
 import { expressionsIn, referencesIn } from "../../domain/expressions/evaluate.ts";
+import type { Templated } from "../../domain/expressions/template.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import { maskSensitive } from "../../domain/models/sensitive.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
@@ -27,9 +28,9 @@ export interface EvaluatedModels {
 export async function evaluateModel(workspace: Workspace, model: string): Promise<EvaluatedModel> {
   const { definition } = requireModel(workspace, model);
   return await workspace.locks.withModel(definition, async () => {
-    const evaluated = new Map<string, Definition>();
+    const evaluated = new Map<string, Templated<Definition>>();
     const item = await evaluateAndSave(workspace, reloadModel(workspace, definition).definition, evaluated);
-    const globals = evaluated.get(definition.id)?.globalArguments ?? {};
+    const globals = evaluated.get(definition.id)?.value.globalArguments ?? {};
     const type = Object.keys(globals).length ? await workspace.catalog.modelType(definition.type) : undefined;
     return {
       ...item,
@@ -44,7 +45,7 @@ export async function evaluateModel(workspace: Workspace, model: string): Promis
  */
 export async function evaluateAllModels(workspace: Workspace): Promise<EvaluatedModels> {
   return await workspace.locks.withGlobal(async () => {
-    const evaluated = new Map<string, Definition>();
+    const evaluated = new Map<string, Templated<Definition>>();
     const items: EvaluatedModel[] = [];
     for (const definition of await inDependencyOrder(ordinaryModels(workspace).map((stored) => stored.definition))) {
       items.push(await evaluateAndSave(workspace, definition, evaluated));
@@ -56,10 +57,10 @@ export async function evaluateAllModels(workspace: Workspace): Promise<Evaluated
 async function evaluateAndSave(
   workspace: Workspace,
   definition: Definition,
-  evaluated: Map<string, Definition>,
+  evaluated: Map<string, Templated<Definition>>,
 ): Promise<EvaluatedModel> {
   const result = await evaluateDefinition(workspace, definition, { evaluated });
-  evaluated.set(definition.id, result.value);
+  evaluated.set(definition.id, result);
   const { id, name, type } = definition;
   return {
     id,

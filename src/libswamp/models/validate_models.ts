@@ -8,6 +8,7 @@ import { applicableChecks, runCheck, selectionProblems } from "../../domain/mode
 import { type Definition, storedArguments } from "../../domain/models/definition.ts";
 import type { SkippedFile, StoredDefinition } from "../../domain/models/definition_store.ts";
 import type { ModelType } from "../../domain/models/model_type.ts";
+import { collectSecrets } from "../../domain/models/sensitive.ts";
 import { formatProblem } from "../../domain/schemas/json_schema.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { type Call, checkContext } from "../context/check_context.ts";
@@ -15,7 +16,6 @@ import { environmentUses, evaluateDefinition } from "../expressions/evaluate_def
 import { scopeOf } from "../expressions/scope.ts";
 import { findBrokenModel, requireModel } from "../lookup/find_model.ts";
 import { requireType } from "../lookup/find_type.ts";
-import { collectSecrets } from "../run/preflight.ts";
 import { expressionProblems } from "./expression_problems.ts";
 
 export interface Validation {
@@ -194,7 +194,7 @@ async function runChecks(
   if (!checks.length) return [];
   const evaluated = await evaluateDefinition(workspace, definition);
   const resolved = (await evaluateAll(evaluated, "run if possible", scopeOf(workspace, definition))).value;
-  collectSecrets(workspace, resolved.globalArguments, type.description.globalArguments);
+  collectSecrets(workspace.redactor, resolved.globalArguments, type.description.globalArguments);
   const globalArgs: Fields =
     (await checkArguments(type, undefined, resolved.globalArguments, { partial: true })).values;
   const call: Call = {

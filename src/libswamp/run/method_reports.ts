@@ -1,4 +1,4 @@
-import { defined, mapStrings, once } from "../../domain/common/values.ts";
+import { defined, type Fields, mapStrings, once } from "../../domain/common/values.ts";
 import { extensionFile } from "../../domain/extensions/assets.ts";
 import type { DataHandle } from "../../domain/models/context.ts";
 import type { TypeDescription } from "../../domain/models/model_type.ts";
@@ -6,7 +6,7 @@ import { maskSensitive } from "../../domain/models/sensitive.ts";
 import { typeName } from "../../domain/models/type_name.ts";
 import { specViews } from "../../domain/models/type_views.ts";
 import { methodSummary } from "../../domain/reports/method_summary.ts";
-import type { OutputSpecSummary, ReportResult } from "../../domain/reports/report.ts";
+import type { OutputSpecSummary, Report, ReportResult } from "../../domain/reports/report.ts";
 import { candidates, type ReportFlags } from "../../domain/reports/selection.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { baseContext, type Call, definitionSummary } from "../context/check_context.ts";
@@ -25,6 +25,9 @@ export function runMethodReports(workspace: Workspace, run: Prepared, ending: Me
   const { type: { description: type }, method, definition, shown } = run;
   const failed = ending.errorMessage !== undefined;
   const specs = once(() => outputSpecs(type));
+  // Copies, so that a report that sorts or edits them changes nothing for the next one, or in the run's result.
+  const copy = (values: Fields, { takesMasked }: Report): Fields =>
+    mapStrings(takesMasked ? workspace.redactor.fields(values) : values, String);
   return runReports(workspace, {
     owner: definition,
     candidates: candidates([methodSummary.name, ...type.reports], definition.reports, method.name),
@@ -38,9 +41,8 @@ export function runMethodReports(workspace: Workspace, run: Prepared, ending: Me
       modelId: definition.id,
       definition: definitionSummary(definition),
       methodName: method.name,
-      // Copies, so that a report that sorts or edits them changes nothing for the next one, or in the run's result.
-      globalArgs: mapStrings(shown.globalArguments, String),
-      methodArgs: mapStrings(shown.arguments, String),
+      globalArgs: copy(shown.globalArguments, report),
+      methodArgs: copy(shown.arguments, report),
       executionStatus: failed ? "failed" : "succeeded",
       errorMessage: ending.errorMessage,
       dataHandles: failed ? [] : [...ending.handles],

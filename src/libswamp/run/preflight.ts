@@ -1,25 +1,18 @@
 // What stands between a run's record and its method: the global arguments, the checks, the method's arguments.
 import { SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
-import { type Fields, filterEntries, stringsIn } from "../../domain/common/values.ts";
+import { type Fields, filterEntries } from "../../domain/common/values.ts";
 import { checkArguments, inheritedGlobals } from "../../domain/models/arguments.ts";
 import { runCheck, selectChecks, type SkipFlags } from "../../domain/models/checks.ts";
 import { isMutating } from "../../domain/models/model_type.ts";
-import { sensitiveValues } from "../../domain/models/sensitive.ts";
 import { formatProblem, type Problem } from "../../domain/schemas/json_schema.ts";
-import { coerce, type SchemaInfo } from "../../domain/schemas/schema.ts";
+import { coerce } from "../../domain/schemas/schema.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { type Call, checkContext } from "../context/check_context.ts";
-import { isSensitive, needsVault } from "../context/run_data.ts";
+import { defaultVault, isSensitive, needsVault } from "../context/sensitive_output.ts";
 import { assertNotDeleted } from "./deletion.ts";
 import type { Prepared } from "./prepare.ts";
-
-/** Tells the redactor the values of the sensitive arguments. An expression that stayed is none. */
-export function collectSecrets({ redactor }: Workspace, values: Fields, schema: SchemaInfo | undefined): void {
-  if (!schema?.sensitive.length) return;
-  const found = stringsIn(sensitiveValues(coerce(schema.fields, values), schema));
-  redactor.add(found.map(({ text }) => text).filter((text) => !/^\$\{\{.*\}\}$/s.test(text)));
-}
+import { withScript } from "./script_secrets.ts";
 
 export async function parseGlobals(
   { type, definition, resolved, unresolved }: Prepared,
@@ -52,18 +45,18 @@ export async function assertMayStart(workspace: Workspace, run: Prepared, call: 
       );
     }
     const sensitive = Object.entries(type.description.resources).find(([, spec]) => isSensitive(spec));
-    if (sensitive && !workspace.vaults.getVaultNames().length) throw needsVault(definition.name, sensitive[0]);
+    if (sensitive && !defaultVault(workspace.vaults)) throw needsVault(definition.name, sensitive[0]);
   }
   if (method.kind === "read" || method.kind === "update") await assertNotDeleted(workspace.data, run);
 }
 
 export async function parseMethodArguments(
-  { type, method, definition, resolved }: Prepared,
+  { type, method, definition, resolved, script }: Prepared,
   call: Call,
 ): Promise<unknown> {
   const merged = { ...inheritedGlobals(method, call.globalArgs), ...resolved.arguments };
   const parsed = await type.validate({ method: method.name }, coerce(method.arguments.fields, merged), false);
-  if (parsed.ok) return parsed.value;
+  if (parsed.ok) return script ? withScript(parsed.value as Fields, script) : parsed.value;
   const problems = parsed.problems.map(({ path, message }) => {
     const cause = path.length === 1 && call.unresolved[path[0]];
     return {

@@ -2,31 +2,34 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import { listed } from "../../domain/common/text.ts";
-import { canonicalJson, type Fields, filterEntries, formatPath, own } from "../../domain/common/values.ts";
 import {
-  evaluateAll,
-  type Evaluated,
-  expressionsIn,
-  type Inert,
-  inertText,
-} from "../../domain/expressions/evaluate.ts";
+  canonicalJson,
+  type Fields,
+  filterEntries,
+  formatPath,
+  mapValues,
+  own,
+  type Path,
+} from "../../domain/common/values.ts";
+import type { Tags } from "../../domain/data/metadata.ts";
+import { evaluateAll, expressionsIn, markInert } from "../../domain/expressions/evaluate.ts";
+import { type Inert, interpolated, openings } from "../../domain/expressions/template.ts";
 import { assertMethodTakes, routeInputs } from "../../domain/models/arguments.ts";
 import { type Definition, storedArguments } from "../../domain/models/definition.ts";
 import type { StoredDefinition } from "../../domain/models/definition_store.ts";
 import { inputsSchema, mentionsInput, resolveInputs } from "../../domain/models/inputs.ts";
 import { type MethodInfo, methodOf, type ModelType } from "../../domain/models/model_type.ts";
-import { assertNoLiteralSecrets } from "../../domain/models/sensitive.ts";
+import { assertNoLiteralSecrets, collectSecrets } from "../../domain/models/sensitive.ts";
+import { SHELL_TYPE } from "../../domain/models/shell.ts";
 import { isBehind } from "../../domain/models/type_version.ts";
+import { vaultReference } from "../../domain/vaults/vault_service.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { environmentUses, evaluateDefinition } from "../expressions/evaluate_definition.ts";
+import { environmentUses } from "../expressions/evaluate_definition.ts";
 import { scopeOf } from "../expressions/scope.ts";
 import { requireType } from "../lookup/find_type.ts";
-import type { RunRequest } from "./request.ts";
-
-export interface Arguments {
-  globalArguments: Fields;
-  arguments: Fields;
-}
+import { completed, evaluateAndSave, lastEvaluated, sensitiveInputs } from "./evaluate_for_run.ts";
+import type { Arguments, RunRequest } from "./request.ts";
+import { scriptWithSecrets, type SecretScript } from "./script_secrets.ts";
 
 export interface Prepared {
   type: ModelType;
@@ -39,6 +42,10 @@ export interface Prepared {
   shown: Arguments;
   /** What the method gets. */
   resolved: Arguments;
+  /** The definition's, with their run-time expressions resolved. */
+  tags: Tags;
+  /** For a shell script that uses secrets: what runs in its place. */
+  script?: SecretScript;
   /** For each global argument that still holds an expression: that expression, and why. */
   unresolved: Record<string, string>;
 }
@@ -64,18 +71,48 @@ export async function prepare(
     ? routeInputs(type.description, method, undeclared)
     : { own: undeclared, globals: {} };
 
+  const { redactor } = workspace;
+  const collect = (values: Arguments): void => {
+    collectSecrets(redactor, values.globalArguments, type.description.globalArguments);
+    collectSecrets(redactor, { ...values.globalArguments, ...values.arguments }, method.arguments);
+  };
+  // What code passes may be anybody's text. A sensitive global argument apart: only an expression can be saved there.
+  const isWritten = (text: string, [key]: Path): boolean =>
+    !redactor.knows(text) && (vaultReference(text) !== undefined ||
+      (Object.hasOwn(globals, key) &&
+        Boolean(type.description.globalArguments?.sensitive.some(([top]) => top === key))));
+  const marksOf = (values: Fields, base: string): Inert =>
+    byCode ? markInert(values, (text, path) => isWritten(text, path) ? [] : openings(text), [base]) : {};
+  const marks = {
+    inputs: marksOf(given, "inputs"),
+    overlay: { ...marksOf(globals, "globalArguments"), ...marksOf(overrides, "arguments") },
+  };
+  collect({ globalArguments: globals, arguments: overrides });
+
   const upgraded = await upgrade(type, stored.definition);
   const source = byCode ? upgraded : replaceGlobals(upgraded, globals);
+  // A file under models/ is the user's: only an upgrade changes it.
+  const next = stored.autoCreated ? source : upgraded;
+  if (next !== stored.definition) assertNoLiteralSecrets(next.globalArguments, type.description.globalArguments);
+  const withheld = await sensitiveInputs(workspace, type.description, source, given, method, {
+    ...globals,
+    ...overrides,
+  });
   const isNeeded = (name: string): boolean =>
     !request.lastEvaluated && mentionsInput(storedArguments(source, method.name), name);
-  const inputs = resolveInputs(source.inputs, given, isNeeded);
-  const evaluated = request.lastEvaluated
-    ? await lastEvaluated(workspace, type, source)
-    : await evaluateDefinition(workspace, source, { inputs });
-  if (!request.lastEvaluated) workspace.definitions.saveEvaluated(evaluated);
+  const fresh = resolveInputs(source.inputs, given, isNeeded);
+  const copy = request.lastEvaluated ? lastEvaluated(workspace, source) : undefined;
+  const inputs = { inputs: { ...fresh, ...copy?.inputs }, inert: copy?.inert ?? marks.inputs };
+  const evaluated = copy
+    ? await completed(workspace, { ...copy, value: await upgrade(type, copy.value) }, source, inputs)
+    : await evaluateAndSave(workspace, type.description, source, inputs, withheld);
   assertMethodTakes(type.description, method, overrides);
-  // A file under models/ is the user's: only an upgrade changes it.
-  await saveChanges(workspace, type, stored, stored.autoCreated ? source : upgraded);
+  if (next !== stored.definition) {
+    await workspace.definitions.update(stored, {
+      typeVersion: next.typeVersion,
+      globalArguments: next.globalArguments,
+    });
+  }
 
   const definition = evaluated.value;
   const overlay = { globalArguments: byCode ? globals : {}, arguments: overrides };
@@ -86,12 +123,17 @@ export async function prepare(
   const inert = {
     ...rebased(evaluated.inert, "globalArguments", "globalArguments", overlay.globalArguments),
     ...rebased(evaluated.inert, formatPath(["methods", method.name, "arguments"]), "arguments", overrides),
-    ...byCode ? inertText(overlay, []) : {},
+    ...rebased(evaluated.inert, "tags", "tags", {}),
+    ...marks.overlay,
   };
   const variables = [...new Set((await environmentUses(definition, evaluated.inert)).map(({ envVar }) => envVar))];
   if (variables.length) warn(workspace.observer, `${definition.name} depends on the environment: ${listed(variables)}`);
 
-  const resolved = await evaluateAll({ value: shown, inert }, "run", scopeOf(workspace, source, { inputs }));
+  const scope = scopeOf(workspace, source, inputs);
+  const pending = { value: { ...shown, tags: definition.tags }, inert, deferred: evaluated.deferred };
+  const resolved = await evaluateAll(pending, "run", scope);
+  collect(resolved.value);
+  const isShell = definition.type === SHELL_TYPE && method.name === "execute";
   const unresolved = expressionsIn(resolved.value, resolved.inert).filter(({ path }) => path[0] === "globalArguments")
     .map(({ path, source }) => {
       const reason = evaluated.failures.get(source);
@@ -104,6 +146,8 @@ export async function prepare(
     definition,
     shown,
     resolved: resolved.value,
+    tags: mapValues(resolved.value.tags, interpolated),
+    script: isShell ? await scriptWithSecrets(pending, scope) : undefined,
     unresolved: Object.fromEntries(unresolved),
   };
 }
@@ -132,29 +176,6 @@ function replaceGlobals(definition: Definition, globals: Fields): Definition {
     canonicalJson(value) === canonicalJson(own(definition.globalArguments, key))
   );
   return same ? definition : { ...definition, globalArguments: globals };
-}
-
-async function saveChanges(
-  workspace: Workspace,
-  type: ModelType,
-  stored: StoredDefinition,
-  next: Definition,
-): Promise<void> {
-  if (next === stored.definition) return;
-  assertNoLiteralSecrets(next.globalArguments, type.description.globalArguments);
-  await workspace.definitions.update(stored, { typeVersion: next.typeVersion, globalArguments: next.globalArguments });
-}
-
-async function lastEvaluated(
-  workspace: Workspace,
-  type: ModelType,
-  definition: Definition,
-): Promise<Evaluated<Definition>> {
-  const saved = workspace.definitions.loadEvaluated(definition);
-  if (saved) return { value: await upgrade(type, saved.value), inert: saved.inert, failures: new Map() };
-  throw new SwampError("no_evaluated_definition", `The model ${definition.name} has no evaluated definition yet`, {
-    hint: "Run it without --last-evaluated, or use swamp model evaluate first.",
-  });
 }
 
 /** The marks below one path, moved below another, less those of the keys that have been replaced. */

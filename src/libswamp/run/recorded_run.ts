@@ -1,7 +1,8 @@
 // A prepared run from its record's first line to its last, whatever happens in between.
-import { messageOf, SwampError } from "../../domain/common/errors.ts";
-import { formatLogLine, type LogEntry, reaches } from "../../domain/common/log.ts";
+import { messageOf, showValue, SwampError } from "../../domain/common/errors.ts";
+import { type LogEntry, reaches } from "../../domain/common/log.ts";
 import { shellWord } from "../../domain/common/text.ts";
+import { type Fields, jsonOrUndefined } from "../../domain/common/values.ts";
 import type { DataHandle, MethodContext } from "../../domain/models/context.ts";
 import { definitionHash } from "../../domain/models/definition.ts";
 import { ended, type Output, type RunLog } from "../../domain/models/output.ts";
@@ -10,7 +11,7 @@ import type { Workspace } from "../../domain/workspace/workspace.ts";
 import type { Call } from "../context/check_context.ts";
 import { invoke, type Outcome } from "./invoke.ts";
 import { runMethodReports } from "./method_reports.ts";
-import { assertMayStart, collectSecrets, parseGlobals, parseMethodArguments } from "./preflight.ts";
+import { assertMayStart, parseGlobals, parseMethodArguments } from "./preflight.ts";
 import type { Prepared } from "./prepare.ts";
 import type { Caller, RunRequest } from "./request.ts";
 import { untilAborted } from "./until_aborted.ts";
@@ -37,16 +38,14 @@ export async function recordedRun(
   request: RunRequest,
   { caller, runModelFrom }: Surroundings,
 ): Promise<FinishedRun> {
-  const { definition, method, type } = run;
+  const { definition, method } = run;
   const signal = request.signal ?? new AbortController().signal;
-  collectSecrets(workspace, run.resolved.globalArguments, type.description.globalArguments);
-  collectSecrets(workspace, { ...run.resolved.globalArguments, ...run.resolved.arguments }, method.arguments);
 
   const { stored, log: file } = workspace.outputs.begin(definition.type, await runningOutput(workspace, run, caller));
   try {
     const outputId = stored.output.id;
     const log = logSink(workspace, file, request);
-    const note = (level: LogEntry["level"], text: string): void => logLines(file, { level, category: ["swamp"], text });
+    const note = (level: LogEntry["level"], text: string): void => file.append({ level, category: ["swamp"], text });
     request.onEvent?.({
       kind: "started",
       modelName: definition.name,
@@ -88,7 +87,8 @@ async function attempt(
   log: Call["log"],
   runModel: MethodContext["runModel"],
 ): Promise<Outcome> {
-  const { type, definition, method, unresolved } = run;
+  const { type, method, unresolved } = run;
+  const definition = { ...run.definition, tags: run.tags };
   try {
     const [call, args] = await untilAborted(signal, async () => {
       const about = { type, definition, methodName: method.name, unresolved, signal, log };
@@ -131,18 +131,15 @@ async function runningOutput(
   };
 }
 
-function logLines(file: RunLog, entry: LogEntry): void {
-  const now = new Date();
-  for (const text of entry.text.split("\n")) file.append(formatLogLine({ ...entry, text }, now));
-}
-
 /** The log file gets `info` and above however quiet the terminal is, and more if that is asked for. */
 function logSink({ observer, redactor }: Workspace, file: RunLog, { onEvent }: RunRequest): Call["log"] {
   return (raw) => {
     if (!reaches(raw.level, "info") && !reaches(raw.level, observer.level)) return;
-    const entry = { ...raw, text: redactor.text(raw.text) };
-    logLines(file, entry);
-    onEvent?.({ kind: "log", entry });
+    file.append(raw);
+    const properties = redactor.hasSecrets
+      ? redactor.value(jsonOrUndefined(showValue(raw.properties)))
+      : raw.properties;
+    onEvent?.({ kind: "log", entry: { ...raw, text: redactor.text(raw.text), properties: properties as Fields } });
   };
 }
 

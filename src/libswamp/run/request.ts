@@ -30,6 +30,11 @@ export interface RunRequest {
   onEvent?(event: RunEvent): void;
 }
 
+export interface Arguments {
+  globalArguments: Fields;
+  arguments: Fields;
+}
+
 /** The run above, for one that a method started with `runModel`. */
 export interface Caller {
   outputId: string;

@@ -70,14 +70,14 @@ function runModel(workspace: Workspace, parent: RunRequest, run: Prepared, calle
       const { signal, onEvent, tags } = parent;
       const inputs = isFields(options.arguments) ? options.arguments : {};
       const request = { model: targetOf(options), method: options.method, inputs, signal, onEvent, tags };
-      const located = await locate(workspace, request, inputs);
+      const located = await locate(workspace, request, inputs, true);
       assertNoCycle(caller, located.definition, request.method);
       const work = (): Promise<FinishedRun> => runLocked(workspace, located, request, { caller, run });
       const lockedAbove = caller.chain.some(({ id }) => id === located.definition.id);
       const { handles } = await (lockedAbove ? work() : workspace.locks.withModel(located.definition, work, signal));
       return { ok: true, resources: handles };
     } catch (error) {
-      return { ok: false, error: { message: explain(error) } };
+      return { ok: false, error: { message: workspace.redactor.text(explain(error)) } };
     }
   };
 }
@@ -102,8 +102,8 @@ async function toResult(
     logFile,
     dataArtifacts,
     reports: reports && Object.fromEntries(reports.map((report) => [report.name, report])),
-    globalArguments: workspace.redactor.value(shown.globalArguments),
-    methodArguments: workspace.redactor.value(shown.arguments),
+    globalArguments: workspace.redactor.fields(shown.globalArguments),
+    methodArguments: workspace.redactor.fields(shown.arguments),
     initiatedBy: workspace.actor(),
   };
 }

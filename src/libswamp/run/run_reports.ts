@@ -58,7 +58,8 @@ async function runOne(workspace: Workspace, report: Report, round: ReportRound):
     if (!isFields(made) || typeof made.markdown !== "string") {
       throw new Error("A report must return { markdown, json }");
     }
-    content = workspace.redactor.value({ markdown: made.markdown, json: JSON.parse(JSON.stringify(made.json ?? {})) });
+    content = { markdown: made.markdown, json: JSON.parse(JSON.stringify(made.json ?? {})) };
+    if (!report.takesMasked) content = workspace.redactor.fields(content);
     result = { name, scope, success: true, ...content };
   } catch (error) {
     round.signal.throwIfAborted();
