@@ -1,7 +1,9 @@
 import { messageOf } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import { encodeText } from "../../domain/common/text.ts";
+import { within } from "../../domain/common/timers.ts";
 import { once } from "../../domain/common/values.ts";
+import type { Redactor } from "../../domain/vaults/redactor.ts";
 import type { Cancellation } from "../kit/cancellation.ts";
 import type { ConsoleLog } from "../kit/console_log.ts";
 import type { Terminal } from "../kit/terminal.ts";
@@ -9,6 +11,7 @@ import type { Terminal } from "../kit/terminal.ts";
 export interface Surroundings {
   terminal: Terminal;
   log: ConsoleLog;
+  redactor: Redactor;
   cancellation: Cancellation;
 }
 
@@ -18,18 +21,20 @@ interface DenoInternals {
 }
 
 const LOWEST_STDERR_LEVEL = 2;
+const STREAMS: ("stdout" | "stderr")[] = ["stdout", "stderr"];
+const DRAIN_MS = 300;
 
 /**
  * Extensions run in this process. From here on, what they print goes through the terminal, which masks secrets and
  * keeps `--json` clean; and they cannot end the process before a run has its record.
  */
-export function fenceInExtensions({ terminal, log, cancellation }: Surroundings): void {
+export function fenceInExtensions({ terminal, log, redactor, cancellation }: Surroundings): void {
   const { Console }: DenoInternals = Reflect.get(Deno, Reflect.get(Deno, "internal"));
   globalThis.console = new Console((text, level) =>
     terminal.print(level < LOWEST_STDERR_LEVEL ? "stdout" : "stderr", encodeText(text))
   );
 
-  for (const name of ["stdout", "stderr"] as const) {
+  for (const name of STREAMS) {
     const writeSync = (bytes: Uint8Array): number => {
       terminal.print(name, bytes);
       return bytes.length;
@@ -37,7 +42,7 @@ export function fenceInExtensions({ terminal, log, cancellation }: Surroundings)
     Object.assign(Deno[name], { writeSync, write: (bytes: Uint8Array) => Promise.resolve(writeSync(bytes)) });
   }
 
-  if (terminal.json) divertChildren();
+  fenceInChildren(terminal, redactor);
 
   Object.defineProperty(Deno, "exit", {
     value: (code = 0): never => {
@@ -53,18 +58,55 @@ export function fenceInExtensions({ terminal, log, cancellation }: Surroundings)
   addEventListener("unhandledrejection", (event) => onUncaught(event, event.reason));
 }
 
-/** A child that would inherit stdout gets stderr. Deno loads `Command` on first use, and that stays so. */
-function divertChildren(): void {
+/**
+ * What a child prints on a stream that it inherits goes through the terminal while there are secrets. Otherwise it
+ * keeps the stream itself, with stderr for stdout under `--json`. Deno loads `Command` on first use, and that stays so.
+ */
+function fenceInChildren(terminal: Terminal, redactor: Redactor): void {
   const descriptor = Object.getOwnPropertyDescriptor(Deno, "Command");
   // Deno takes a file descriptor there, though its types do not say so.
-  const stdout = 2 as unknown as "inherit";
+  const STDERR = 2 as unknown as "inherit";
   let current = once((): typeof Deno.Command => {
     const Real: typeof Deno.Command = descriptor?.get?.call(Deno) ?? descriptor?.value;
     return class Command extends Real {
-      constructor(command: string | URL, options?: Deno.CommandOptions) {
-        const diverted = { ...options, stdout };
-        super(command, options?.stdout === "inherit" ? diverted : options);
-        if (options?.stdout === undefined) this.spawn = () => new Real(command, diverted).spawn();
+      constructor(command: string | URL, options: Deno.CommandOptions = {}) {
+        super(command, options);
+        const fenced = (byDefault: "inherit" | "piped") => {
+          const inherited = STREAMS.filter((name) => (options[name] ?? byDefault) === "inherit");
+          const relayed = redactor.hasSecrets ? inherited : [];
+          const diverted = terminal.json && inherited.includes("stdout") ? { stdout: STDERR } : {};
+          const piped = Object.fromEntries(relayed.map((name) => [name, "piped"]));
+          return { real: new Real(command, { ...options, ...diverted, ...piped }), relayed };
+        };
+        const relay = (output: Deno.CommandOutput, names: typeof STREAMS): Deno.CommandOutput => {
+          for (const name of names) terminal.print(name, output[name]);
+          return output;
+        };
+        this.outputSync = () => {
+          const { real, relayed } = fenced("piped");
+          return relay(real.outputSync(), relayed);
+        };
+        this.output = () => {
+          const { real, relayed } = fenced("piped");
+          return real.output().then((output) => relay(output, relayed));
+        };
+        this.spawn = () => {
+          const { real, relayed } = fenced("inherit");
+          const child = real.spawn();
+          const sinkFor = (name: "stdout" | "stderr") =>
+            new WritableStream<Uint8Array>({ write: (bytes) => terminal.print(name, bytes) });
+          const copied = Promise.all(relayed.map((name) => child[name].pipeTo(sinkFor(name))));
+          if (!relayed.length) return child;
+          // A process that the child left behind may hold the pipes open.
+          const status = child.status.then((ended) => within(DRAIN_MS, copied).then(() => ended));
+          const read = async (name: "stdout" | "stderr"): Promise<Uint8Array> =>
+            options[name] === "piped" ? await new Response(child[name]).bytes() : new Uint8Array();
+          const output = async () => {
+            const [stdout, stderr, ended] = await Promise.all([read("stdout"), read("stderr"), status]);
+            return { ...ended, stdout, stderr };
+          };
+          return Object.defineProperties(child, { status: { value: status }, output: { value: output } });
+        };
       }
     };
   });

@@ -1,4 +1,3 @@
-import type { Redactor } from "../../domain/vaults/redactor.ts";
 import { findRepository, requireRepository } from "../../libswamp/repo/find_repository.ts";
 import { openHost } from "../../wiring/host.ts";
 import { builtInCatalog, openWorkspace } from "../../wiring/workspace.ts";
@@ -10,7 +9,7 @@ import { fenceInExtensions, type Surroundings } from "./extension_fence.ts";
 export function open(
   { needs }: Command,
   repoDir: string | undefined,
-  around: Surroundings & { redactor: Redactor },
+  around: Surroundings,
 ): Opened {
   const host = openHost(around.log, around.redactor);
   const explicit = repoDir || Deno.env.get("SWAMP_REPO_DIR");

@@ -88,7 +88,7 @@ const ourEnvironment = once(() => {
 /** The parsed expression, or the reason why it does not parse. */
 export const parseExpression: (source: string) => Expression | Error = memoize((source) => {
   try {
-    const compiled = ourEnvironment().parse(toStandardCel(source));
+    const compiled = compile(toStandardCel(source));
     return {
       references: referencesOf(compiled.ast as ASTNode),
       inspected: inspectedFields(compiled.ast as ASTNode),
@@ -106,6 +106,26 @@ export const parseExpression: (source: string) => Expression | Error = memoize((
     return new Error(reasonOf(error));
   }
 });
+
+/** The library's `has` takes only a variable's fields. For any other value, such as a record just fetched, one is bound. */
+function compile(source: string): ReturnType<Environment["parse"]> {
+  const compiled = ourEnvironment().parse(source);
+  const isChain = (node: ASTNode): boolean =>
+    node.op === "." || node.op === ".?" ? isChain(node.args[0]) : node.op === "id";
+  const find = (node: unknown): ASTNode | undefined => {
+    if (Array.isArray(node)) return node.values().map(find).find(Boolean);
+    if (!isFields(node)) return undefined;
+    const call = node as unknown as ASTNode;
+    const [tested] = call.op === "call" && call.args[0] === "has" ? call.args[1] : [];
+    return tested?.op === "." && !isChain(tested) ? call : find(node.args);
+  };
+  const call = source.includes("has(") ? find(compiled.ast) : undefined;
+  const parts = call && /^has\(([^]*)(\.\w+)\s*\)$/.exec(source.slice(call.start, call.end));
+  if (!parts) return compiled;
+  return compile(
+    `${source.slice(0, call.start)}cel.bind(it, ${parts[1]}, has(it${parts[2]}))${source.slice(call.end)}`,
+  );
+}
 
 /** The library's message without its drawing of the source. */
 export function reasonOf(error: unknown): string {
@@ -138,9 +158,9 @@ function toPlain(value: unknown): unknown {
   if (value instanceof Map) return toPlain(Object.fromEntries(value));
   if (Array.isArray(value) || value instanceof Set || value instanceof Uint8Array) return [...value].map(toPlain);
   if (!isFields(value)) return value;
+  if ([Object.prototype, null].includes(Object.getPrototypeOf(value))) return mapValues(value, toPlain);
   if (typeof value.seconds === "bigint" && typeof value.nanos === "number") {
     return `${Number(value.seconds) + value.nanos / 1e9}s`;
   }
-  if ([Object.prototype, null].includes(Object.getPrototypeOf(value))) return mapValues(value, toPlain);
   return typeof value.value === "bigint" ? Number(value.value) : String(value);
 }

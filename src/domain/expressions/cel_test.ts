@@ -63,6 +63,7 @@ const VALUES: Record<string, [string, unknown][]> = {
     ['inputs.list.map(n, data.latest("m", n).attributes.name)', ["a", "b"]],
     ['inputs.list.filter(n, data.latest("m", n).attributes.name == "b")', ["b"]],
     ['inputs.list.all(n, data.latest("m", n) != null) && size([data.latest("m", "a")]) == 1', true],
+    ['[has(data.latest("m", "a").attributes.name), has(data.latest("m", "a").attributes.gone)]', [true, false]],
     ['cel.bind(r, data.latest("m", "a"), {"k": r.attributes.name})', { k: "a" }],
   ],
 };

@@ -1,5 +1,5 @@
 import { type Fields, memoize } from "../../domain/common/values.ts";
-import { contentPath, latestVersions } from "../../domain/data/data_store.ts";
+import { contentPath, dataOwner, latestVersions } from "../../domain/data/data_store.ts";
 import { toRecord } from "../../domain/data/records.ts";
 import type { Scope } from "../../domain/expressions/evaluate.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
@@ -72,22 +72,28 @@ async function modelVariable(
   for (const name of new Set(names)) {
     const model = lookUp(name);
     if (!model) continue;
-    const resource: Record<string, Fields> = {};
-    const file: Record<string, Fields> = {};
+    const resource: Record<string, Fields> = Object.create(null);
+    const file: Record<string, Fields> = Object.create(null);
     const needsData = references.some(({ path }) =>
       (path[1] ?? name) === name && !["input", "definition"].includes(path[2])
     );
-    for (const found of needsData ? latestVersions(data, model) : []) {
+    const owner = needsData ? dataOwner(data, model) : model;
+    for (const found of needsData ? latestVersions(data, owner) : []) {
       const { id, name, version, createdAt, size, contentType, tags: { type, specName = found.name } } = found;
       if (type === "resource") {
-        resource[specName] = { ...resource[specName], [name]: await toRecord(data, model, found) };
+        (resource[specName] ??= {})[name] = await toRecord(data, owner, found);
       }
       if (type !== "file") continue;
-      const path = contentPath(data, model, name, version);
-      file[specName] = { ...file[specName], [name]: { id, version, createdAt, path, size: size ?? 0, contentType } };
+      const path = contentPath(data, owner, name, version);
+      (file[specName] ??= {})[name] = { id, version, createdAt, path, size: size ?? 0, contentType };
     }
     const input = summaryOf(model);
-    models[name] = { input, definition: { ...input, inputs: model.inputs ?? {} }, resource, file };
+    models[name] = {
+      input,
+      definition: { ...input, inputs: model.inputs ?? {} },
+      resource: { ...resource },
+      file: { ...file },
+    };
   }
   return models;
 }
