@@ -8,7 +8,7 @@ export function isFields(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-function isPlain(value: unknown): value is Fields {
+export function isPlain(value: unknown): value is Fields {
   return isFields(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }
 

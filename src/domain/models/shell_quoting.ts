@@ -1,13 +1,13 @@
 // Reads a script as `sh` does, far enough to know how a variable must be quoted at each place.
 import { SwampError } from "../common/errors.ts";
 
-/** Stands in a script for the value of a variable. No script can hold a NUL of its own. */
-export function placeholder(variable: string): string {
-  return `\0${variable}\0`;
+/** Stands in a script for the variable of a secret. No script can hold a NUL of its own. */
+export function placeholder(index: number): string {
+  return `\0__SWAMP_VAULT_${index}\0`;
 }
 
-// deno-lint-ignore no-control-regex
-export const PLACEHOLDERS = /\x00(\w+)\x00/g;
+/** Gives the variable's name, and its index. */
+export const PLACEHOLDERS: RegExp = /\0(__SWAMP_VAULT_(\d+))\0/g;
 
 /**
  * The script with a reference for each placeholder, which gives the variable's exact bytes as part of one word.
@@ -86,7 +86,7 @@ class Rewriter {
 
   /** Moves past one character, or all of the quoting or expansion that begins here. */
   #step(place: Place): void {
-    const slot = this.#take(/[\\$]?\0\w+\0/y);
+    const slot = this.#take(/[\\$]?\0__SWAMP_VAULT_\d+\0/y);
     if (slot) return void this.#out.push(this.#reference(slot, place));
     if (this.#copy(/\\[^]|\$\$/y)) return;
     if (this.#copy(/\$\(\(/y)) return this.#arithmetic();

@@ -32,11 +32,11 @@ const PLACES: [script: string, printed: string][] = [
   ["cat <<EOF\na\\\nEOF\n'§'\nEOF", "aEOF\n'§'\n"],
 ];
 
-function run(script: string, secret: string, shell = "/bin/sh"): string {
-  const env = { SECRET: secret };
-  const rewritten = withReferences(script.replaceAll("§", placeholder("SECRET")), env);
+function run(script: string, secret: string): string {
+  const env = { __SWAMP_VAULT_0: secret };
+  const rewritten = withReferences(script.replaceAll("§", placeholder(0)), env);
   const args = ["-c", `put() { printf '<%s>' "$@"; }\n${rewritten}`];
-  const { stdout, stderr } = new Deno.Command(shell, { args, env }).outputSync();
+  const { stdout, stderr } = new Deno.Command("/bin/sh", { args, env }).outputSync();
   return new TextDecoder("utf-8", { ignoreBOM: true }).decode(stdout) + new TextDecoder().decode(stderr);
 }
 
@@ -80,7 +80,7 @@ Deno.test("a script changes only at its secrets, however broken it is", async ()
   });
   await holds(
     fc.property(text, (script) => {
-      assert.equal(withReferences(`${placeholder("S")} ${script}`, {}), `"\${S}" ${script}`);
+      assert.equal(withReferences(`${placeholder(0)} ${script}`, {}), `"\${__SWAMP_VAULT_0}" ${script}`);
     }),
     2000,
   );

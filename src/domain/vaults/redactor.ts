@@ -1,5 +1,5 @@
 import { concatBytes, encodeText, utf8OrUndefined } from "../common/text.ts";
-import { isFields, mapValues, memoize, once } from "../common/values.ts";
+import { isFields, isPlain, mapValues, memoize, once } from "../common/values.ts";
 
 export const MASK = "***";
 /** Masking anything shorter would shred ordinary text. */
@@ -24,7 +24,7 @@ export class Redactor {
 
   /** Takes every string and number in the value. Output goes out a line at a time, so each line is a secret too. */
   add(value: unknown): void {
-    if (typeof value === "object") return Object.values(value ?? {}).forEach((item) => this.add(item));
+    if (Array.isArray(value) || isPlain(value)) return Object.values(value).forEach((item) => this.add(item));
     if (typeof value !== "string" && typeof value !== "number") return;
     const whole = String(value);
     for (const text of [whole, ...whole.includes("\n") ? whole.split("\n").map((line) => line.trim()) : []]) {
@@ -108,17 +108,19 @@ function byteText(bytes: Uint8Array): string {
 
 /** Where the forms are, in order. Those that overlap are one span: masking them in turn would leave a part of each. */
 function spansOf(text: string, forms: Iterable<string>): Span[] {
-  const found: Span[] = [];
-  for (const form of forms) {
-    for (let at = text.indexOf(form); at >= 0; at = text.indexOf(form, at + 1)) found.push([at, at + form.length]);
-  }
-  const spans: Span[] = [];
-  for (const span of found.sort((a, b) => a[0] - b[0])) {
+  const extend = (spans: Span[], [start, end]: Span): Span[] => {
     const last = spans.at(-1);
-    if (last && span[0] < last[1]) last[1] = Math.max(last[1], span[1]);
-    else spans.push(span);
+    if (last && start < last[1]) last[1] = Math.max(last[1], end);
+    else spans.push([start, end]);
+    return spans;
+  };
+  const found: Span[][] = [];
+  for (const form of forms) {
+    const spans: Span[] = [];
+    for (let at = text.indexOf(form); at >= 0; at = text.indexOf(form, at + 1)) extend(spans, [at, at + form.length]);
+    if (spans.length) found.push(spans);
   }
-  return spans;
+  return found.flat().sort((a, b) => a[0] - b[0]).reduce(extend, []);
 }
 
 function between<T extends { slice(start: number, end?: number): T }>(spans: Span[], whole: T): T[] {

@@ -12,8 +12,8 @@ import {
   type Path,
 } from "../../domain/common/values.ts";
 import type { Tags } from "../../domain/data/metadata.ts";
-import { evaluateAll, expressionsIn, markInert } from "../../domain/expressions/evaluate.ts";
-import { type Inert, interpolated, openings } from "../../domain/expressions/template.ts";
+import { evaluateAll, expressionsIn } from "../../domain/expressions/evaluate.ts";
+import { type Inert, interpolated } from "../../domain/expressions/template.ts";
 import { assertMethodTakes, routeInputs } from "../../domain/models/arguments.ts";
 import { type Definition, storedArguments } from "../../domain/models/definition.ts";
 import type { StoredDefinition } from "../../domain/models/definition_store.ts";
@@ -22,13 +22,13 @@ import { type MethodInfo, methodOf, type ModelType } from "../../domain/models/m
 import { assertNoLiteralSecrets, collectSecrets } from "../../domain/models/sensitive.ts";
 import { SHELL_TYPE } from "../../domain/models/shell.ts";
 import { isBehind } from "../../domain/models/type_version.ts";
-import { vaultReference } from "../../domain/vaults/vault_service.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { environmentUses } from "../expressions/evaluate_definition.ts";
 import { scopeOf } from "../expressions/scope.ts";
 import { requireType } from "../lookup/find_type.ts";
 import { completed, evaluateAndSave, lastEvaluated, sensitiveInputs } from "./evaluate_for_run.ts";
 import type { Arguments, RunRequest } from "./request.ts";
+import { inertFromCode } from "./from_code.ts";
 import { scriptWithSecrets, type SecretScript } from "./script_secrets.ts";
 
 export interface Prepared {
@@ -65,6 +65,7 @@ export async function prepare(
 
   const given = request.inputs ?? {};
   const isDeclared = (name: string): boolean => Object.hasOwn(inputsSchema(stored.definition.inputs).properties, name);
+  const declared = filterEntries(given, isDeclared);
   const undeclared = filterEntries(given, (name) => !isDeclared(name));
   const direct = typeof request.model !== "string";
   const { own: overrides, globals } = direct || byCode
@@ -76,17 +77,7 @@ export async function prepare(
     collectSecrets(redactor, values.globalArguments, type.description.globalArguments);
     collectSecrets(redactor, { ...values.globalArguments, ...values.arguments }, method.arguments);
   };
-  // What code passes may be anybody's text. A sensitive global argument apart: only an expression can be saved there.
-  const isWritten = (text: string, [key]: Path): boolean =>
-    !redactor.knows(text) && (vaultReference(text) !== undefined ||
-      (Object.hasOwn(globals, key) &&
-        Boolean(type.description.globalArguments?.sensitive.some(([top]) => top === key))));
-  const marksOf = (values: Fields, base: string): Inert =>
-    byCode ? markInert(values, (text, path) => isWritten(text, path) ? [] : openings(text), [base]) : {};
-  const marks = {
-    inputs: marksOf(given, "inputs"),
-    overlay: { ...marksOf(globals, "globalArguments"), ...marksOf(overrides, "arguments") },
-  };
+  const marks = byCode ? inertFromCode(redactor, type.description, given, globals) : {};
   collect({ globalArguments: globals, arguments: overrides });
 
   const upgraded = await upgrade(type, stored.definition);
@@ -102,10 +93,16 @@ export async function prepare(
     !request.lastEvaluated && mentionsInput(storedArguments(source, method.name), name);
   const fresh = resolveInputs(source.inputs, given, isNeeded);
   const copy = request.lastEvaluated ? lastEvaluated(workspace, source) : undefined;
-  const inputs = { inputs: { ...fresh, ...copy?.inputs }, inert: copy?.inert ?? marks.inputs };
+  const inputs = { inputs: { ...fresh, ...copy?.inputs }, inert: copy?.inert ?? marks };
   const evaluated = copy
     ? await completed(workspace, { ...copy, value: await upgrade(type, copy.value) }, source, inputs)
     : await evaluateAndSave(workspace, type.description, source, inputs, withheld);
+  for (const [expression, reason] of copy ? evaluated.failures : []) {
+    warn(
+      workspace.observer,
+      `\${{ ${expression} }} is sensitive, so it was not saved; give its input again (${reason})`,
+    );
+  }
   assertMethodTakes(type.description, method, overrides);
   if (next !== stored.definition) {
     await workspace.definitions.update(stored, {
@@ -124,7 +121,8 @@ export async function prepare(
     ...rebased(evaluated.inert, "globalArguments", "globalArguments", overlay.globalArguments),
     ...rebased(evaluated.inert, formatPath(["methods", method.name, "arguments"]), "arguments", overrides),
     ...rebased(evaluated.inert, "tags", "tags", {}),
-    ...marks.overlay,
+    ...rebased(marks, "inputs", "globalArguments", { ...declared, ...overrides }),
+    ...rebased(marks, "inputs", "arguments", { ...declared, ...globals }),
   };
   const variables = [...new Set((await environmentUses(definition, evaluated.inert)).map(({ envVar }) => envVar))];
   if (variables.length) warn(workspace.observer, `${definition.name} depends on the environment: ${listed(variables)}`);

@@ -2,10 +2,11 @@
 import { messageOf, showValue, SwampError } from "../../domain/common/errors.ts";
 import { type LogEntry, reaches } from "../../domain/common/log.ts";
 import { shellWord } from "../../domain/common/text.ts";
-import { type Fields, jsonOrUndefined } from "../../domain/common/values.ts";
+import { type Fields, isFields, jsonOrUndefined } from "../../domain/common/values.ts";
 import type { DataHandle, MethodContext } from "../../domain/models/context.ts";
 import { definitionHash } from "../../domain/models/definition.ts";
 import { ended, type Output, type RunLog } from "../../domain/models/output.ts";
+import { collectSecrets } from "../../domain/models/sensitive.ts";
 import type { ReportResult } from "../../domain/reports/report.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import type { Call } from "../context/check_context.ts";
@@ -98,8 +99,12 @@ async function attempt(
         tags: { initiatedBy: workspace.actor() },
         runtimeTags: tags,
       };
+      // A schema's defaults and transforms can make values that were never given.
+      collectSecrets(workspace.redactor, call.globalArgs, type.description.globalArguments);
       await assertMayStart(workspace, run, call, skipChecks);
-      return [call, await parseMethodArguments(run, call)] as const;
+      const args = await parseMethodArguments(run, call);
+      if (isFields(args)) collectSecrets(workspace.redactor, args, method.arguments);
+      return [call, args] as const;
     });
     return await invoke(workspace, run, call, args, runModel);
   } catch (thrown) {
@@ -136,10 +141,11 @@ function logSink({ observer, redactor }: Workspace, file: RunLog, { onEvent }: R
   return (raw) => {
     if (!reaches(raw.level, "info") && !reaches(raw.level, observer.level)) return;
     file.append(raw);
-    const properties = redactor.hasSecrets
-      ? redactor.value(jsonOrUndefined(showValue(raw.properties)))
+    // By way of JSON, since a method may log anything, cycles included.
+    const properties = raw.properties && redactor.hasSecrets
+      ? redactor.value(jsonOrUndefined(showValue(raw.properties)) as Fields)
       : raw.properties;
-    onEvent?.({ kind: "log", entry: { ...raw, text: redactor.text(raw.text), properties: properties as Fields } });
+    onEvent?.({ kind: "log", entry: { ...raw, text: redactor.text(raw.text), properties } });
   };
 }
 

@@ -30,9 +30,8 @@ export async function scriptWithSecrets(
   const conceal = (secret: unknown): string => {
     const known = secrets.indexOf(String(secret));
     reads++;
-    return placeholder(`__SWAMP_VAULT_${known < 0 ? secrets.push(String(secret)) - 1 : known}`);
+    return placeholder(known < 0 ? secrets.push(String(secret)) - 1 : known);
   };
-  const secretOf = (name: string): string => secrets[Number(name.split("_").at(-1))];
   const concealing: Scope = async (references) => {
     const { value, inert } = await scope(references);
     return { value: { ...value, vault: (value.vault as Functions).through(conceal) }, inert };
@@ -45,12 +44,15 @@ export async function scriptWithSecrets(
     const before = reads;
     const concealed = interpolated((await evaluateAll(alone, "run if possible", concealing)).value);
     const real = reads > before ? interpolated((await evaluateAll(alone, "run", scope)).value) : concealed;
-    const faithful = reads === before || concealed.replace(PLACEHOLDERS, (_all, name) => secretOf(name)) === real;
+    const faithful = reads === before ||
+      concealed.replace(PLACEHOLDERS, (_all, _name, index) => secrets[index]) === real;
     run += text.slice(from, slot.start) + (faithful ? concealed : conceal(real));
     from = fillsWhole(text, slot) ? text.length : slot.end;
   }
   if (!reads) return undefined;
-  const env = Object.fromEntries(Array.from(run.matchAll(PLACEHOLDERS), ([, name]) => [name, secretOf(name) ?? ""]));
+  const env = Object.fromEntries(
+    Array.from(run.matchAll(PLACEHOLDERS), ([, name, index]) => [name, secrets[+index] ?? ""]),
+  );
   if (Object.values(env).some((secret) => secret.includes("\0"))) {
     throw new SwampError("validation_failed", "A secret in the script holds a NUL, which no shell can carry", {
       hint: "Store it encoded, as base64 for example, and decode it in the script.",
