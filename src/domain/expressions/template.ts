@@ -56,3 +56,16 @@ export function literalPart(text: string): string {
 export function quoted(text: string): string {
   return text.replaceAll("${{", () => '${{ "$" + "{{" }}');
 }
+
+/** The marks below one path, moved below another. `keeps` is asked about the rest of each path. */
+export function rebased(inert: Inert, from: string, to: string, keeps: (rest: string) => boolean = () => true): Inert {
+  const below = Object.entries(inert).filter(([path]) =>
+    path.startsWith(`${from}.`) && keeps(path.slice(from.length + 1))
+  );
+  return Object.fromEntries(below.map(([path, offsets]) => [to + path.slice(from.length), offsets]));
+}
+
+/** Whether the path of a mark leads into one of the mapping's values. */
+export function isAmong(path: string, values: object): boolean {
+  return Object.keys(values).some((key) => path.startsWith(key) && /^$|^[.[]/.test(path.slice(key.length)));
+}

@@ -1,5 +1,6 @@
 // A run's definition, evaluated; and the copy of it that is saved, which holds nothing given for a sensitive argument.
 import { SwampError } from "../../domain/common/errors.ts";
+import { warn } from "../../domain/common/log.ts";
 import { type Fields, filterEntries, type Path, valueAt } from "../../domain/common/values.ts";
 import {
   evaluateAll,
@@ -7,11 +8,11 @@ import {
   expressionsIn,
   isRunTime,
   referencesIn,
+  type Scope,
 } from "../../domain/expressions/evaluate.ts";
 import type { Reference } from "../../domain/expressions/references.ts";
-import type { Inert } from "../../domain/expressions/template.ts";
+import { type Inert, isAmong, rebased } from "../../domain/expressions/template.ts";
 import type { Definition } from "../../domain/models/definition.ts";
-import type { EvaluatedCopy } from "../../domain/models/definition_store.ts";
 import type { MethodInfo, TypeDescription } from "../../domain/models/model_type.ts";
 import { addSecrets, literalSecrets, replaceAt } from "../../domain/models/sensitive.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
@@ -24,22 +25,27 @@ export interface RunInputs {
   inert: Inert;
 }
 
+export interface EvaluatedForRun {
+  evaluated: Evaluated<Definition>;
+  /** For the expressions that are left. */
+  scope: Scope;
+}
+
 function overlaps(a: Path, b: Path): boolean {
   return a.every((key, index) => index >= b.length || String(key) === String(b[index]));
 }
 
 /**
- * The paths, from `inputs` on, of the given inputs that are sensitive arguments (`direct`) or that one of any method
+ * The paths, from `inputs` on, of the given inputs that are sensitive arguments, or that one of any method
  * is made from. Where it is made from inputs alone, they are the secret, and the redactor learns them here, before an
  * error can quote one.
  */
 export async function sensitiveInputs(
   { redactor }: Workspace,
   type: TypeDescription,
+  method: MethodInfo,
   definition: Definition,
   given: Fields,
-  method: MethodInfo,
-  direct: Fields,
 ): Promise<Path[]> {
   if (!Object.keys(given).length) return [];
   const references = await referencesIn(definition);
@@ -62,7 +68,7 @@ export async function sensitiveInputs(
     return reads.map(({ path }) => path);
   });
   const named = [...type.globalArguments?.sensitive ?? [], ...method.arguments.sensitive]
-    .filter(([name]) => Object.hasOwn(direct, name)).map(([name]) => ["inputs", name]);
+    .map(([name]) => ["inputs", name]);
   return [...paths, ...named].filter(([, name]) => name === undefined || Object.hasOwn(given, name));
 }
 
@@ -73,7 +79,7 @@ export async function evaluateAndSave(
   source: Definition,
   given: RunInputs,
   withheld: Path[],
-): Promise<Evaluated<Definition>> {
+): Promise<EvaluatedForRun> {
   const literals = literalSecrets(source.globalArguments, type.globalArguments)
     .filter((path) => !expressionsIn(valueAt(source.globalArguments, path)).length);
   const secret = [...withheld, ...literals.map((path) => ["self", "globalArguments", ...path])];
@@ -99,32 +105,35 @@ export async function evaluateAndSave(
     const isIt = (path: Path): boolean => overlaps(path, ["inputs", name]);
     return reads.some(({ path }) => isIt(path)) && !secret.some(isIt);
   });
-  const marks = filterEntries(
-    given.inert,
-    (path) => Object.keys(inputs).some((name) => path.startsWith(`inputs.${name}`)),
-  );
+  const marks = rebased(given.inert, "inputs", "inputs", (path) => isAmong(path, inputs));
   workspace.definitions.saveEvaluated({ ...copy, inputs, inert: { ...copy.inert, ...marks } });
-  return await completed(workspace, copy, source, given);
+  return await completed(copy, scopeOf(workspace, source, given));
 }
 
-/** The copy that was saved last. @throws SwampError if there is none. */
-export function lastEvaluated(workspace: Workspace, source: Definition): EvaluatedCopy {
-  const saved = workspace.definitions.loadEvaluated(source);
-  if (saved) return saved;
-  throw new SwampError("no_evaluated_definition", `The model ${source.name} has no evaluated definition yet`, {
-    hint: "Run it without --last-evaluated, or use swamp model evaluate first.",
-  });
+/** Goes on from the copy that was saved last, and the inputs saved with it. @throws SwampError if there is none. */
+export async function lastEvaluated(
+  workspace: Workspace,
+  source: Definition,
+  given: RunInputs,
+  upgrade: (saved: Definition) => Promise<Definition>,
+): Promise<EvaluatedForRun> {
+  const copy = workspace.definitions.loadEvaluated(source);
+  if (!copy) {
+    throw new SwampError("no_evaluated_definition", `The model ${source.name} has no evaluated definition yet`, {
+      hint: "Run it without --last-evaluated, or use swamp model evaluate first.",
+    });
+  }
+  const scope = scopeOf(workspace, source, { inputs: { ...given.inputs, ...copy.inputs }, inert: copy.inert });
+  const whole = await completed({ ...copy, value: await upgrade(copy.value), failures: new Map() }, scope);
+  for (const [expression, reason] of whole.evaluated.failures) {
+    warn(workspace.observer, `\${{ ${expression} }} is sensitive and was not saved; give its input again (${reason})`);
+  }
+  return whole;
 }
 
 /** Fills in what was withheld from a copy. */
-export async function completed(
-  workspace: Workspace,
-  copy: EvaluatedCopy & Partial<Evaluated<Definition>>,
-  source: Definition,
-  given: RunInputs,
-): Promise<Evaluated<Definition>> {
-  const failures = copy.failures ?? new Map();
-  if (!copy.deferred) return { ...copy, failures };
-  const whole = await evaluateAll(copy, "deferred", scopeOf(workspace, source, given));
-  return { ...withIdentity(whole, source), failures: new Map([...failures, ...whole.failures]) };
+async function completed(copy: Evaluated<Definition>, scope: Scope): Promise<EvaluatedForRun> {
+  if (!copy.deferred) return { evaluated: copy, scope };
+  const whole = withIdentity(await evaluateAll(copy, "deferred", scope), copy.value);
+  return { evaluated: { ...whole, failures: new Map([...copy.failures, ...whole.failures]) }, scope };
 }

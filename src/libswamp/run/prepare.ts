@@ -2,18 +2,10 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import { listed } from "../../domain/common/text.ts";
-import {
-  canonicalJson,
-  type Fields,
-  filterEntries,
-  formatPath,
-  mapValues,
-  own,
-  type Path,
-} from "../../domain/common/values.ts";
+import { canonicalJson, type Fields, filterEntries, mapValues, own } from "../../domain/common/values.ts";
 import type { Tags } from "../../domain/data/metadata.ts";
 import { evaluateAll, expressionsIn } from "../../domain/expressions/evaluate.ts";
-import { type Inert, interpolated } from "../../domain/expressions/template.ts";
+import { type Inert, interpolated, isAmong, rebased, type Templated } from "../../domain/expressions/template.ts";
 import { assertMethodTakes, routeInputs } from "../../domain/models/arguments.ts";
 import { type Definition, storedArguments } from "../../domain/models/definition.ts";
 import type { StoredDefinition } from "../../domain/models/definition_store.ts";
@@ -24,9 +16,8 @@ import { SHELL_TYPE } from "../../domain/models/shell.ts";
 import { isBehind } from "../../domain/models/type_version.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { environmentUses } from "../expressions/evaluate_definition.ts";
-import { scopeOf } from "../expressions/scope.ts";
 import { requireType } from "../lookup/find_type.ts";
-import { completed, evaluateAndSave, lastEvaluated, sensitiveInputs } from "./evaluate_for_run.ts";
+import { evaluateAndSave, lastEvaluated, sensitiveInputs } from "./evaluate_for_run.ts";
 import type { Arguments, RunRequest } from "./request.ts";
 import { inertFromCode } from "./from_code.ts";
 import { scriptWithSecrets, type SecretScript } from "./script_secrets.ts";
@@ -65,88 +56,84 @@ export async function prepare(
 
   const given = request.inputs ?? {};
   const isDeclared = (name: string): boolean => Object.hasOwn(inputsSchema(stored.definition.inputs).properties, name);
-  const declared = filterEntries(given, isDeclared);
   const undeclared = filterEntries(given, (name) => !isDeclared(name));
   const direct = typeof request.model !== "string";
   const { own: overrides, globals } = direct || byCode
     ? routeInputs(type.description, method, undeclared)
     : { own: undeclared, globals: {} };
-
-  const { redactor } = workspace;
-  const collect = (values: Arguments): void => {
-    collectSecrets(redactor, values.globalArguments, type.description.globalArguments);
-    collectSecrets(redactor, { ...values.globalArguments, ...values.arguments }, method.arguments);
-  };
-  const marks = byCode ? inertFromCode(redactor, type.description, given, globals) : {};
-  collect({ globalArguments: globals, arguments: overrides });
+  const marks = byCode ? inertFromCode(workspace.redactor, type.description, given, globals) : {};
+  collectAll(workspace, type, method, { globalArguments: globals, arguments: overrides });
 
   const upgraded = await upgrade(type, stored.definition);
   const source = byCode ? upgraded : replaceGlobals(upgraded, globals);
   // A file under models/ is the user's: only an upgrade changes it.
   const next = stored.autoCreated ? source : upgraded;
   if (next !== stored.definition) assertNoLiteralSecrets(next.globalArguments, type.description.globalArguments);
-  const withheld = await sensitiveInputs(workspace, type.description, source, given, method, {
-    ...globals,
-    ...overrides,
-  });
+  const withheld = await sensitiveInputs(workspace, type.description, method, source, given);
   const isNeeded = (name: string): boolean =>
     !request.lastEvaluated && mentionsInput(storedArguments(source, method.name), name);
-  const fresh = resolveInputs(source.inputs, given, isNeeded);
-  const copy = request.lastEvaluated ? lastEvaluated(workspace, source) : undefined;
-  const inputs = { inputs: { ...fresh, ...copy?.inputs }, inert: copy?.inert ?? marks };
-  const evaluated = copy
-    ? await completed(workspace, { ...copy, value: await upgrade(type, copy.value) }, source, inputs)
+  const inputs = { inputs: resolveInputs(source.inputs, given, isNeeded), inert: marks };
+  const { evaluated, scope } = request.lastEvaluated
+    ? await lastEvaluated(workspace, source, inputs, (saved) => upgrade(type, saved))
     : await evaluateAndSave(workspace, type.description, source, inputs, withheld);
-  for (const [expression, reason] of copy ? evaluated.failures : []) {
-    warn(
-      workspace.observer,
-      `\${{ ${expression} }} is sensitive, so it was not saved; give its input again (${reason})`,
-    );
-  }
   assertMethodTakes(type.description, method, overrides);
-  if (next !== stored.definition) {
-    await workspace.definitions.update(stored, {
-      typeVersion: next.typeVersion,
-      globalArguments: next.globalArguments,
-    });
-  }
+  const { typeVersion, globalArguments } = next;
+  if (next !== stored.definition) await workspace.definitions.update(stored, { typeVersion, globalArguments });
 
   const definition = evaluated.value;
-  const overlay = { globalArguments: byCode ? globals : {}, arguments: overrides };
-  const shown = {
-    globalArguments: { ...definition.globalArguments, ...overlay.globalArguments },
-    arguments: { ...storedArguments(definition, method.name), ...overrides },
-  };
-  const inert = {
-    ...rebased(evaluated.inert, "globalArguments", "globalArguments", overlay.globalArguments),
-    ...rebased(evaluated.inert, formatPath(["methods", method.name, "arguments"]), "arguments", overrides),
-    ...rebased(evaluated.inert, "tags", "tags", {}),
-    ...rebased(marks, "inputs", "globalArguments", { ...declared, ...overrides }),
-    ...rebased(marks, "inputs", "arguments", { ...declared, ...globals }),
-  };
   const variables = [...new Set((await environmentUses(definition, evaluated.inert)).map(({ envVar }) => envVar))];
   if (variables.length) warn(workspace.observer, `${definition.name} depends on the environment: ${listed(variables)}`);
 
-  const scope = scopeOf(workspace, source, inputs);
-  const pending = { value: { ...shown, tags: definition.tags }, inert, deferred: evaluated.deferred };
-  const resolved = await evaluateAll(pending, "run", scope);
-  collect(resolved.value);
-  const isShell = definition.type === SHELL_TYPE && method.name === "execute";
-  const unresolved = expressionsIn(resolved.value, resolved.inert).filter(({ path }) => path[0] === "globalArguments")
+  const pending = overlaid(evaluated, method, { globalArguments: byCode ? globals : {}, arguments: overrides }, marks);
+  const { value: resolved, inert } = await evaluateAll(pending, "run", scope);
+  collectAll(workspace, type, method, resolved);
+  const unresolved = expressionsIn(resolved, inert).filter(({ path }) => path[0] === "globalArguments")
     .map(({ path, source }) => {
       const reason = evaluated.failures.get(source);
       return [path[1], `\${{ ${source} }}${reason ? ` (${reason})` : ""}`];
     });
+  const isScript = definition.type === SHELL_TYPE && method.name === "execute";
   return {
     type,
     method,
     source,
     definition,
-    shown,
-    resolved: resolved.value,
-    tags: mapValues(resolved.value.tags, interpolated),
-    script: isShell ? await scriptWithSecrets(pending, scope) : undefined,
+    shown: pending.value,
+    resolved,
+    tags: mapValues(resolved.tags, interpolated),
+    script: isScript ? await scriptWithSecrets(pending, scope) : undefined,
     unresolved: Object.fromEntries(unresolved),
+  };
+}
+
+function collectAll({ redactor }: Workspace, type: ModelType, method: MethodInfo, values: Arguments): void {
+  collectSecrets(redactor, values.globalArguments, type.description.globalArguments);
+  collectSecrets(redactor, { ...values.globalArguments, ...values.arguments }, method.arguments);
+}
+
+/** What one method sees of the definition, with the given arguments laid over it. `marks` are those of the inputs. */
+function overlaid(
+  { value: definition, inert, deferred }: Templated<Definition>,
+  { name }: MethodInfo,
+  given: Arguments,
+  marks: Inert,
+): Templated<Arguments & { tags: Tags }> {
+  const part = (key: keyof Arguments, from: string): Inert => ({
+    ...rebased(inert, from, key, (path) => !isAmong(path, given[key])),
+    ...rebased(marks, "inputs", key, (path) => isAmong(path, given[key])),
+  });
+  return {
+    value: {
+      globalArguments: { ...definition.globalArguments, ...given.globalArguments },
+      arguments: { ...storedArguments(definition, name), ...given.arguments },
+      tags: definition.tags,
+    },
+    inert: {
+      ...part("globalArguments", "globalArguments"),
+      ...part("arguments", `methods.${name}.arguments`),
+      ...rebased(inert, "tags", "tags"),
+    },
+    deferred,
   };
 }
 
@@ -174,13 +161,4 @@ function replaceGlobals(definition: Definition, globals: Fields): Definition {
     canonicalJson(value) === canonicalJson(own(definition.globalArguments, key))
   );
   return same ? definition : { ...definition, globalArguments: globals };
-}
-
-/** The marks below one path, moved below another, less those of the keys that have been replaced. */
-function rebased(inert: Inert, from: string, to: string, replaced: Fields): Inert {
-  const isBelow = (path: string, key: string): boolean =>
-    path === key || path.startsWith(`${key}.`) || path.startsWith(`${key}[`);
-  const kept = Object.entries(inert)
-    .filter(([path]) => isBelow(path, from) && !Object.keys(replaced).some((key) => isBelow(path, `${from}.${key}`)));
-  return Object.fromEntries(kept.map(([path, offsets]) => [to + path.slice(from.length), offsets]));
 }
