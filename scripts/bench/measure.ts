@@ -1,3 +1,6 @@
+import { join } from "pathe";
+import { PROJECT } from "../build/run.ts";
+
 export interface Subject {
   program: string;
   args: string[];
@@ -8,9 +11,27 @@ export interface Subject {
   expect?: string;
 }
 
+export interface Figure {
+  name: string;
+  /** In floors. */
+  limit: number;
+  megabytes?: number;
+  subject: Subject;
+  rounds?: number;
+  /** Runs once, before the rounds. */
+  prepare?(): void;
+  /** Measured only when asked for by name. */
+  slow?: boolean;
+}
+
+/** The built executable. A line given as one string is split at its spaces. */
+export function swamp(cwd: string, line: string | string[], expect: string): Subject {
+  return { program: join(PROJECT, "dist/swamp"), args: typeof line === "string" ? line.split(" ") : line, cwd, expect };
+}
+
 const ENV = { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1" };
 
-function timeOnce({ program, args, cwd, before, expect = "" }: Subject): number {
+export function timeOnce({ program, args, cwd, before, expect = "" }: Subject): number {
   before?.();
   const start = performance.now();
   const { success, stdout, stderr } = new Deno.Command(program, { args, cwd, env: ENV, stdin: "null" }).outputSync();
@@ -28,7 +49,7 @@ function median(values: number[]): number {
 
 /** Median milliseconds of both, run in turn so that they meet the same load. The first rounds only warm the caches. */
 export function timeInTurn(floor: Subject, subject: Subject, rounds: number): { floorMs: number; ms: number } {
-  const warmUps = subject.before ? 1 : 3;
+  const warmUps = rounds === 1 ? 0 : subject.before ? 1 : 3;
   const floorsPerRound = Math.ceil(15 / rounds);
   const pairs = Array.from({ length: warmUps + rounds }, () => ({
     floors: Array.from({ length: floorsPerRound }, () => timeOnce(floor)),

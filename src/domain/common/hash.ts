@@ -3,8 +3,7 @@ import { encodeText } from "./text.ts";
 export async function sha256(content: string | Uint8Array): Promise<string> {
   const bytes = typeof content === "string" ? encodeText(content) : content;
   // The digest takes any view of an ArrayBuffer; nothing here hands it a shared one.
-  const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>));
-  return Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("");
+  return new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>)).toHex();
 }
 
 /** 32-bit FNV-1a as 8 hex digits. */

@@ -8,11 +8,16 @@ const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"];
 
 /** The result of a file operation, or `undefined` if there is nothing at its path. */
 export function ifPresent<T>(operation: () => T): T | undefined {
+  // Absence is an exception to Deno, and recording its stack would take longer than the call itself.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
   try {
     return operation();
   } catch (error) {
     if (ABSENT.includes(errnoOf(error) ?? "")) return undefined;
     throw error;
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 

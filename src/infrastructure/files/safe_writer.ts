@@ -19,6 +19,8 @@ export function writeAll(target: { writeSync(bytes: Uint8Array): number }, bytes
 export class SafeWriter implements FileWriter {
   readonly #ours: string;
   readonly #unflushed = new Set<string>();
+  /** Where the folders that we made since the last flush really are, which spares resolving them for each file. */
+  readonly #claimed = new Map<string, string>();
   readonly #realBoundary = memoize(diskReader.resolve);
 
   constructor(private readonly root: string) {
@@ -65,6 +67,7 @@ export class SafeWriter implements FileWriter {
     return this.#change(path, false, (target) => {
       const claimed = unlessTaken(() => this.#withParent(target, () => Deno.mkdirSync(target)));
       if (claimed) this.#touch(target);
+      if (claimed) this.#claimed.set(path, target);
       return claimed;
     });
   }
@@ -98,6 +101,7 @@ export class SafeWriter implements FileWriter {
   async flush(): Promise<void> {
     const paths = [...this.#unflushed];
     this.#unflushed.clear();
+    this.#claimed.clear();
     await syncToDisk(paths, this.#realBoundary(this.#ours));
   }
 
@@ -106,7 +110,8 @@ export class SafeWriter implements FileWriter {
     const path = resolve(this.root, given);
     const isOurs = isInside(this.#ours, path) || given.startsWith(`${this.#ours}/`);
     const boundary = this.#realBoundary(isOurs ? this.#ours : this.root);
-    const target = followLast ? diskReader.resolve(path) : join(diskReader.resolve(dirname(path)), basename(path));
+    const realParent = (): string => this.#claimed.get(dirname(path)) ?? diskReader.resolve(dirname(path));
+    const target = followLast ? diskReader.resolve(path) : join(realParent(), basename(path));
     if (!isInside(boundary, target)) {
       throw new SwampError(
         "unsafe_path",

@@ -1,5 +1,5 @@
 import { DatabaseSync } from "node:sqlite";
-import { messageOf } from "../../domain/common/errors.ts";
+import { errnoOf, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { debug, type Observer, warn } from "../../domain/common/log.ts";
 import { ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
@@ -11,8 +11,8 @@ const SCHEMA = `
 const PAGE = 100;
 const BATCH = 1000;
 const NOT_FLUSHED = { cache: true };
-/** SQLite's codes for a file that is locked, read-only, on a full disk, or cannot be opened. */
-const NOT_DAMAGE = [5, 6, 8, 13, 14];
+/** Deno gives no code with some of SQLite's errors, so they are known by their words. */
+const NOT_DAMAGE = /locked|readonly|disk is full|unable to open|disk I\/O/;
 
 /** What is kept of an entry, as two JSON values, so that the second need not be read. */
 export type Row<Head, Rest> = [head: Head, rest: Rest];
@@ -105,8 +105,7 @@ export class DataIndex<Head, Rest> implements Disposable {
 
   #fail(error: unknown): void {
     this.#writable = false;
-    const code = error instanceof Error && "errcode" in error ? Number(error.errcode) & 0xff : undefined;
-    const damaged = error instanceof SyntaxError || (code !== undefined && !NOT_DAMAGE.includes(code));
+    const damaged = !(error instanceof SwampError || errnoOf(error) || NOT_DAMAGE.test(messageOf(error)));
     if (damaged || this.#database?.isTransaction) this.#close();
     if (!damaged) return debug(this.observer, `Doing without the index ${this.path}: ${messageOf(error)}`);
     warn(this.observer, `The index ${this.path} is damaged, and will be rebuilt: ${messageOf(error)}`);

@@ -30,8 +30,7 @@ import {
 } from "./data_layout.ts";
 import { fileChecksum } from "./file_checksum.ts";
 
-/** From here on an entry's folder is not listed for its highest number, so that a write costs the same at any length. */
-const LONG_HISTORY = 1000;
+const LONG_HISTORY = 100;
 /** The index of the other implementation, which it trusts blindly but rebuilds when it is absent. */
 const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
 
@@ -90,9 +89,11 @@ export class DiskDataStore implements DataStore, DataUpkeep {
 
   async write(model: ModelRef, entry: NewVersion, content: Uint8Array): Promise<DataMetadata> {
     // The number is claimed before the first await, so versions are in the order of the calls.
-    const { draft, publish } = this.#begin(model, entry);
+    const { draft, close, publish } = this.#begin(model, entry);
     try {
       draft.append(content);
+      // A method may have thousands of writes in flight.
+      close();
       return publish(content.length, await sha256(content));
     } catch (error) {
       draft.discard();
@@ -143,12 +144,17 @@ export class DiskDataStore implements DataStore, DataUpkeep {
     this.writer.removeIfEmpty(dirname(entry));
   }
 
-  #begin(model: ModelRef, entry: NewVersion): { draft: Draft; publish(size: number, checksum: string): DataMetadata } {
+  #begin(
+    model: ModelRef,
+    entry: NewVersion,
+  ): { draft: Draft; close(): void; publish(size: number, checksum: string): DataMetadata } {
     assertDataName(entry.name);
-    const current = this.metadata(model, entry.name);
-    assertSameOwner(current, entry);
     const home = this.#entry(model, entry.name);
-    let version = current && current.version >= LONG_HISTORY ? current.version : numbered(home).at(-1) ?? 0;
+    const isNew = this.writer.claimFolder(home);
+    const current = isNew ? undefined : this.metadata(model, entry.name);
+    assertSameOwner(current, entry);
+    // Below a long history nothing is listed, so that a write costs the same at any length.
+    let version = isNew ? 0 : current && current.version >= LONG_HISTORY ? current.version : numbered(home).at(-1) ?? 0;
     do version++; while (!this.writer.claimFolder(`${home}/${version}`));
 
     const path = `${home}/${version}/raw`;
@@ -171,7 +177,8 @@ export class DiskDataStore implements DataStore, DataUpkeep {
         this.writer.write(`${home}/${version}/metadata.yaml`, toYaml(metadata));
         over = true;
       };
-      if (isComplete(`${home}/${version + 1}`)) finish();
+      const marked = markedVersion(home) ?? 0;
+      if (marked > version && isComplete(`${home}/${marked}`)) finish();
       else this.#moveLatest(home, version, finish);
       this.#yieldToNewer(home, version);
       const kept = this.options.trims && metadata.garbageCollection;
@@ -210,7 +217,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
         this.writer.removeIfEmpty(home);
       },
     };
-    return { draft, publish };
+    return { draft, close, publish };
   }
 
   /** Makes a change, then points `latest` at a version. If we are stopped between, the prepared file says so. */
@@ -229,7 +236,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
 
   /** A writer that began later may have finished sooner, and its mark is the one to stand. */
   #yieldToNewer(entry: string, version: number): void {
-    const newest = diskReader.kind(`${entry}/${version + 1}`) && newestComplete(entry);
+    const newest = isComplete(`${entry}/${version + 1}`) && newestComplete(entry);
     if (!newest || newest <= version) return;
     this.writer.write(`${entry}/latest`, String(newest));
     this.#yieldToNewer(entry, newest);

@@ -4,7 +4,7 @@ import type { DataStore } from "../../domain/data/data_store.ts";
 import { type DataMetadata, isDataName, type ModelRef } from "../../domain/data/metadata.ts";
 import { isReadable, type Scanned, type ScanScope, splitLatest, unlessRenamed } from "../../domain/data/scan.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
-import { stampOf } from "../files/stamp.ts";
+import { stampAt } from "../files/stamp.ts";
 import type { Observer } from "../../domain/common/log.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { DataIndex } from "./data_index.ts";
@@ -129,9 +129,10 @@ class ModelScan {
     const [metadata, stamp, , text] = known;
     if (text !== undefined || !isReadable(metadata)) return known;
     const path = `${folder}/${metadata.version}/raw`;
+    const rawStamp = this.#stamp(path);
     const info = ifPresent(() => Deno.statSync(path));
     const bytes = info?.isFile && info.size <= LONGEST_TEXT ? diskReader.read(path) : undefined;
-    return info && bytes ? [metadata, stamp, stampOf(info, this.#now), utf8OrUndefined(bytes) ?? ""] : known;
+    return bytes ? [metadata, stamp, rawStamp ?? "", utf8OrUndefined(bytes) ?? ""] : known;
   }
 
   #holds(folder: string, [{ version }, stamp, rawStamp]: Known, withText: boolean | undefined): boolean {
@@ -141,7 +142,6 @@ class ModelScan {
   }
 
   #stamp(path: string): string | undefined {
-    const info = ifPresent(() => Deno.statSync(path));
-    return info && stampOf(info, this.#now);
+    return stampAt(path, this.#now);
   }
 }
