@@ -38,3 +38,12 @@ export function computing(name: string, expression: string, head = ""): Record<s
     ...definition(`@test/${name}`, name),
   };
 }
+
+/** The path and the text of a vault's file, whose id is `id-<name>`. */
+export function vaultFile(
+  name: string,
+  { type = "local_encryption", config = { auto_generate: true } as object, rest = "" } = {},
+): Record<string, string> {
+  const text = `id: id-${name}\nname: ${name}\ntype: "${type}"\nconfig: ${JSON.stringify(config)}\n`;
+  return { [`vaults/${type}/id-${name}.yaml`]: `${text}createdAt: 2026-03-01T09:00:00.000Z\n${rest}` };
+}

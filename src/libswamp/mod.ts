@@ -29,3 +29,32 @@ export { type ReportFilter, type ReportSearch, searchReports } from "./reports/s
 export type { StoredReport } from "./reports/stored_reports.ts";
 export type { DataArtifact, RunEvent, RunRequest, RunResult, RunTarget } from "./run/request.ts";
 export { runMethod } from "./run/run_method.ts";
+export { type AnnotatedSecret, type AnnotateRequest, annotateSecret } from "./vaults/annotate_secret.ts";
+export { type CreatedVault, createVault, type CreateVaultRequest } from "./vaults/create_vault.ts";
+export { type DeletedSecret, deleteSecret, type DeleteSecretRequest } from "./vaults/delete_secret.ts";
+export {
+  type MigratedVault,
+  type Migration,
+  type MigrationPreview,
+  type MigrationRequest,
+  planMigration,
+} from "./vaults/migrate_vault.ts";
+export type { SecretRequest } from "./vaults/open_vault.ts";
+export { type PutRequest, type PutSecret, putSecret } from "./vaults/put_secret.ts";
+export { type AuditEntries, type AuditFilter, readAuditTrail } from "./vaults/read_audit_trail.ts";
+export {
+  inspectSecret,
+  listSecretKeys,
+  readSecret,
+  type RevealedSecret,
+  type SecretDetails,
+  type SecretKeys,
+} from "./vaults/read_secret.ts";
+export {
+  getVault,
+  searchVaults,
+  searchVaultTypes,
+  type VaultDetails,
+  type VaultSearch,
+  type VaultTypeSearch,
+} from "./vaults/search_vaults.ts";

@@ -14,7 +14,7 @@ export function expectShape(what: string, value: unknown, schema: JsonSchema): v
 }
 
 /** Members may be inherited: providers are often instances of a class. */
-export function expectMethods<T extends object>(what: string, object: T, names: (keyof T & string)[]): void {
+export function expectMethods<T extends object>(what: string, object: T, names: readonly (keyof T & string)[]): void {
   expectNoProblems(
     what,
     names.filter((name) => typeof object?.[name] !== "function").map((name) => `it lacks ${name}()`),

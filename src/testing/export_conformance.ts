@@ -2,8 +2,8 @@ import { showValue } from "../domain/common/errors.ts";
 import type { Fields } from "../domain/common/values.ts";
 import { judge, KINDS } from "../domain/extensions/kinds.ts";
 import type { ZodLike } from "../domain/schemas/zod_schema.ts";
+import { ANNOTATION_MEMBERS, type VaultAnnotationProvider } from "../domain/vaults/provider.ts";
 import { expectMethods, expectNoProblems } from "./expectations.ts";
-import type { VaultAnnotationProvider } from "./providers.ts";
 
 export interface ExportConformanceOptions {
   validConfigs: Fields[];
@@ -25,12 +25,11 @@ export function assertVaultAnnotationExportConformance(vault: unknown, options: 
   assertExport("vault", vault, options);
   const factory = vault as { createProvider(name: string, config: Fields): VaultAnnotationProvider };
   for (const config of options.validConfigs) {
-    expectMethods(`The provider for ${showValue(config)}`, factory.createProvider("conformance", config), [
-      "getAnnotation",
-      "putAnnotation",
-      "deleteAnnotation",
-      "listAnnotations",
-    ]);
+    expectMethods(
+      `The provider for ${showValue(config)}`,
+      factory.createProvider("conformance", config),
+      ANNOTATION_MEMBERS,
+    );
   }
 }
 

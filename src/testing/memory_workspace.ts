@@ -8,11 +8,11 @@ import type { Data } from "../domain/models/context.ts";
 import { type Definition, newDefinition } from "../domain/models/definition.ts";
 import type { DefinitionStore } from "../domain/models/definition_store.ts";
 import { type TypeLike, typeOf } from "../domain/models/type_name.ts";
+import type { VaultProvider } from "../domain/vaults/provider.ts";
 import { Redactor } from "../domain/vaults/redactor.ts";
 import type { VaultService } from "../domain/vaults/vault_service.ts";
 import type { ContextPorts } from "../libswamp/context/check_context.ts";
 import { MemoryData } from "./memory_data.ts";
-import type { VaultProvider } from "./providers.ts";
 
 const NO_FILES: FileReader = { read: () => undefined, kind: () => undefined, list: () => [], resolve: (path) => path };
 

@@ -24,6 +24,14 @@ export type {
   StepExecution,
   WorkflowReportContext,
 } from "../domain/reports/report.ts";
+export {
+  type AnnotationData,
+  type AnnotationFields,
+  createVaultAnnotation,
+  type VaultAnnotation,
+} from "../domain/vaults/annotation.ts";
+export type { VaultAnnotationProvider, VaultProvider, VaultRefreshHookProvider } from "../domain/vaults/provider.ts";
+export type { RefreshHook, RefreshHookData, RefreshHookFields } from "../domain/vaults/refresh_hook.ts";
 export * from "./datastore_conformance.ts";
 export * from "./datastore_context.ts";
 export * from "./definitions.ts";

@@ -4,12 +4,12 @@ import { createEnvironment } from "../domain/expressions/cel.ts";
 import type { DataHandle, DefinitionSummary, MethodContext, MethodEvent } from "../domain/models/context.ts";
 import { inProcessType } from "../domain/models/in_process_type.ts";
 import { plainSchema } from "../domain/schemas/schema.ts";
+import type { VaultProvider } from "../domain/vaults/provider.ts";
 import type { Call } from "../libswamp/context/check_context.ts";
 import { methodContext } from "../libswamp/context/method_context.ts";
 import { RunData } from "../libswamp/context/run_data.ts";
 import { captureLogs, type LogCapture } from "./logs.ts";
 import { memoryWorkspace, TEST_RETENTION, TEST_TYPE, testDefinition } from "./memory_workspace.ts";
-import type { VaultProvider } from "./providers.ts";
 
 export interface ModelTestOptions<Globals = Fields> {
   /** Passed on as they are: no schema fills in defaults. */

@@ -1,39 +1,6 @@
-// What the factories of vault and datastore extensions return.
+// What the factories of datastore extensions return.
 import type { Fields } from "../domain/common/values.ts";
 import type { LockInfo } from "../domain/datastores/locks.ts";
-
-export interface AnnotationFields {
-  url?: string;
-  notes?: string;
-  labels: Record<string, string>;
-  updatedAt: Date;
-}
-
-/** What a provider is given. Of one that it gives back, only the fields count. */
-export interface VaultAnnotation extends AnnotationFields {
-  /** The JSON form. */
-  toData(): Fields;
-  merge(changes: Partial<Omit<AnnotationFields, "updatedAt">>): VaultAnnotation;
-  removeLabels(keys: string[]): VaultAnnotation;
-  isEmpty(): boolean;
-}
-
-export interface VaultProvider {
-  /** Rejects if the key is missing. */
-  get(key: string): Promise<string>;
-  put(key: string, value: string, options?: { tags?: Record<string, string> }): Promise<void>;
-  list(): Promise<string[]>;
-  getName(): string;
-  delete?(key: string): Promise<void>;
-}
-
-/** A vault has all four of these, or none. */
-export interface VaultAnnotationProvider {
-  getAnnotation(key: string): Promise<AnnotationFields | null>;
-  putAnnotation(key: string, annotation: VaultAnnotation): Promise<void>;
-  deleteAnnotation(key: string): Promise<void>;
-  listAnnotations(): Promise<Map<string, AnnotationFields>>;
-}
 
 export interface LockOptions {
   /** Absent for the global lock. */

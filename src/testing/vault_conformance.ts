@@ -1,7 +1,12 @@
 import { FILLED_TEXT, listOf, TEXT } from "../domain/schemas/shapes.ts";
+import { type AnnotationFields, createVaultAnnotation } from "../domain/vaults/annotation.ts";
+import {
+  ANNOTATION_MEMBERS,
+  REQUIRED_MEMBERS,
+  type VaultAnnotationProvider,
+  type VaultProvider,
+} from "../domain/vaults/provider.ts";
 import { expectEqual, expectMethods, expectRejection, expectShape } from "./expectations.ts";
-import type { AnnotationFields, VaultAnnotationProvider, VaultProvider } from "./providers.ts";
-import { createVaultAnnotation } from "./vault_context.ts";
 
 export interface VaultConformanceOptions {
   /** Starts each key that is written; a random part follows, so no real secret is touched. */
@@ -14,7 +19,7 @@ const AWKWARD_VALUE = `two\nlines, "quotes" and ü`;
 
 /** Stores, replaces, lists and reads secrets in a live vault. @throws at the first answer that breaks the contract. */
 export async function assertVaultConformance(vault: VaultProvider, options?: VaultConformanceOptions): Promise<void> {
-  expectMethods("The vault provider", vault, ["get", "put", "list", "getName"]);
+  expectMethods("The vault provider", vault, REQUIRED_MEMBERS);
   expectShape("getName()", vault.getName(), FILLED_TEXT);
   await withSecrets(vault, options, async (key, other) => {
     expectEqual("get() after put()", await vault.get(key), "first");
@@ -33,7 +38,7 @@ export async function assertVaultAnnotationConformance(
   vault: VaultAnnotationProvider & Partial<VaultProvider>,
   options?: VaultConformanceOptions,
 ): Promise<void> {
-  expectMethods("The vault provider", vault, ["getAnnotation", "putAnnotation", "deleteAnnotation", "listAnnotations"]);
+  expectMethods("The vault provider", vault, ANNOTATION_MEMBERS);
   const content = (found?: AnnotationFields | null) =>
     found && { url: found.url, notes: found.notes, labels: found.labels };
   await withSecrets(vault, options, async (key, other) => {

@@ -1,5 +1,5 @@
-import { defined, filterEntries } from "../domain/common/values.ts";
-import type { AnnotationFields, VaultAnnotation, VaultAnnotationProvider, VaultProvider } from "./providers.ts";
+import type { VaultAnnotation } from "../domain/vaults/annotation.ts";
+import type { VaultAnnotationProvider, VaultProvider } from "../domain/vaults/provider.ts";
 
 export interface VaultTestOptions {
   /** By default `test-vault`. */
@@ -65,23 +65,5 @@ export function createVaultTestContext(options: VaultTestOptions = {}): VaultTes
     getStoredSecrets: () => Object.fromEntries(secrets),
     getOperations: () => [...operations],
     getOperationsByMethod: (wanted) => operations.filter(({ method }) => method === wanted),
-  };
-}
-
-/** An annotation as `putAnnotation` gets one. It never changes: `merge` and `removeLabels` give new ones. */
-export function createVaultAnnotation(fields: Partial<AnnotationFields> = {}): VaultAnnotation {
-  const { url, notes, labels = {}, updatedAt = new Date() } = fields;
-  const hasLabels = Object.keys(labels).length > 0;
-  return {
-    url,
-    notes,
-    labels,
-    updatedAt,
-    toData: () => defined({ updatedAt: updatedAt.toISOString(), url, notes, labels: hasLabels ? labels : undefined }),
-    merge: (changes) =>
-      createVaultAnnotation({ url, notes, ...defined(changes), labels: { ...labels, ...changes.labels } }),
-    removeLabels: (keys) =>
-      createVaultAnnotation({ url, notes, labels: filterEntries(labels, (key) => !keys.includes(key)) }),
-    isEmpty: () => url === undefined && notes === undefined && !hasLabels,
   };
 }

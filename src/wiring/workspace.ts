@@ -7,7 +7,6 @@ import { readDocument } from "../domain/files/parse.ts";
 import { isInside } from "../domain/files/paths.ts";
 import { shellModel } from "../domain/models/shell.ts";
 import { MARKER_FILE, type RepoConfig, toRepoConfig } from "../domain/repo/config.ts";
-import type { VaultService } from "../domain/vaults/vault_service.ts";
 import type { Host, Workspace } from "../domain/workspace/workspace.ts";
 import { DiskExtensionLoader } from "../infrastructure/extensions/disk_loader.ts";
 import { SafeWriter } from "../infrastructure/files/safe_writer.ts";
@@ -15,6 +14,8 @@ import { FileLocks } from "../infrastructure/locks/file_locks.ts";
 import { DiskDataStore } from "../infrastructure/stores/disk_data_store.ts";
 import { DiskDefinitionStore } from "../infrastructure/stores/disk_definition_store.ts";
 import { DiskOutputStore } from "../infrastructure/stores/disk_output_store.ts";
+import { DiskVaultFiles } from "../infrastructure/vaults/disk_vault_files.ts";
+import { vaultService } from "./vault_service.ts";
 
 /**
  * The ports of the repository at `root`. None of them touches the disk until it is used.
@@ -38,6 +39,9 @@ export function openWorkspace(host: Host, root: string): Workspace {
     evaluated: join(store, "definitions-evaluated"),
   };
   const data = new DiskDataStore(join(store, "data"), writer, observer, { trims: config.autoGc });
+  const catalog = new Catalog(loader, [shellModel(host.processes)], observer, root);
+  const vaultFiles = new DiskVaultFiles(root, writer, observer);
+  const vaultRegistry = registryAt(host, root, writer, catalog);
   return {
     ...host,
     root,
@@ -48,8 +52,10 @@ export function openWorkspace(host: Host, root: string): Workspace {
     data,
     upkeep: data,
     locks: new FileLocks(store, writer, observer, lockTimeoutMs),
-    catalog: new Catalog(loader, [shellModel(host.processes)], observer, root),
-    vaults: NO_VAULTS,
+    catalog,
+    vaults: vaultService({ vaultFiles, vaultRegistry, config }),
+    vaultFiles,
+    vaultRegistry,
     actor: once(() => signedInAs(host)),
     extensionFolder,
   };
@@ -58,6 +64,15 @@ export function openWorkspace(host: Host, root: string): Workspace {
 /** The types that there are outside a repository. */
 export function builtInCatalog(host: Host): Catalog {
   return new Catalog(undefined, [shellModel(host.processes)], host.observer, host.cwd);
+}
+
+/** The vault types that there are outside a repository. */
+export function builtInVaults(host: Host): Pick<Workspace, "vaultRegistry"> {
+  return { vaultRegistry: registryAt(host, host.cwd, new SafeWriter(host.cwd), builtInCatalog(host)) };
+}
+
+function registryAt(host: Host, root: string, writer: SafeWriter, catalog: Catalog): Workspace["vaultRegistry"] {
+  return once(async () => (await import("./vault_registry.ts")).openVaultRegistry(host, root, writer, catalog));
 }
 
 /** Ignoring another datastore would split a team's data in two, so it is refused. */
@@ -77,21 +92,6 @@ function datastoreRoot(root: string, { datastore }: RepoConfig): string {
     },
   );
 }
-
-function refuseVault(vault: string, key?: string): Promise<never> {
-  const what = key === undefined ? `the vault "${vault}"` : `"${key}" in the vault "${vault}"`;
-  const hint = "Pass the secret as ${{ env.NAME }}.";
-  return Promise.reject(new SwampError("unsupported", `Cannot reach ${what}: this release has no vaults`, { hint }));
-}
-
-const NO_VAULTS: VaultService = {
-  get: refuseVault,
-  put: refuseVault,
-  list: refuseVault,
-  delete: refuseVault,
-  getVaultNames: () => [],
-  getDefaultVaultName: () => undefined,
-};
 
 function extensionsBase(host: Host, root: string): string {
   const given = Deno.env.get("SWAMP_EXTENSIONS_DIR");

@@ -6,12 +6,16 @@ import { builtInCatalog, openWorkspace } from "../../wiring/workspace.ts";
 import type { Suggestion } from "./next_word.ts";
 
 /** Names from the repository that the line is about. No warning is shown: it would land in the middle of the prompt. */
-export async function names(kind: "models" | "types" | "@types", repoDir: string | undefined): Promise<Suggestion[]> {
+export async function names(
+  kind: "models" | "types" | "@types" | "vaults",
+  repoDir: string | undefined,
+): Promise<Suggestion[]> {
   const host = openHost();
   // The shell has not expanded the line yet.
   const explicit = repoDir?.replace(/^(~|\$HOME)(?=\/|$)/, (written) => host.home ?? written);
   const root = findRepository(host, explicit || Deno.env.get("SWAMP_REPO_DIR"));
   const workspace = root ? openWorkspace(host, root) : undefined;
+  if (kind === "vaults") return workspace?.vaults.getVaultNames().map((word) => ({ word })) ?? [];
   const models = (): Suggestion[] =>
     workspace ? searchModels(workspace).results.map(({ name, type }) => ({ word: name, description: type })) : [];
   if (kind === "models") return models();

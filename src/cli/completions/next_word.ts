@@ -9,7 +9,7 @@ export interface Suggestion {
 }
 
 /** The words themselves, or where to get them. `@types` are types as a direct run spells them. */
-export type Source = Suggestion[] | "models" | "types" | "@types" | "files" | "folders";
+export type Source = Suggestion[] | "models" | "types" | "@types" | "vaults" | "files" | "folders";
 
 export interface NextWord {
   source: Source;
@@ -20,7 +20,13 @@ export interface NextWord {
 }
 
 /** What a flag takes, going by its placeholder. */
-const BY_PLACEHOLDER: Record<string, Source> = { DIR: "folders", FILE: "files", MODEL: "models", TYPE: "types" };
+const BY_PLACEHOLDER: Record<string, Source> = {
+  DIR: "folders",
+  FILE: "files",
+  MODEL: "models",
+  TYPE: "types",
+  VAULT: "vaults",
+};
 
 /** What may stand where `typed` is, after the words before it. The parser that runs a line reads them. */
 export function nextWord(root: Command, before: string[], typed: string): NextWord {

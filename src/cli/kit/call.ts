@@ -52,6 +52,11 @@ export class Call {
     return this.#opened("workspace");
   }
 
+  /** For a command that works outside a repository too. */
+  get workspaceIfAny(): Workspace | undefined {
+    return this.opened.workspace;
+  }
+
   /** The repository's, or outside one, that of the built-in types. */
   get catalog(): Catalog {
     return this.#opened("catalog");
@@ -92,13 +97,16 @@ export class Call {
         hint: "Add --yes to go ahead.",
       });
     }
-    this.terminal.say("stderr", `${question} [y/N] `);
-    const answer = new Uint8Array(256);
-    const agreed = /^y(es)?$/i.test(
-      new TextDecoder().decode(answer.subarray(0, Deno.stdin.readSync(answer) ?? 0)).trim(),
-    );
+    const agreed = /^y(es)?$/i.test(this.ask(`${question} [y/N] `));
     if (!agreed) this.terminal.say("stdout", "Nothing was changed.\n");
     return agreed;
+  }
+
+  /** The line that the user types in answer, trimmed. */
+  ask(question: string): string {
+    this.terminal.say("stderr", question);
+    const answer = new Uint8Array(256);
+    return new TextDecoder().decode(answer.subarray(0, Deno.stdin.readSync(answer) ?? 0)).trim();
   }
 
   /** For work that holds a lock and takes no signal: a signal fails the command, whose exit frees the lock. */

@@ -20,7 +20,7 @@ export interface Argument {
   /** Takes all the remaining words. */
   variadic?: boolean;
   /** What a shell can offer for it. */
-  completes?: "models" | "types" | "folders" | readonly string[];
+  completes?: "models" | "types" | "vaults" | "folders" | readonly string[];
 }
 
 /** A row of the command table, from which parsing, help, completions and the reference all derive. */
@@ -40,6 +40,12 @@ export interface Command {
   needs?: "repository" | "repository if any";
   /** Prints JSON, even without `--json`, when stdin is not a terminal. */
   jsonWhenPiped?: boolean;
+  /** Its stdout is for a program to take as it is, so whatever is said on the way goes to stderr. */
+  resultOnly?: boolean;
+  /** Its last argument is a secret, so no usage error repeats a word that may be one. */
+  takesSecret?: boolean;
+  /** What to say of one argument too many, where that is a known misunderstanding. */
+  surplus?: string;
   /** Absent for a group. */
   load?(): Promise<{ default: Body<never> }>;
   subcommands?: Command[];

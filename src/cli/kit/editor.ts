@@ -15,7 +15,7 @@ export async function openInEditor(host: Host, path: string, { json }: { json: b
     usable.find((name) => PATH.split(":").some((folder) => host.files.kind(`${folder}/${name}`)));
   if (!editor) {
     throw new SwampError("not_found", `There is no editor to open ${path} in`, {
-      hint: "Set EDITOR, or pipe the new content in.",
+      hint: "Set EDITOR, or change that file with any other tool.",
     });
   }
   // EDITOR may hold arguments, so a shell reads it. The path is passed beside the script and stays one word.

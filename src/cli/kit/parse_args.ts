@@ -65,10 +65,10 @@ function takeFlag(line: CommandLine, token: string, rest: string[]): void {
     return void rest.unshift(...[...token.slice(1)].map((letter) => `-${letter}`));
   }
   if (!flag) {
-    return fail(
-      `Unknown flag ${spelling} for ${wordsOf(path)}`,
-      didYouMean(spelling, known.map(({ name }) => `--${name}`)),
-    );
+    const suggestion = didYouMean(spelling, known.map(({ name }) => `--${name}`));
+    if (!mayBeSecret(line, spelling)) return fail(`Unknown flag ${spelling} for ${wordsOf(path)}`, suggestion);
+    const hint = `${suggestion}Put -- before a value that begins with a dash. `;
+    return fail(`Unknown flag for ${wordsOf(path)}, not shown as it may be a secret`, hint);
   }
   if (!flag.value) return inline === undefined ? void flags.set(flag.name, []) : fail(`${spelling} takes no value`);
 
@@ -80,14 +80,22 @@ function takeFlag(line: CommandLine, token: string, rest: string[]): void {
   flags.set(flag.name, [...flag.repeats ? flags.get(flag.name) ?? [] : [], value]);
 }
 
+/** The word stands where the secret belongs, or is too odd for a flag and may be the rest of an unquoted one. */
+function mayBeSecret({ path, positionals }: CommandLine, word: string): boolean {
+  const { takesSecret, args = [] } = path[path.length - 1];
+  const isNext = positionals.length === args.length - 1 && !positionals.at(-1)?.includes("=");
+  return Boolean(takesSecret) && (isNext || !/^(--[a-z][a-z-]*|-[a-zA-Z])$/.test(word));
+}
+
 function checkPositionals({ path, positionals }: CommandLine): SwampError | undefined {
-  const { args = [] } = path[path.length - 1];
+  const { args = [], takesSecret, surplus } = path[path.length - 1];
   const missing = args.slice(positionals.length).filter(({ optional }) => !optional).map(({ name }) =>
     name.toUpperCase()
   );
   if (missing.length) return usageError(path, `Missing ${missing.join(" and ")}. Usage: ${usage(path)}`);
   if (positionals.length <= args.length || args.at(-1)?.variadic) return undefined;
-  return tooManyArguments(path, positionals.slice(args.length));
+  if (surplus) return usageError(path, surplus);
+  return tooManyArguments(path, positionals.slice(args.length).map((word) => takesSecret ? "***" : word));
 }
 
 export function tooManyArguments(path: Command[], extra: string[]): SwampError {

@@ -44,6 +44,13 @@ function pause(): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
 }
 
+interface TerminalOptions {
+  json: boolean;
+  color: boolean;
+  /** Keep stdout for the result even without `--json`. */
+  resultOnly?: boolean;
+}
+
 /** Everything that the program prints goes through here. */
 export class Terminal {
   readonly #out = new Stream(Deno.stdout);
@@ -54,14 +61,15 @@ export class Terminal {
   #showsProgress = false;
   #midLine = false;
 
-  constructor(private readonly redactor: Redactor, private readonly options: { json: boolean; color: boolean }) {
+  constructor(private readonly redactor: Redactor, private readonly options: TerminalOptions) {
     const color = options.color && !Deno.env.get("NO_COLOR") && Deno.env.get("TERM") !== "dumb";
     this.style = createStyle(color && this.#out.isTerminal);
     this.errorStyle = createStyle(color && this.#err.isTerminal);
   }
 
-  get json(): boolean {
-    return this.options.json;
+  /** Whether stdout is kept for the result. */
+  get resultOnly(): boolean {
+    return this.options.json || Boolean(this.options.resultOnly);
   }
 
   get view(): View {
@@ -96,7 +104,7 @@ export class Terminal {
     this.progress(undefined);
     // A reader finds the error document on stderr by the first line that starts with a brace.
     if (this.options.json) this.#err.write(masked.replace(/^\{/gm, " {"));
-    else (stream === "stdout" ? this.#out : this.#err).write(masked);
+    else (stream === "stdout" && !this.resultOnly ? this.#out : this.#err).write(masked);
     if (masked) this.#midLine = !masked.endsWith("\n");
   }
 

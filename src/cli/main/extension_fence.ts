@@ -74,7 +74,7 @@ function fenceInChildren(terminal: Terminal, redactor: Redactor): void {
         const fenced = (byDefault: "inherit" | "piped") => {
           const inherited = STREAMS.filter((name) => (options[name] ?? byDefault) === "inherit");
           const relayed = redactor.hasSecrets ? inherited : [];
-          const diverted = terminal.json && inherited.includes("stdout") ? { stdout: STDERR } : {};
+          const diverted = terminal.resultOnly && inherited.includes("stdout") ? { stdout: STDERR } : {};
           const piped = Object.fromEntries(relayed.map((name) => [name, "piped"]));
           return { real: new Real(command, { ...options, ...diverted, ...piped }), relayed };
         };

@@ -10,7 +10,7 @@ export const COMPLETION_COMMANDS: Command[] = [{
   name: "completions",
   summary: "Print a script that makes a shell complete swamp's commands",
   details:
-    "It completes commands, flags and their values, and the names of models and types. Its first lines say how " +
+    "It completes commands, flags and their values, and the names of models, types and vaults. Its first lines say how " +
     "to install it.",
   subcommands: [
     ...Object.entries(INSTALL).map(([shell, example]): Command => ({

@@ -5,6 +5,7 @@ import { DOCTOR_COMMANDS } from "./doctor.ts";
 import { MODEL } from "./model.ts";
 import { REPO_COMMANDS } from "./repo.ts";
 import { REPORT_COMMANDS } from "./report.ts";
+import { VAULT } from "./vault.ts";
 
 /** Commands of the other implementation that belong to its hosted service. */
 const OUT_OF_SCOPE = ["access", "agent", "quest", "source"].map((name): Command => ({
@@ -28,6 +29,7 @@ export const ROOT: Command = {
   subcommands: [
     MODEL,
     DATA,
+    VAULT,
     ...REPO_COMMANDS,
     ...REPORT_COMMANDS,
     ...DOCTOR_COMMANDS,

@@ -7,7 +7,7 @@ import { inProcessType, type ModelCode, type Sourced, type TypePart } from "../m
 import type { CodeOrigin, ModelType } from "../models/model_type.ts";
 import { BUILT_IN_REPORTS } from "../reports/built_in.ts";
 import type { Report, ReportInfo } from "../reports/report.ts";
-import { inlineReports, type KindName, reportInfo } from "./kinds.ts";
+import { inlineReports, type KindName, type ProviderKind, reportInfo } from "./kinds.ts";
 import type { Effort, ExtensionLoader, IndexedFile } from "./loader.ts";
 import { applyModelRules } from "./model_rules.ts";
 
@@ -94,6 +94,22 @@ export class Catalog {
       const code = opened &&
         (kind === "report" ? opened.code : inlineReports(opened.code).find((r) => r.name === name));
       return code && { ...reportInfo(code), origin: opened.origin, execute: (context) => code.execute(context) };
+    }
+    return undefined;
+  }
+
+  /** The vault, driver or datastore types of extensions, without importing any. */
+  async providerTypes(kind: ProviderKind): Promise<{ type: string; name: string; description: string }[]> {
+    const all = (await this.files(kind, "retry")).flatMap(({ summary }) => summary ?? []);
+    return all.filter(({ key }, index) => all.findIndex((other) => other.key === key) === index)
+      .map(({ key, title = key, description = "" }) => ({ type: key, name: title, description }));
+  }
+
+  /** The export that defines one of those. */
+  async providerType<Code>(kind: ProviderKind, type: string): Promise<Code | undefined> {
+    for (const effort of ["cached", "patient"] as const) {
+      const file = (await this.files(kind, effort)).find(({ summary }) => summary?.key === type);
+      if (file) return (await this.#open<Code>(file))?.code;
     }
     return undefined;
   }

@@ -4,7 +4,8 @@ import { normalizeType } from "../models/type_name.ts";
 import type { Report, ReportInfo } from "../reports/report.ts";
 import { additionProblems, modelProblems, problemsWith, providerSchema, REPORT, SKILL } from "./export_schemas.ts";
 
-export type KindName = "model" | "vault" | "driver" | "datastore" | "report" | "skill";
+export type ProviderKind = "vault" | "driver" | "datastore";
+export type KindName = "model" | ProviderKind | "report" | "skill";
 
 /** What the index keeps of a valid export: enough to list it and to choose its file without importing it. */
 export interface Summary {
@@ -45,7 +46,7 @@ export function inlineReports(model: ModelCode): Report[] {
   return (model.reports ?? []).filter((report): report is Report => typeof report !== "string");
 }
 
-function provider(name: "vault" | "driver" | "datastore", factory: string): Kind {
+function provider(name: ProviderKind, factory: string): Kind {
   const rule: ExportRule = {
     problems: (value) => problemsWith(providerSchema(factory), value),
     summarize: (value: Record<string, string>) => ({

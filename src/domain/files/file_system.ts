@@ -21,6 +21,8 @@ export interface FolderEntry {
 export interface WriteOptions {
   /** A cache is never flushed to disk. */
   cache?: boolean;
+  /** For its owner alone (0600, or 0700 for a folder), and on disk before it takes its name. */
+  secret?: boolean;
 }
 
 /**
@@ -31,7 +33,7 @@ export interface FileWriter {
   write(path: string, content: string | Uint8Array, options?: WriteOptions): void;
   /** As `write`, unless the file exists: then it gives `false`. Of two racing calls exactly one wins. */
   create(path: string, content: string | Uint8Array, options?: WriteOptions): boolean;
-  makeFolder(path: string): void;
+  makeFolder(path: string, options?: WriteOptions): void;
   move(from: string, to: string): void;
   /** Removes a file, a symlink or a whole folder. A missing one is no error. */
   remove(path: string, options?: WriteOptions): void;

@@ -13,6 +13,7 @@ export interface RepoConfig extends Fields {
   gitignoreManaged?: boolean;
   autoGc?: boolean;
   logLevel?: LogLevel;
+  defaultVault?: string;
   defaultDriver?: string;
   datastore?: Fields;
   [kindFolder: `${string}Dir`]: string | undefined;
@@ -27,6 +28,7 @@ const CONFIG = record({}, {
   tool: TEXT,
   gitignoreManaged: BOOLEAN,
   logLevel: { enum: [...LOG_LEVELS] },
+  defaultVault: TEXT,
   defaultDriver: TEXT,
   datastore: MAPPING,
 });

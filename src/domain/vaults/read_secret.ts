@@ -5,9 +5,9 @@ import type { VaultService } from "./vault_service.ts";
 export async function readSecret(
   { vaults, redactor }: { vaults: VaultService; redactor: Redactor },
   { vault, key }: { vault: string; key: string },
-  _caller?: string,
+  caller?: string,
 ): Promise<string> {
-  const secret = await vaults.get(vault, key);
+  const secret = await vaults.get(vault, key, caller);
   redactor.add(secret);
   return secret;
 }

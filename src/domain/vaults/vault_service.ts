@@ -1,10 +1,16 @@
-/** The repository's vaults. An unknown vault or key rejects, naming it. */
+/**
+ * The repository's vaults. An unknown vault or key rejects, naming it. Every value that passes is given to the redactor.
+ * `callerContext` goes into the audit trail, and is `unknown` by default.
+ */
 export interface VaultService {
-  get(vault: string, key: string): Promise<string>;
-  put(vault: string, key: string, value: string): Promise<void>;
+  /** Runs the secret's refresh hook first, if that is due. */
+  get(vault: string, key: string, callerContext?: string): Promise<string>;
+  put(vault: string, key: string, value: string, callerContext?: string): Promise<void>;
   list(vault: string): Promise<string[]>;
-  delete(vault: string, key: string): Promise<void>;
+  delete(vault: string, key: string, callerContext?: string): Promise<void>;
+  /** In order of name. */
   getVaultNames(): string[];
+  /** The repository's `defaultVault`, if that vault exists. */
   getDefaultVaultName(): string | undefined;
 }
 

@@ -8,6 +8,8 @@ import type { OutputStore } from "../models/output.ts";
 import type { Processes } from "../processes/processes.ts";
 import type { RepoConfig } from "../repo/config.ts";
 import type { Redactor } from "../vaults/redactor.ts";
+import type { VaultFiles } from "../vaults/vault_file.ts";
+import type { VaultRegistry } from "../vaults/vault_registry.ts";
 import type { VaultService } from "../vaults/vault_service.ts";
 
 /** The ports that need no repository. */
@@ -39,7 +41,11 @@ export interface Workspace extends Host {
   readonly upkeep: DataUpkeep;
   readonly locks: Locks;
   readonly catalog: Catalog;
+  /** Secrets by the name of their vault: what a run needs. */
   readonly vaults: VaultService;
+  readonly vaultFiles: VaultFiles;
+  /** The vault types and their providers, whose code is loaded by the first call. */
+  vaultRegistry(): Promise<VaultRegistry>;
   /** `user:NAME` when signed in, else `ghost`. */
   actor(): string;
   /** The absolute folder of the repository's own extensions of a kind, such as `models` or `workflows`. */

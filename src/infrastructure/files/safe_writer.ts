@@ -7,6 +7,9 @@ import { ancestors, isInside } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
 import { syncNow, syncToDisk } from "./sync.ts";
 
+const SECRET_MODE = 0o600;
+const SECRET_FOLDER_MODE = 0o700;
+
 export function writeAll(target: { writeSync(bytes: Uint8Array): number }, bytes: Uint8Array): void {
   for (let written = 0; written < bytes.length;) written += target.writeSync(bytes.subarray(written));
 }
@@ -31,7 +34,8 @@ export class SafeWriter implements FileWriter {
     const usersFile = !isInside(this.#ours, path);
     this.#change(path, usersFile, (target) => {
       const replaced = usersFile ? ifPresent(() => Deno.statSync(target)) : undefined;
-      this.#viaTemporary(target, content, replaced, (temporary) => Deno.renameSync(temporary, target));
+      const mode = options.secret ? SECRET_MODE : replaced?.mode ?? undefined;
+      this.#viaTemporary(target, content, mode, (temporary) => Deno.renameSync(temporary, target));
       if (!options.cache) this.#touch(target);
     });
   }
@@ -39,7 +43,12 @@ export class SafeWriter implements FileWriter {
   create(path: string, content: string | Uint8Array, options: WriteOptions = {}): boolean {
     return this.#change(path, false, (target) => {
       const created = unlessTaken(() =>
-        this.#viaTemporary(target, content, undefined, (from) => linkInPlace(from, target))
+        this.#viaTemporary(
+          target,
+          content,
+          options.secret ? SECRET_MODE : undefined,
+          (from) => linkInPlace(from, target),
+        )
       );
       if (created && !options.cache) this.#touch(target);
       return created;
@@ -58,8 +67,24 @@ export class SafeWriter implements FileWriter {
     });
   }
 
-  makeFolder(path: string): void {
-    this.#change(path, true, (target) => this.#makeFolders(target));
+  /** Adds a line in one write, so that those of several processes do not mix. It is not flushed. */
+  appendLine(path: string, line: string): void {
+    this.#change(path, true, (target) =>
+      this.#withParent(target, () => {
+        using file = Deno.openSync(target, { read: true, append: true, create: true });
+        // After a crash the last line may be cut off, and must not take this one with it.
+        const last = new Uint8Array(1);
+        const isCut = file.statSync().size > 0 && file.seekSync(-1, Deno.SeekMode.End) >= 0 && file.readSync(last) &&
+          last[0] !== 10;
+        writeAll(file, encodeText(`${isCut ? "\n" : ""}${line}\n`));
+      }));
+  }
+
+  makeFolder(path: string, options: WriteOptions = {}): void {
+    this.#change(path, true, (target) => {
+      this.#makeFolders(target);
+      if (options.secret && (Deno.statSync(target).mode ?? 0) & 0o077) Deno.chmodSync(target, SECRET_FOLDER_MODE);
+    });
   }
 
   /** Makes a folder unless it exists. Of two racing calls exactly one gets `true`. */
@@ -112,15 +137,7 @@ export class SafeWriter implements FileWriter {
     const boundary = this.#realBoundary(isOurs ? this.#ours : this.root);
     const realParent = (): string => this.#claimed.get(dirname(path)) ?? diskReader.resolve(dirname(path));
     const target = followLast ? diskReader.resolve(path) : join(realParent(), basename(path));
-    if (!isInside(boundary, target)) {
-      throw new SwampError(
-        "unsafe_path",
-        `Refusing to write ${path}: it leads to ${target}, which is outside ${boundary}`,
-        {
-          hint: "Replace the symlink on that path by a real folder or file.",
-        },
-      );
-    }
+    if (!isInside(boundary, target)) throw escapes(path, target, boundary);
     try {
       return operation(target);
     } catch (error) {
@@ -128,10 +145,11 @@ export class SafeWriter implements FileWriter {
     }
   }
 
+  /** A file is given a `mode` where it is too precious for a power cut to leave it empty, so it is synced first. */
   #viaTemporary(
     target: string,
     content: string | Uint8Array,
-    replaced: Deno.FileInfo | undefined,
+    mode: number | undefined,
     place: (temporary: string) => void,
   ): void {
     const temporary = `${dirname(target)}/.swamp-${crypto.randomUUID()}.tmp`;
@@ -139,11 +157,9 @@ export class SafeWriter implements FileWriter {
     try {
       this.#withParent(
         target,
-        () => Deno.writeFileSync(temporary, bytes, { createNew: true, mode: replaced?.mode ?? undefined }),
+        () => Deno.writeFileSync(temporary, bytes, { createNew: true, mode }),
       );
-      if (replaced) {
-        syncNow(temporary);
-      }
+      if (mode !== undefined) syncNow(temporary);
       place(temporary);
     } catch (error) {
       ifPresent(() => Deno.removeSync(temporary));
@@ -173,6 +189,17 @@ export class SafeWriter implements FileWriter {
   #touch(target: string): void {
     this.#unflushed.add(target).add(dirname(target));
   }
+}
+
+/** For a stricter boundary than a writer's. @throws SwampError unless `path`, with all symlinks resolved, is in it. */
+export function assertInside(folder: string, path: string): void {
+  const [boundary, target] = [folder, path].map(diskReader.resolve);
+  if (!isInside(boundary, target)) throw escapes(path, target, boundary);
+}
+
+function escapes(path: string, target: string, boundary: string): SwampError {
+  const message = `Refusing to write ${path}: it leads to ${target}, which is outside ${boundary}`;
+  return new SwampError("unsafe_path", message, { hint: "Replace the symlink on that path by a real folder or file." });
 }
 
 function unlessTaken(operation: () => void): boolean {
