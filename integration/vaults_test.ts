@@ -110,6 +110,8 @@ Deno.test("no failure of put prints the secret", async () => {
     }
   }
   assert.match((await box.fails("vault put main K=v --lable")).error, /--lable/);
+  // A secret may be any word, also one that the error's document is made of.
+  assert.match((await box.fails("vault put box REFUSED=error")).error, /will not take \*\*\*/);
   assert.equal((await box.run(`vault put main K -- -${SECRET}`)).code, 0);
   assert.equal(await valueOf(box, "K"), `-${SECRET}`);
 });

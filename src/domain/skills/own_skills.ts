@@ -8,6 +8,7 @@ import quality from "../../../.claude/skills/swamp/references/quality.md" with {
 import reports from "../../../.claude/skills/swamp/references/reports.md" with { type: "text" };
 import repository from "../../../.claude/skills/swamp/references/repository.md" with { type: "text" };
 import troubleshooting from "../../../.claude/skills/swamp/references/troubleshooting.md" with { type: "text" };
+import vaults from "../../../.claude/skills/swamp/references/vaults.md" with { type: "text" };
 import swamp from "../../../.claude/skills/swamp/SKILL.md" with { type: "text" };
 import { SKILL_FILE } from "./skill.ts";
 
@@ -23,6 +24,7 @@ export const OWN_SKILLS: Readonly<Record<string, Readonly<Record<string, string>
     "references/reports.md": reports,
     "references/repository.md": repository,
     "references/troubleshooting.md": troubleshooting,
+    "references/vaults.md": vaults,
   },
   "swamp-getting-started": { [SKILL_FILE]: gettingStarted },
 };

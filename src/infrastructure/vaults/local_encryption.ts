@@ -50,7 +50,7 @@ export function localEncryption(site: LocalSite): VaultType {
   return {
     type: LOCAL_ENCRYPTION,
     name: "Local Encryption",
-    description: "Encrypted files under .swamp/secrets, keyed by an SSH key or a generated key",
+    description: "Encrypted files under .swamp/secrets",
     problemsWith: (config) => Promise.resolve(checkValue(CONFIG, withoutNulls(config)).map(formatProblem)),
     createProvider: (name, config) => new LocalVault(name, config, site),
   };
