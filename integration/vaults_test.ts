@@ -220,6 +220,31 @@ Deno.test("the audit trail is filtered, and reaches back a week, or at most a ye
   assert.match((await box.fails("vault audit-trail --since 5")).error, /"5"/);
 });
 
+Deno.test("an expression runs a hook that is due, and is the caller in the trail", async () => {
+  using box = new Sandbox({
+    ...vaultFile("main", { rest: "auditReads: true\n" }),
+    ...definition("command/shell", "use"),
+  });
+  await box.ok(["vault", "put", "main", "K=old", "--refresh-from", `echo ${SECRET}`, "--refresh-ttl", "1h"]);
+  const run = (
+    reference: string,
+  ) => ["model", "method", "run", "use", "execute", "--input", `run=echo \${{ vault.get(${reference}) }} | tee got`];
+  assert.equal((await box.ok(run("main, K"))).dataArtifacts[0].attributes.stdout, "***");
+  assert.equal(box.read("got"), `${SECRET}\n`);
+  const { entries } = await box.ok("vault audit-trail");
+  assert.deepEqual(entries.map((entry) => entry.callerContext), ["cli:vault-put", "expression:vault-resolve"]);
+  assert.match((await box.fails(run("nowhere, TOKEN"))).error, /(?=.*nowhere).*TOKEN/s);
+});
+
+Deno.test("on a terminal, put asks without an echo", { ignore: Deno.build.os !== "linux" }, async () => {
+  using box = new Sandbox(vaultFile("main"));
+  const typed = `until grep -qs 'Value of K' screen; do sleep 0.1; done; printf 'x\\025${SECRET}é\\177\\r'`;
+  const { code } = await box.shell(`(${typed}) | timeout 60 script -qefc 'swamp vault put main K' screen`);
+  assert.equal(code, 0);
+  assert.doesNotMatch(box.read("screen"), /zq81/);
+  assert.equal(await valueOf(box, "K"), SECRET);
+});
+
 Deno.test("a method reaches the vaults, and a run that needs none does not look at them", async () => {
   const calls = `(async (v) => {
     await v.put("main", "K", "${SECRET}");

@@ -4,7 +4,10 @@ import type { Workspace } from "../domain/workspace/workspace.ts";
 
 /** The vaults by name. Until a member is called, no vault file is read and no provider's code is loaded. */
 export function vaultService(
-  { vaultFiles, vaultRegistry, config }: Pick<Workspace, "vaultFiles" | "vaultRegistry" | "config">,
+  { vaultFiles, vaultRegistry, config, redactor }: Pick<
+    Workspace,
+    "vaultFiles" | "vaultRegistry" | "config" | "redactor"
+  >,
 ): VaultService {
   const open = async (name: string): Promise<Vault> => {
     const [registry, { requireVault }] = await Promise.all([vaultRegistry(), import("../domain/vaults/find_vault.ts")]);
@@ -13,7 +16,11 @@ export function vaultService(
   const getVaultNames = (): string[] => [...new Set(vaultFiles.scan().found.map(({ definition }) => definition.name))];
   return {
     get: async (vault, key, caller) => await (await open(vault)).get(key, caller),
-    put: async (vault, key, value, caller) => await (await open(vault)).put(key, value, caller),
+    async put(vault, key, value, caller) {
+      // It is a secret even if the vault turns out not to be there.
+      redactor.add(value);
+      await (await open(vault)).put(key, value, caller);
+    },
     list: async (vault) => await (await open(vault)).list(),
     delete: async (vault, key, caller) => await (await open(vault)).delete(key, caller),
     getVaultNames,

@@ -53,7 +53,7 @@ export function openWorkspace(host: Host, root: string): Workspace {
     upkeep: data,
     locks: new FileLocks(store, writer, observer, lockTimeoutMs),
     catalog,
-    vaults: vaultService({ vaultFiles, vaultRegistry, config }),
+    vaults: vaultService({ vaultFiles, vaultRegistry, config, redactor }),
     vaultFiles,
     vaultRegistry,
     actor: once(() => signedInAs(host)),

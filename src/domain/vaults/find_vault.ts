@@ -1,4 +1,4 @@
-import { SwampError } from "../common/errors.ts";
+import { explain, SwampError } from "../common/errors.ts";
 import { didYouMean } from "../common/suggest.ts";
 import { itemized, listed } from "../common/text.ts";
 import { type StoredVault, successorOf, type VaultFiles } from "./vault_file.ts";
@@ -34,7 +34,7 @@ export function requireVault(files: VaultFiles, name: string, { orId, type }: Va
     });
   }
   const names = found.map(({ definition }) => definition.name);
-  const nameless = broken.filter((one) => !one.name).map(({ error }) => error.message);
+  const nameless = broken.filter((one) => !one.name).map(({ error }) => explain(error).replace(/\.$/, ""));
   // With the words of put in the wrong order, KEY=VALUE lands here.
   const message = [
     `Vault not found: ${name.replace(/=.*/s, "=***")}`,

@@ -3,6 +3,7 @@ import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
 import { memoize } from "../../domain/common/values.ts";
+import { decodeText, DOCUMENT_LIMIT } from "../../domain/files/decode.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { parseDocument, readText, toYaml } from "../../domain/files/parse.ts";
 import { isInside, walkFiles } from "../../domain/files/paths.ts";
@@ -80,11 +81,11 @@ export class DiskVaultFiles implements VaultFiles {
   /** `undefined` for a dangling link. */
   #load(path: string): StoredVault | BrokenVault | undefined {
     const file = relative(this.root, path);
-    let text: string | undefined;
+    let bytes: Uint8Array | undefined;
     try {
-      text = readText(diskReader, path);
-      if (text === undefined) return undefined;
-      const definition = toVaultDefinition(parseDocument(text, file), file);
+      bytes = diskReader.read(path, DOCUMENT_LIMIT);
+      if (!bytes) return undefined;
+      const definition = toVaultDefinition(parseDocument(decodeText(bytes, file), file), file);
       const successor = successorOf(definition.type);
       if (successor) {
         this.#warnOnce(`${file}: the type ${definition.type} is now ${successor}; write that in its place`);
@@ -93,7 +94,8 @@ export class DiskVaultFiles implements VaultFiles {
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
       this.#warnOnce(`Skipping ${error.message}`);
-      return { path, name: /^name: *["']?([\w.-]+)/m.exec(text ?? "")?.[1], id: basename(path, ".yaml"), error };
+      const name = /^name: *["']?([\w.-]+)/m.exec(new TextDecoder().decode(bytes))?.[1];
+      return { path, name, id: basename(path, ".yaml"), error };
     }
   }
 }

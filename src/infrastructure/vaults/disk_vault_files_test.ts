@@ -29,12 +29,14 @@ Deno.test("a broken file is warned about, and fails only its own vault", () => {
     "vaults/a.yaml": "name: torn\nconfig: [\n",
     "vaults/b.yaml": "id: b\nname: ../up\ntype: local_encryption\n",
     "vaults/c.yaml": "",
+    "vaults/d.yaml": new Uint8Array([...new TextEncoder().encode("name: legacy\n# jos"), 0xe9]),
   });
   const files = filesOf(disk);
   assert.equal(requireVault(files, "main").definition.id, "id-main");
   assert.throws(() => requireVault(files, "torn"), refusal("invalid_file", '"torn"', "vaults/a.yaml:3"));
   assert.throws(() => requireVault(files, "mian"), refusal("not_found", "mian", "Available: main", "vaults/c.yaml"));
-  assert.equal(disk.warnings.length, 3);
+  assert.throws(() => requireVault(files, "legacy"), refusal("invalid_file", "vaults/d.yaml:2", "UTF-8"));
+  assert.equal(disk.warnings.length, 4);
 });
 
 Deno.test("a name comes before an id, a type must fit, and twins are refused", () => {
