@@ -1,35 +1,25 @@
-// Reads an extension's zod schemas by their shape, never by class: they may come from zod 3 or another copy of zod 4.
-import { type Fields, formatPath, isFields, mapValues, once, own, type Path, valueAt } from "../common/values.ts";
-import type { JsonSchema } from "./json_schema.ts";
-import type { Parsed, Schema, SchemaInfo } from "./schema.ts";
+import {
+  type Fields,
+  filterEntries,
+  formatPath,
+  isFields,
+  mapValues,
+  once,
+  own,
+  type Path,
+  valueAt,
+} from "../common/values.ts";
+import type { Problem } from "./json_schema.ts";
+import { coerce, type Parsed, type Schema, type SchemaInfo } from "./schema.ts";
+import { toJsonSchema } from "./zod_json.ts";
+import { branches, core, fieldsOf, isZodLike, kindOf, layers, type ZodLike } from "./zod_like.ts";
 
-type ZodResult = { success: true; data: unknown } | { success: false; error: { issues: ZodIssue[] } };
-
-interface ZodIssue {
-  code: string;
-  path: Path;
-  message: string;
-}
-
-export interface ZodLike {
-  _def: Fields;
-  shape?: Record<string, ZodLike>;
-  safeParse(value: unknown): ZodResult;
-  safeParseAsync?(value: unknown): Promise<ZodResult>;
-  partial?(): ZodLike;
-  meta?(): Fields | undefined;
-  toJSONSchema?(options: Fields): JsonSchema;
-}
-
-export function isZodLike(value: unknown): value is ZodLike {
-  return isFields(value) && isFields(value._def) && typeof value.parse === "function" &&
-    typeof value.safeParse === "function";
-}
+export { isZodLike, type ZodLike } from "./zod_like.ts";
 
 /** Each part of `info` is worked out on first use: a generated model has many large schemas, and a run needs few. */
 export function zodSchema(schema: ZodLike): Schema {
   const json = once(() => toJsonSchema(schema));
-  const fields = once(() => mapValues(fieldsOf(schema), (field) => JSON_TYPES.get(kindOf(core(field))) ?? ""));
+  const fields = once(() => mapValues(typesOf(branches(schema)), (types) => types.length > 1 ? "" : types[0]));
   const sensitive = once(() => sensitiveFields(schema, [], []));
   const paths = once(() => sensitive().map(({ path }) => path));
   return {
@@ -50,7 +40,10 @@ export function zodSchema(schema: ZodLike): Schema {
         return Object.fromEntries(sensitive().map(({ path, ...place }) => [formatPath(path), place]));
       },
     },
-    parse: (value, partial) => partial && isFields(value) ? parsePartial(schema, value) : parse(schema, value),
+    parse(value, partial) {
+      if (!isFields(value)) return parse(schema, value);
+      return (partial ? parsePartial : parse)(schema, coerceByBranch(schema, value));
+    },
   };
 }
 
@@ -64,32 +57,36 @@ const JSON_TYPES = new Map(Object.entries({
   record: "object",
 }));
 
-function kindOf({ _def }: ZodLike): string {
-  return typeof _def.typeName === "string" ? _def.typeName.slice("Zod".length).toLowerCase() : String(_def.type);
+/** The branches whose literals and enums, such as a discriminator, have nothing against the value. */
+function branchesFor(schema: ZodLike, value: Fields): ZodLike[] {
+  const refuses = ([key, field]: [string, ZodLike]): boolean =>
+    /^(literal|enum)$/.test(kindOf(core(field))) && own(value, key) !== undefined &&
+    !core(field).safeParse(value[key]).success;
+  const all = branches(schema);
+  return all.length > 1 ? all.filter(({ shape = {} }) => !Object.entries(shape).some(refuses)) : all;
 }
 
-/** The schema and those that it wraps (optional, default, a pipe's input and so on), outermost first. */
-function layers(schema: ZodLike): ZodLike[] {
-  const { innerType, schema: refined, in: input, out: output, getter } = schema._def;
-  const piped = isZodLike(input) && kindOf(input) === "transform" ? output : input;
-  const inner = innerType ?? refined ?? piped ?? (typeof getter === "function" ? getter() : undefined);
-  return isZodLike(inner) ? [schema, ...layers(inner)] : [schema];
+/** The different JSON types that each field has in these branches. */
+function typesOf(parts: ZodLike[]): Record<string, string[]> {
+  const typeOf = (field: ZodLike): string => JSON_TYPES.get(kindOf(core(field))) ?? "";
+  return mapValues(
+    fieldsOf(parts),
+    (_, key) => [...new Set(parts.flatMap(({ shape }) => own(shape, key) ?? []).map(typeOf))],
+  );
 }
 
-function core(schema: ZodLike): ZodLike {
-  return layers(schema).at(-1) ?? schema;
-}
-
-/** The alternatives of a union or the halves of an intersection; else just the schema. */
-function branches(schema: ZodLike): ZodLike[] {
-  const inner = core(schema);
-  const { options, left, right } = inner._def;
-  const parts = (Array.isArray(options) ? options : [left, right]).filter(isZodLike);
-  return parts.length ? parts.flatMap(branches) : [inner];
-}
-
-function fieldsOf(schema: ZodLike): Record<string, ZodLike> {
-  return Object.assign({}, ...branches(schema).map((branch) => branch.shape));
+/** Callers cannot coerce a field whose type depends on the branch. Text stays text if any branch that fits takes it. */
+function coerceByBranch(schema: ZodLike, value: Fields): Fields {
+  const all = branches(schema);
+  if (all.length === 1) return value;
+  const declared = typesOf(all);
+  const open = filterEntries(
+    typesOf(branchesFor(schema, value)),
+    (key, types) => declared[key].length > 1 && !types.includes("string"),
+  );
+  const next = (values: Fields, [key, types]: [string, string[]]): Fields =>
+    types.reduce((rest, type) => coerce({ [key]: type }, rest), values);
+  return Object.entries(open).reduce(next, value);
 }
 
 function othersOf(schema: ZodLike): SchemaInfo["others"] {
@@ -120,25 +117,6 @@ function sensitiveFields(
     .flatMap(([key, field]) => sensitiveFields(field, [...path, key], [...above, inner]));
 }
 
-function toJsonSchema(schema: ZodLike): JsonSchema {
-  const json = converted(schema) ??
-    { type: "object", properties: mapValues(fieldsOf(schema), (f) => converted(f) ?? {}) };
-  const { required, ...rest } = json;
-  const demanded = (required ?? []).filter((key) => own(json.properties, key)?.default === undefined);
-  return demanded.length ? { ...json, required: demanded } : rest;
-}
-
-function converted(schema: ZodLike): JsonSchema | undefined {
-  try {
-    // What a transform gives cannot be expressed, but what it takes can.
-    const io = layers(schema).some((layer) => kindOf(layer) === "pipe") ? "input" : "output";
-    return JSON.parse(JSON.stringify(schema.toJSONSchema?.({ unrepresentable: "any", io }) ?? null)) ?? undefined;
-  } catch {
-    // Such as a BigInt default, or two schemas with one id. The caller then describes the fields one by one.
-    return undefined;
-  }
-}
-
 async function parse(schema: ZodLike, value: unknown): Promise<Parsed> {
   const result = await (schema.safeParseAsync?.(value) ?? schema.safeParse(value));
   if (result.success) return { ok: true, value: result.data };
@@ -159,9 +137,58 @@ async function parsePartial(schema: ZodLike, value: Fields): Promise<Parsed> {
   const problems = whole.problems.filter(({ path }) => !path.length || valueAt(value, [path[0]]) !== undefined);
   if (problems.length) return { ok: false, problems };
   const filled = { ...value };
-  for (const [key, field] of Object.entries(fieldsOf(schema))) {
+  const missing: string[] = [];
+  for (const [key, field] of Object.entries(fieldsOf(branchesFor(schema, value)))) {
     const one = await parse(field, own(value, key));
     if (one.ok && one.value !== undefined) filled[key] = one.value;
+    if (!one.ok && own(value, key) === undefined) missing.push(key);
   }
-  return { ok: true, value: filled };
+  const broken = await refinementProblems(schema, filled, missing);
+  return broken.length ? { ok: false, problems: broken } : { ok: true, value: filled };
+}
+
+/** zod skips an object's refinements when a key is missing. Here each is run, and counts unless it reads such a key. */
+async function refinementProblems(schema: ZodLike, filled: Fields, missing: string[]): Promise<Problem[]> {
+  const undecided = new Error("a refinement needs a key that is missing");
+  const get = (): never => {
+    throw undecided;
+  };
+  const guarded = Object.defineProperties(
+    { ...filled },
+    Object.fromEntries(missing.map((key) => [key, { get, enumerable: false }])),
+  );
+  const carrier = (core(schema) as Refinable).optional().transform(() => guarded);
+  const all = layers(schema);
+  // A refinement outside a transform is about what that gives.
+  const inner = all.slice(all.findLastIndex(transforms) + 1);
+  const problems: Problem[] = [];
+  for (const { _def: { checks, effect } } of inner) {
+    const refined = isFields(effect)
+      ? [carrier.superRefine(effect.refinement)]
+      : Array.isArray(checks)
+      ? checks.map((check) => carrier.check(check))
+      : [];
+    for (const one of refined) {
+      try {
+        const parsed = await parse(one, undefined);
+        if (!parsed.ok) problems.push(...parsed.problems);
+      } catch (error) {
+        if (error !== undecided) throw error;
+      }
+    }
+  }
+  return problems;
+}
+
+interface Refinable extends ZodLike {
+  optional(): Refinable;
+  transform(change: () => unknown): Refinable;
+  /** zod 4. */
+  check(check: unknown): ZodLike;
+  superRefine(refinement: unknown): ZodLike;
+}
+
+function transforms(layer: ZodLike): boolean {
+  const { effect } = layer._def;
+  return kindOf(layer).startsWith("pipe") || (isFields(effect) && effect.type !== "refinement");
 }

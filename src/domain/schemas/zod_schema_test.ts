@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { z } from "zod";
 import { z as z3 } from "zod/v3";
+import type { Fields } from "../common/values.ts";
+import { coerce } from "./schema.ts";
 import { isZodLike, zodSchema } from "./zod_schema.ts";
 
 function of(schema: unknown) {
@@ -35,6 +37,35 @@ for (const [version, zod] of [[4, z], [3, z3 as unknown as typeof z]] as const) 
       });
     }
   });
+
+  Deno.test(`zod ${version}: a partial parse holds the given values to each refinement that needs no missing key`, async () => {
+    const schema = zod.object({ low: zod.number(), high: zod.number().default(5), token: zod.string() })
+      .refine(({ token }) => token.length > 3, "short token")
+      .refine(({ low, high }) => low < high, { message: "not below high", path: ["low"] });
+    for (const one of [schema, schema.transform(() => 0).refine((zero) => zero === 0)]) {
+      assert.deepEqual(await of(one).parse({ low: 9 }, true), {
+        ok: false,
+        problems: [{ path: ["low"], message: "not below high" }],
+      });
+      assert.deepEqual(await of(one).parse({ low: 1 }, true), { ok: true, value: { low: 1, high: 5 } });
+      assert.deepEqual(await of(one).parse({}, true), { ok: true, value: { high: 5 } });
+    }
+  });
+
+  Deno.test(`zod ${version}: text is coerced by the branch of a union that the value is in`, async () => {
+    const schema = of(zod.discriminatedUnion("kind", [
+      zod.object({ kind: zod.literal("text"), n: zod.string(), on: zod.boolean() }),
+      zod.object({ kind: zod.literal("count"), n: zod.number(), on: zod.boolean(), unit: zod.string().default("m") }),
+    ]));
+    const parsed = (given: Fields, partial: boolean) => schema.parse(coerce(schema.info.fields, given), partial);
+    for (const [kind, rest] of [["text", { n: "007" }], ["count", { n: 7, unit: "m" }]] as const) {
+      assert.deepEqual(await parsed({ kind, n: "007", on: "true" }, false), {
+        ok: true,
+        value: { kind, on: true, ...rest },
+      });
+      assert.deepEqual(await parsed({ kind, n: "007" }, true), { ok: true, value: { kind, ...rest } });
+    }
+  });
 }
 
 Deno.test("sensitive fields are found inside and outside wrappers, in nested objects only", () => {
@@ -58,4 +89,21 @@ Deno.test("the JSON Schema demands no field that has a default, and survives wha
   assert.deepEqual([json.required, json.properties?.b], [["a"], { type: "number", default: 1 }]);
   const awkward = of(z.object({ a: z.string(), big: z.bigint().default(1n) })).info.json;
   assert.equal(awkward.properties?.a.type, "string");
+});
+
+Deno.test("a default counts under a transform, and so does one that JSON cannot hold", () => {
+  const fields = { a: z.string(), b: z.string().default("x").transform((text) => text.length) };
+  assert.deepEqual(of(z.object(fields)).info.json.required, ["a"]);
+  const { json } = of(z.object({ ...fields, big: z.bigint().default(1n), o: z.number().optional() })).info;
+  assert.deepEqual([json.required, json.properties?.a, json.properties?.big], [["a"], { type: "string" }, {}]);
+  assert.equal(JSON.stringify(json).split('"$schema"').length, 2);
+});
+
+Deno.test("a schema with an id is described in place, and stays defined if it refers to itself", () => {
+  const { json } = of(z.object({ a: z.string(), b: z.number().default(1) }).meta({ id: "acme/Flat" })).info;
+  assert.deepEqual([json.type, json.required, json.$ref, json.$defs], ["object", ["a"], undefined, undefined]);
+
+  const tree: z.ZodType = z.object({ next: z.lazy(() => tree).optional() }).meta({ id: "Tree" });
+  const { properties, $defs } = of(tree).info.json;
+  assert.deepEqual([properties?.next, Object.keys($defs ?? {})], [{ $ref: "#/$defs/Tree" }, ["Tree"]]);
 });
