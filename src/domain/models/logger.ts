@@ -43,7 +43,9 @@ function render(message: unknown, values: unknown[], bound: Fields): Pick<LogEnt
   const given = typeof values[0] === "function" ? values[0]() : values[0];
   const named = given instanceof Error ? { error: given } : isFields(given) ? given : undefined;
   const properties = { ...bound, ...named };
-  const text = named || Object.keys(bound).length ? fill(message, properties) : message;
+  // With no values, a single brace shows text that is interpolated already, such as JSON, in which `}}` is no escape.
+  const isTemplate = named || Object.keys(bound).length || !/[{}]/.test(message.replace(/\{\{|\}\}/g, ""));
+  const text = isTemplate ? fill(message, properties) : message;
   // Values that no placeholder can name follow the message, as console.log would show them.
   const unnamed = given instanceof Error ? (text === message ? [given] : []) : named ? [] : values;
   return { text: [text, ...unnamed.filter((value) => value !== undefined).map(show)].join(" "), properties };

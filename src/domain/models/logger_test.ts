@@ -16,6 +16,8 @@ Deno.test("each call style gives its text", () => {
     [(log) => log.info("{a} {b.c[0]}", { a: "{b}", b: { c: [5n] } }), '{b} "5"'],
     [(log) => log.info`Made ${2} {n}`, "Made 2 {n}"],
     [(log) => log.info('plain {"a":{"b":1}}'), 'plain {"a":{"b":1}}'],
+    [(log) => log.info('{"a":{"b":{"c":"{{x}}"}}}'), '{"a":{"b":{"c":"{{x}}"}}}'],
+    [(log) => log.info("lit {{x}}"), "lit {x}"],
     [(log) => log.with({ a: 1, b: 1 }).getChild("x").info("{a}{b}", { b: 2 }), "12"],
     [(log) => log.error("Failed", new Error("down")), "Failed Error: down"],
   ];
