@@ -24,6 +24,39 @@ Deno.test("relative imports: TypeScript, JavaScript, JSON, CommonJS, lazy, and o
   assert.deepEqual(await box.value("m"), [1, 2, 3, ".four", 5, "y", "number"]);
 });
 
+Deno.test("an import that only the bundler's guess resolves is watched, and shares zod", async () => {
+  const helper = (n, pin) =>
+    `import { z } from "npm:zod@4.1.${pin}"; export default z.object === __swamp_zod.z.object && ${n};`;
+  const names = ["h.ts", "i.ts", "d/index.ts", "p_a.ts"];
+  const lib = (files) =>
+    Object.fromEntries(Object.entries(files).map(([name, text]) => [`extensions/models/_lib/${name}`, text]));
+  const head = `import h from "./_lib/h"; import i from "./_lib/i.js"; import d from "./_lib/d";
+    const part = async (name) => (await import(\`./_lib/p_\${name}.ts\`)).default;`;
+  using box = new Sandbox({
+    ...computing("m", '[h, i, d, await part("a"), await part("b").catch(() => 0)]', head),
+    ...lib(Object.fromEntries(names.map((name, pin) => [name, helper(1, pin)]))),
+  });
+  const expected = [1, 1, 1, 1, 0];
+  assert.deepEqual(await box.value("m"), expected);
+  // Each is edited in turn. Then come a new match, and a file that the import names more exactly.
+  for (const [step, name] of [...names, "p_b.ts", "i.js"].entries()) {
+    box.write(lib({ [name]: helper(step + 2, step) }));
+    expected[name === "i.js" ? 1 : step] = step + 2;
+    assert.deepEqual(await box.value("m"), expected, name);
+  }
+});
+
+Deno.test("a module imported for its effect runs before the imports that follow it, shared or not", async () => {
+  const reads = 'import { seen } from "./_lib/reads.ts";';
+  using box = new Sandbox({
+    ...computing("a", "seen", `import "./_lib/setup.ts"; ${reads}`),
+    ...computing("b", "seen", reads),
+    "extensions/models/_lib/setup.ts": 'globalThis.setting = "set";',
+    "extensions/models/_lib/reads.ts": 'export const seen = globalThis.setting ?? "unset";',
+  });
+  assert.deepEqual([await box.value("a"), await box.value("b")], ["set", "unset"]);
+});
+
 Deno.test("every spelling of zod 4 is the program's own, and needs no network", async () => {
   const spellings = ["zod", "npm:zod", "npm:zod@4.3.6", "npm:zod@^4.1", "npm:zod@4.4.3/v4", "zod/v4"];
   const head = spellings.map((name, n) => `import { z as z${n} } from "${name}";`).join("\n") +
@@ -39,7 +72,9 @@ Deno.test("every spelling of zod 4 is the program's own, and needs no network", 
 });
 
 Deno.test("an https-style import is downloaded once, and a failed download is tried again", async () => {
-  const files = { "/lib/two.ts": "export const two: number = 2;" };
+  const two =
+    'import { z } from "npm:zod@4.2.0"; export const two: number = z.object === __swamp_zod.z.object ? 2 : 0;';
+  const files = { "/lib/two.ts": two };
   await using server = serveFiles(files);
   using box = new Sandbox(computing("m", "double(21)", `import { double } from "${server.url}/lib/mod.ts";`));
   const env = ownCache(box);
@@ -53,8 +88,9 @@ Deno.test("an https-style import is downloaded once, and a failed download is tr
   assert.equal(server.requests.length, asked);
 });
 
-Deno.test("a jsr: import, directly and through an import map", async () => {
-  const source = "export const greet = (who: string): string => `hi ${who}`;";
+Deno.test("a jsr: import, directly and through an import map, with its zod shared", async () => {
+  const source = `import { z } from "npm:zod@^4.2.1";
+    export const greet = (who: string) => z.object === __swamp_zod.z.object && "hi " + who;`;
   const manifest = { "/mod.ts": { size: source.length, checksum: `sha256-${await sha256(source)}` } };
   await using jsr = serveFiles({
     "/@acme/greet/meta.json": JSON.stringify({ versions: { "1.2.0": { createdAt: "2020-01-01T00:00:00Z" } } }),
@@ -114,6 +150,57 @@ Deno.test("a package.json gives bare names, whatever its type, and nothing is le
   const before = box.files();
   assert.equal(await box.value("m", { env: { ...ownCache(box), NPM_CONFIG_REGISTRY: registry.url } }), "bc");
   assert.deepEqual(box.files().filter((path) => !path.startsWith(".swamp/")), before);
+});
+
+Deno.test("a package.json may give any range, and if it is malformed fails only the bare imports", async () => {
+  await using registry = await npmRegistry({ old: CJS });
+  const manifest = (old) => ({ "package.json": JSON.stringify({ dependencies: { old, unused: ">=1 <2" } }) });
+  using box = new Sandbox({
+    ...computing("bare", "named", 'import { named } from "old";'),
+    ...computing("prefixed", "named", 'import { named } from "npm:old@1";'),
+    ...manifest(">=0.5.0 <3"),
+  });
+  const env = { ...ownCache(box), NPM_CONFIG_REGISTRY: registry.url };
+  assert.equal(await box.value("bare", { env }), "b");
+  box.write(manifest(">=2 <3"));
+  assert.match((await box.fails("model method run bare run", { env })).error, /no version of old fits >=2 <3/);
+  box.write({ "package.json": "{ nonsense" });
+  assert.equal(await box.value("prefixed", { env }), "b");
+  assert.match(
+    (await box.fails("model method run bare run", { env })).error,
+    /"old".*package\.json:1:3: not valid JSON/,
+  );
+});
+
+Deno.test("a CommonJS package does without its native addon, and finds the files beside it", async () => {
+  const index = `try { exports.addon = require("./build/fast.node"); } catch { exports.addon = "none"; }
+    exports.text = require("fs").readFileSync(__dirname + "/a.txt", "utf8") + require.resolve("./a.txt").slice(-6);`;
+  await using registry = await npmRegistry({ native: { "index.js": index, "a.txt": "beside" } });
+  using box = new Sandbox(computing("m", "[addon, text]", 'import { addon, text } from "npm:native@1";'));
+  const env = { ...ownCache(box), NPM_CONFIG_REGISTRY: registry.url };
+  assert.deepEqual(await box.value("m", { env }), ["none", "beside/a.txt"]);
+});
+
+Deno.test("files that import the same package fail together for its errors, and not for each other's", async () => {
+  await using registry = await npmRegistry({ old: CJS, torn: { "index.js": 'require("./gone.js");' } });
+  const [old, torn] = ["old", "torn"].map((name) => `import { named } from "npm:${name}@1";`);
+  using box = new Sandbox({
+    ...computing("a", "named", `${old} import { x } from "./_lib/x"; export { x };`),
+    ...computing("b", "named", old),
+    ...computing("c", "named", `${old} export { y } from "data:text/javascript,export const y = ;";`),
+    ...computing("d", "named", torn),
+    ...computing("e", "named", torn),
+    "extensions/models/_lib/x.ts": "export const x = ;",
+  });
+  const env = { ...ownCache(box), NPM_CONFIG_REGISTRY: registry.url };
+  const { out, warnings } = await box.run("model type search @test --json", { env });
+  assert.deepEqual(out.results.map(({ raw }) => raw), ["@test/b"]);
+  assert.deepEqual(warnings.map((line) => /x\.ts|data:|gone\.js/.exec(line)?.[0]), [
+    "x.ts",
+    "data:",
+    "gone.js",
+    "gone.js",
+  ]);
 });
 
 Deno.test("a package that does not exist fails only the files that import it", async () => {

@@ -16,6 +16,8 @@ const BROKEN = {
   missing: ['\n\nimport "./absent.ts";\nexport const model = {};', /absent\.ts.*missing\.ts:3:8/],
   bare: ['import "left-pad";\nexport const model = {};', /left-pad.*npm:.*bare\.ts:1:8/],
   unexported: ['import { no } from "./_lib/a.ts";\nexport const model = no;', /"no".*unexported\.ts:1:10/],
+  percent: ['import "./_lib/100%.ts"; import "./%00%ff.ts";\nexport const model = {};', /100%.*not found/],
+  "scoped/m": ["export const model = {};", /scoped\/deno\.json: "http:\/\/\[" is neither/],
   helper: ['import "./_lib/bad.ts";\nexport const model = {};', /_lib\/bad\.ts:1:\d+/],
   throws: ['type T = 1;\n\nthrow new Error("no token");\nexport const model = {};', /no token.*throws\.ts:3:7/],
   exits: ["Deno.exit(3);\nexport const model = {};", /exit code 3/],
@@ -32,6 +34,7 @@ Deno.test("each broken file is named with its reason, cold and warm, and affects
     ...computing("good", "a", 'import { a } from "./_lib/a.ts";'),
     "extensions/models/_lib/a.ts": "export const a = 1;",
     "extensions/models/_lib/bad.ts": "export const = 1;",
+    "extensions/models/scoped/deno.json": '{"scopes": {"http://[": {}}}',
   });
   const cold = await types(box);
   assert.deepEqual(cold.types, ["@test/good"]);
@@ -51,6 +54,51 @@ Deno.test("a file that never stops computing is given up once, and later command
   assert.equal(await box.value("good"), 1);
   assert.deepEqual((await types(box)).types, ["@test/good"]);
   assert.equal(box.read("tries"), "x");
+});
+
+const SHARED = 'import { shared } from "./_lib/shared.ts";';
+const NEIGHBOURS = {
+  "ends the process later": ["setTimeout(() => Deno.exit(4), 20);", "await new Promise((go) => setTimeout(go, 200));"],
+  "spins later": ["setTimeout(() => { for (;;); }, 20);", "await new Promise((go) => setTimeout(go, 200));"],
+  "changes a shared object": [
+    `${SHARED} shared.taken = true;`,
+    `${SHARED} if (shared.taken) throw new Error("taken");`,
+  ],
+  "changes the folder": ['Deno.chdir("..");', 'Deno.statSync(".swamp.yaml");'],
+};
+
+for (const [deed, [culprit, victim]] of Object.entries(NEIGHBOURS)) {
+  Deno.test(`a file that ${deed} does not fail the next`, async () => {
+    using box = new Sandbox({
+      ...computing("a", "1", culprit),
+      ...computing("b", "1", victim),
+      "extensions/models/_lib/shared.ts": "export const shared = {};",
+    });
+    const found = await types(box);
+    assert.ok(found.types.includes("@test/b"), found.warnings.join("\n"));
+  });
+}
+
+Deno.test("many broken files share a second process, unless they fail because of each other", async () => {
+  const many = (head) => Object.assign({}, ...Array.from({ length: 12 }, (_, n) => computing(`m${n}`, "1", head)));
+  using box = new Sandbox(many('Deno.writeTextFileSync("pids", Deno.pid + " ", { append: true }); throw "broken";'));
+  assert.equal((await types(box)).warnings.length, 12);
+  assert.equal(new Set(box.read("pids").trim().split(" ")).size, 2);
+
+  box.write(many('if (globalThis.taken) throw "taken"; globalThis.taken = true;'));
+  assert.equal((await types(box)).types.length, 12);
+});
+
+Deno.test("a file that throws is imported again without a new build, unless its bundle is gone", async () => {
+  using box = new Sandbox(computing("m", "1", 'if (!Deno.env.get("TOKEN")) throw new Error("set TOKEN");'));
+  const builds = () => box.files(".swamp/bundles/builds");
+  const [cold, built] = [await types(box), builds()];
+  assert.deepEqual([await types(box), builds()], [cold, built]);
+  Deno.removeSync(box.path(".swamp/bundles/builds"), { recursive: true });
+  assert.deepEqual(await types(box), cold);
+
+  const rebuilt = builds();
+  assert.deepEqual([(await types(box, { env: { TOKEN: "1" } })).types, builds()], [["@test/m"], rebuilt]);
 });
 
 Deno.test("a file that throws for want of a variable works once that is set", async () => {
@@ -143,6 +191,37 @@ Deno.test("local files win over sources, sources in their order, and those over 
     assert.equal(await box.value("m"), name);
     Deno.removeSync(box.path(path));
   }
+});
+
+Deno.test("no other definition stands in for a file that breaks, until that is mended or removed", async () => {
+  const local = "extensions/models/m.ts";
+  using box = new Sandbox({
+    ...LOCKFILE,
+    ...definition("@test/m", "m"),
+    [local]: giving("@test/m", "local"),
+    [`${PULLED}/m.ts`]: giving("@test/m", "pulled"),
+    "extensions/models/sh.ts": giving("command/shell", "local"),
+  });
+  assert.equal(await box.value("m"), "local");
+  for (const text of ["export const model = {;", "throw 1; export const model = {};", "export const model = 7;"]) {
+    box.write({ [local]: text, "extensions/models/sh.ts": text });
+    assert.match((await box.fails("model method run m run")).error, /Unknown model type[^]*models\/m\.ts/);
+  }
+  assert.deepEqual((await box.ok("model type search")).results.filter(({ raw }) => /test|shell/.test(raw)), []);
+  await box.fails("model type describe command/shell");
+  Deno.removeSync(box.path(local));
+  assert.equal(await box.value("m"), "pulled");
+});
+
+Deno.test("a source with a malformed .swamp.yaml is left out, with a warning", async () => {
+  using box = new Sandbox({
+    ".swamp-sources.yaml": "sources:\n  - path: ../bad\n  - path: ../good\n",
+    "../bad/.swamp.yaml": "modelsDir: [",
+    "../good/m.ts": giving("@test/m", "good"),
+  });
+  const found = await types(box);
+  assert.deepEqual(found.types, ["@test/m"]);
+  assert.match(found.warnings.join("\n"), /^[^\n]*\.\.\/bad is not loaded: .*bad\/\.swamp\.yaml:\d[^\n]*$/);
 });
 
 Deno.test("a pulled file that cannot be built runs from the bundle that it came with", async () => {

@@ -67,6 +67,12 @@ Deno.test("lodash-es computes, and postgres speaks its protocol", async () => {
   assert.match(await greeting, /user\0ann\0database\0shop/);
 });
 
+Deno.test("ssh2 loads without its native addons, and makes a key", async () => {
+  const key = 'ssh.utils.generateKeyPairSync("ed25519").public';
+  using box = new Sandbox(computing("ssh", key, 'import ssh from "npm:ssh2@1.17.0";'));
+  assert.match(await box.value("ssh"), /^ssh-ed25519 /);
+});
+
 Deno.test("schemas of zod 3 coerce, validate and are described", async () => {
   using box = new Sandbox({
     ...definition("@test/old", "old", "globalArguments: {size: '3'}"),

@@ -10,6 +10,7 @@ import type { Report, ReportInfo } from "../reports/report.ts";
 import { inlineReports, type KindName, type ProviderKind, reportInfo } from "./kinds.ts";
 import type { Effort, ExtensionLoader, IndexedFile } from "./loader.ts";
 import { applyModelRules } from "./model_rules.ts";
+import { replacedByBroken, shadowByBroken } from "./shadows.ts";
 
 /** Something worth knowing about a file that loads all the same. */
 export interface CatalogWarning {
@@ -39,7 +40,7 @@ export class Catalog {
 
   /** A kind's files, each failure warned about once. */
   async files(kind: KindName, effort: Effort): Promise<IndexedFile[]> {
-    const found = await this.loader?.index(kind, effort) ?? [];
+    const found = shadowByBroken(await this.loader?.index(kind, effort) ?? []);
     const files = kind === "model" ? applyModelRules(found, this.builtIn.map(({ type }) => type)) : found;
     for (const file of files) {
       if (file.error) this.#fail(file, file.error);
@@ -50,8 +51,9 @@ export class Catalog {
 
   /** Every model type, without importing any. */
   async modelTypes(): Promise<{ raw: string; normalized: string }[]> {
-    const names = new Map(this.builtIn.map(({ type }) => [type, type]));
-    for (const file of (await this.files("model", "retry")).toReversed()) {
+    const files = await this.files("model", "retry");
+    const names = new Map(this.builtIn.flatMap(({ type }) => replacedByBroken(files, type) ? [] : [[type, type]]));
+    for (const file of files.toReversed()) {
       if (file.summary?.export !== "model") continue;
       names.set(file.summary.key, file.summary.title ?? file.summary.key);
       this.#noteReplacement(file);
@@ -66,7 +68,7 @@ export class Catalog {
       for (const name of names) {
         const own = files.filter(({ summary }) => summary?.key === name);
         const file = own.find(({ summary }) => summary?.export === "model");
-        const builtIn = this.builtIn.find(({ type }) => type === name);
+        const builtIn = this.builtIn.find(({ type }) => type === name && !replacedByBroken(files, type));
         if (!file && !builtIn) continue;
         if (file) this.#noteReplacement(file);
         const base = file ? await this.#open<ModelCode>(file) : builtIn && { code: builtIn };

@@ -13,10 +13,12 @@ export type LoadState = "Indexed" | "BundleBuildFailed" | "ValidationFailed" | "
 
 export interface IndexedFile extends ExtensionFile {
   state: LoadState;
-  /** If it is `Indexed`. */
+  /** If it is `Indexed`. The catalog drops that of a file which a broken one shadows. */
   summary?: Summary;
-  /** If it is not. */
+  /** If it is not `Indexed`. */
   error?: string;
+  /** With an error: what the file defined when it last loaded. */
+  lost?: Summary;
   /** SHA-256 of the content of all that it is built from. */
   fingerprint: string;
   /** Absolute; `""` if nothing was built. */

@@ -13,6 +13,7 @@ import type { SafeWriter } from "../files/safe_writer.ts";
 import { describeBundleError } from "./bundle_errors.ts";
 import { bundleAll, type Bundled } from "./bundler.ts";
 import { BUILDS, type Outcome, publishedPath } from "./index_file.ts";
+import type { Pattern } from "./patterns.ts";
 import { type Finding, probeAll } from "./prober.ts";
 import { type Project, readProject } from "./project.ts";
 import type { EmbeddedDenoRuntime } from "./runtime.ts";
@@ -32,43 +33,67 @@ export interface BuildSite {
 export interface BuildRequest {
   file: ExtensionFile;
   projectFiles: string[];
+  /** A failure that may have passed, of a file that has not changed since. */
+  earlier?: Built;
 }
 
 export interface Built {
   outcome: Outcome;
   /** Absolute. */
   inputs: string[];
+  patterns?: Pattern[];
 }
 
 /** Builds the files and imports each once, to learn what it exports. The results are in the order of the requests. */
 export async function buildAll(requests: BuildRequest[], site: BuildSite): Promise<Built[]> {
   if (site.kind.form === "document") return requests.map(({ file }) => readFrontMatter(file, site));
-  const what = count(requests.length, `${site.kind.name} file`);
   try {
-    site.observer.progress(`Bundling ${what}`);
-    const bundled = await bundleByProject(requests, site);
-    await fallBackOnShipped(requests, bundled, site);
-
-    let done = 0;
-    const outputs = bundled.flatMap(({ output }) => output ?? []);
-    const findings = await probeAll(site.runtime(), site.kind.name, outputs, () => {
-      site.observer.progress(`Loading ${what}: ${++done} done`);
-    });
-    const found = new Map(outputs.map((output, index) => [output, findings[index]]));
-    const mentionsCel = celFinder();
-    return bundled.map(({ inputs, output, errors }, index) => {
-      if (!output) {
-        const passing = errors.every(({ lasting }) => lasting) ? undefined : { at: Date.now(), hung: false };
-        const error = shortened(errors.map(describeBundleError).join("; "), site.repository);
-        return { inputs, outcome: { state: "BundleBuildFailed", error, passing } };
-      }
-      publish(requests[index].file, output, site);
-      const built = { bundle: relative(site.cache, output), usesCel: mentionsCel(output) || undefined };
-      return { inputs, outcome: { ...outcomeOf(found.get(output) ?? {}, inputs, site), ...built } };
-    });
+    const settled = await probeAgain(requests, site);
+    const rest = requests.filter((request) => !settled.has(request));
+    if (rest.length) (await buildAfresh(rest, site)).forEach((built, index) => settled.set(rest[index], built));
+    return requests.flatMap((request) => settled.get(request) ?? []);
   } finally {
     site.observer.progress(undefined);
   }
+}
+
+/** A bundle that now loads, or fails as it did, need not be built again. Any other result may be damage to the cache. */
+async function probeAgain(requests: BuildRequest[], site: BuildSite): Promise<Map<BuildRequest, Built>> {
+  const known = requests.flatMap((request) => {
+    const { earlier } = request;
+    return earlier?.outcome.bundle ? { request, earlier, path: join(site.cache, earlier.outcome.bundle) } : [];
+  });
+  const findings = await probeAll(site.runtime(), site.kind.name, known.map(({ path }) => path));
+  return new Map(known.flatMap(({ request, earlier }, index) => {
+    const { bundle, usesCel, error } = earlier.outcome;
+    const outcome = { ...outcomeOf(findings[index], earlier.inputs, site), bundle, usesCel };
+    return outcome.summary || outcome.error === error ? [[request, { ...earlier, outcome }]] : [];
+  }));
+}
+
+async function buildAfresh(requests: BuildRequest[], site: BuildSite): Promise<Built[]> {
+  const what = count(requests.length, `${site.kind.name} file`);
+  site.observer.progress(`Bundling ${what}`);
+  const bundled = await bundleByProject(requests, site);
+  await fallBackOnShipped(requests, bundled, site);
+
+  let done = 0;
+  const outputs = bundled.flatMap(({ output }) => output ?? []);
+  const findings = await probeAll(site.runtime(), site.kind.name, outputs, () => {
+    site.observer.progress(`Loading ${what}: ${++done} done`);
+  });
+  const found = new Map(outputs.map((output, index) => [output, findings[index]]));
+  const mentionsCel = celFinder();
+  return bundled.map(({ inputs, patterns, output, errors }, index) => {
+    if (!output) {
+      const passing = errors.every(({ lasting }) => lasting) ? undefined : { at: Date.now(), hung: false };
+      const error = shortened(errors.map(describeBundleError).join("; "), site.repository);
+      return { inputs, patterns, outcome: { state: "BundleBuildFailed", error, passing } };
+    }
+    publish(requests[index].file, output, site);
+    const built = { bundle: relative(site.cache, output), usesCel: mentionsCel(output) || undefined };
+    return { inputs, patterns, outcome: { ...outcomeOf(found.get(output) ?? {}, inputs, site), ...built } };
+  });
 }
 
 async function bundleByProject(requests: BuildRequest[], site: BuildSite): Promise<Bundled[]> {

@@ -2,6 +2,7 @@ import { formatPlace, type Place } from "../../domain/common/errors.ts";
 import { readText } from "../../domain/files/parse.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import type { ModuleGraph } from "./module_graph.ts";
+import { namesPackage, type Project, whyUnresolved } from "./project.ts";
 import { pathOfUrl } from "./urls.ts";
 
 export interface BundleError {
@@ -14,7 +15,7 @@ export interface BundleError {
 const LASTING = /^(SyntaxError|Module not found "file:|No matching export|Import ".*" not a dependency)/;
 
 /** The errors in what `deno bundle` printed. */
-export function parseBundleErrors(stderr: string, graph: ModuleGraph): BundleError[] {
+export function parseBundleErrors(stderr: string, graph: ModuleGraph, project: Partial<Project> = {}): BundleError[] {
   const blocks = stderr.split(/^error: /m).slice(1).filter((block) => !block.startsWith("bundling failed"));
   if (!blocks.length) return [{ message: stderr.trim() || "the bundler failed without a message", lasting: false }];
   return blocks.map((block) => {
@@ -22,11 +23,13 @@ export function parseBundleErrors(stderr: string, graph: ModuleGraph): BundleErr
     const cause = Array.from(block.matchAll(/^\s+\d+: (?!<unknown>)(.*)$/gm)).at(-1)?.[1];
     // This is said of every package when any one fails, so its place blames nobody.
     const at = !first.startsWith("Could not find constraint") && /^\s+at (file:\S+):(\d+):(\d+)$/m.exec(block);
-    const advice = first.includes("not a dependency") ? ": prefix it with npm: or jsr:, or map it in a deno.json" : "";
+    const bare = /^Import "(.*?)" not a dependency/.exec(first)?.[1];
+    const advice = bare ? `: ${whyUnresolved(project, bare)}` : "";
     return {
       message: first + advice + (cause ? ` ${cause}` : ""),
       place: at ? placeOf(first, at[1], { line: +at[2], column: +at[3] }, graph) : undefined,
-      lasting: LASTING.test(first),
+      lasting: LASTING.test(first) &&
+        !(bare && Object.keys(project.ranges ?? {}).some((name) => namesPackage(bare, name))),
     };
   });
 }

@@ -45,20 +45,25 @@ export async function discover(kind: Kind, { repository, localFolder, pulled, wa
   return all.filter(({ path }) => !seen.has(path) && seen.add(path));
 }
 
-function search(place: Omit<ExtensionFile, "path">, loose = false): Candidate[] {
-  const unreadable: Candidate[] = [];
-  const forgiving: FileReader = {
+/** A reader for which a folder that cannot be listed is empty. */
+export function forgivingReader(onUnreadable: (folder: string, reason: string) => void): FileReader {
+  return {
     ...diskReader,
     list(folder) {
       try {
         return diskReader.list(folder);
       } catch (error) {
         if (!(error instanceof SwampError)) throw error;
-        unreadable.push({ ...place, path: folder, unreadable: error.message });
+        onUnreadable(folder, error.message);
         return [];
       }
     },
   };
+}
+
+function search(place: Omit<ExtensionFile, "path">, loose = false): Candidate[] {
+  const unreadable: Candidate[] = [];
+  const forgiving = forgivingReader((path, reason) => unreadable.push({ ...place, path, unreadable: reason }));
   const enter = (folder: string, depth: number): boolean => {
     const name = basename(folder);
     if (name.startsWith("_") || NEVER_ENTERED.includes(name)) return false;

@@ -42,9 +42,12 @@ export class DiskExtensionLoader implements ExtensionLoader {
 
   index(kind: KindName, effort: Effort): Promise<IndexedFile[]> {
     return this.#inTurn(kind, (_path, { passing }) => {
-      if (effort === "fresh") return true;
+      if (effort === "fresh") return "rebuild";
       if (!passing || passing.at >= this.#startedAt) return false;
-      return passing.hung ? effort === "patient" : effort !== "cached" || Date.now() - passing.at > TRUST_FAILURE_MS;
+      const due = passing.hung
+        ? effort === "patient"
+        : effort !== "cached" || Date.now() - passing.at > TRUST_FAILURE_MS;
+      return due && "retry";
     });
   }
 
@@ -54,9 +57,8 @@ export class DiskExtensionLoader implements ExtensionLoader {
     } catch (error) {
       // The cache may have been deleted or damaged. If the fault is the file's own, the new build will say so.
       debug(this.site.observer, `Rebuilding ${file.path}, whose bundle failed: ${messageOf(error)}`);
-      const rebuilt = (await this.#inTurn(file.kind, (path) => path === file.path)).find(({ path }) =>
-        path === file.path
-      );
+      const files = await this.#inTurn(file.kind, (path) => path === file.path && "rebuild");
+      const rebuilt = files.find(({ path }) => path === file.path);
       if (rebuilt?.state !== "Indexed") throw rebuilt?.error ? new Error(rebuilt.error) : error;
       return await this.#import({ ...rebuilt, summary: file.summary });
     }

@@ -1,11 +1,12 @@
 import { join, relative } from "pathe";
 import { fnv1a } from "../../domain/common/hash.ts";
-import { isFields, jsonOrUndefined } from "../../domain/common/values.ts";
+import { isFields, jsonOrUndefined, own } from "../../domain/common/values.ts";
 import type { Summary } from "../../domain/extensions/kinds.ts";
 import type { ExtensionFile, LoadState } from "../../domain/extensions/loader.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import type { FileState } from "./file_states.ts";
+import type { Pattern } from "./patterns.ts";
 
 /** What came of building and importing one entry file. */
 export interface Outcome {
@@ -25,6 +26,10 @@ export interface IndexEntry extends Outcome {
   inputs: string[];
   /** Those of them that hold its import map. */
   configs: string;
+  /** Those of its computed imports, as keys. */
+  patterns?: Pattern[];
+  /** For a file that failed: what it defined when it last loaded. */
+  lost?: Summary;
   fingerprint: string;
 }
 
@@ -34,6 +39,8 @@ export interface Index {
   builder: string;
   files: Record<string, FileState>;
   entries: Record<string, IndexEntry>;
+  /** When each build that no entry uses was first found so. */
+  dropped?: Record<string, number>;
 }
 
 const INDEX_FILE = "index.v1.json";
@@ -51,15 +58,17 @@ export function readIndex(cache: string, builder: string): Index {
   return usable ? saved as unknown as Index : { builder, files: {}, entries: {} };
 }
 
-export function saveIndex(cache: string, index: Index, writer: SafeWriter): void {
-  writer.write(join(cache, INDEX_FILE), JSON.stringify(index), { cache: true });
+/** Saves the index, and removes the builds that it has not used for an hour. */
+export function saveIndex(cache: string, index: Index, writer: SafeWriter, now = Date.now()): void {
   const used = new Set(Object.values(index.entries).map(({ bundle }) => bundle?.split("/")[1]));
+  const dropped: Record<string, number> = {};
   for (const { name } of diskReader.list(join(cache, BUILDS))) {
-    const folder = join(cache, BUILDS, name);
     if (used.has(name)) continue;
-    const age = Date.now() - Number(ifPresent(() => Deno.statSync(folder))?.mtime);
-    if (age > KEEP_UNUSED_MS) writer.remove(folder, { cache: true });
+    const since = own(index.dropped, name) ?? now;
+    if (now - since > KEEP_UNUSED_MS) writer.remove(join(cache, BUILDS, name), { cache: true });
+    else dropped[name] = since;
   }
+  writer.write(join(cache, INDEX_FILE), JSON.stringify({ ...index, dropped }), { cache: true });
 }
 
 /** Where other tools look for a file's bundle, and where that of a pulled extension arrives. */

@@ -1,5 +1,4 @@
 import { oneLine } from "../../domain/common/text.ts";
-import { pathOfUrl } from "./urls.ts";
 
 export interface Import {
   /** As written. */
@@ -21,20 +20,22 @@ interface DenoInfo {
   }[];
 }
 
-/** The imports of each local module, by its URL. Type-only imports are left out: they cannot change a bundle. */
+/** The imports of each module that loads, by its URL. Type-only imports are left out: they cannot change a bundle. */
 export type ModuleGraph = Map<string, Import[]>;
 
 /** From the output of `deno info --json`. */
 export function parseModuleGraph(json: string): ModuleGraph {
   const { modules }: DenoInfo = JSON.parse(json);
-  return new Map(modules.map(({ specifier, dependencies = [] }) => [
-    specifier,
-    dependencies.flatMap(({ specifier, code }) =>
-      code
-        ? { specifier, url: code.specifier, line: code.span.start.line + 1, column: code.span.start.character + 1 }
-        : []
-    ),
-  ]));
+  return new Map(
+    modules.filter(({ error }) => !error).map(({ specifier, dependencies = [] }) => [
+      specifier,
+      dependencies.flatMap(({ specifier, code }) =>
+        code
+          ? { specifier, url: code.specifier, line: code.span.start.line + 1, column: code.span.start.character + 1 }
+          : []
+      ),
+    ]),
+  );
 }
 
 /** From the same output: why each module that could not be had failed, by its URL. */
@@ -43,12 +44,11 @@ export function parseModuleErrors(json: string): Map<string, string> {
   return new Map(modules.flatMap(({ specifier, error }) => error ? [[specifier, oneLine(error)]] : []));
 }
 
-/** The paths of the local files that a module imports, however indirectly, missing ones included. */
-export function localFilesBelow(graph: ModuleGraph, start: string): Set<string> {
+/** The URLs of a module and of the local ones that it imports, however indirectly, missing ones included. */
+export function localModulesBelow(graph: ModuleGraph, start: string): string[] {
   const urls = new Set([start]);
   for (const url of urls) {
     for (const { url: next } of graph.get(url) ?? []) if (next?.startsWith("file:")) urls.add(next);
   }
-  urls.delete(start);
-  return new Set(Array.from(urls, pathOfUrl));
+  return [...urls];
 }

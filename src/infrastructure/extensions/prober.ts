@@ -1,4 +1,5 @@
 import { encodeText } from "../../domain/common/text.ts";
+import { mapPooled } from "../../domain/common/timers.ts";
 import type { KindName, Verdict } from "../../domain/extensions/kinds.ts";
 import { signal } from "../processes/process_table.ts";
 import { pump } from "../processes/shell.ts";
@@ -16,29 +17,61 @@ export type Finding = Verdict | { thrown: string; stack?: string; hung?: boolean
 
 const IMPORT_LIMIT_MS = 10_000;
 const HUNG = `its import did not finish within ${IMPORT_LIMIT_MS / 1000} s`;
+/** After this long, a file that is not the first of its process gets a process of its own and the whole limit. */
+const SHARED_LIMIT_MS = 3000;
+/** Up to this many suspects get a process each straight away. */
+const FEW = 8;
 
-/** Imports bundles in another process and gives a finding for each, in order. */
+/**
+ * Imports bundles in another process and gives a finding for each, in order. They share that process while all is well;
+ * a failure that an earlier file may have caused is checked without that file.
+ */
 export async function probeAll(
   runtime: EmbeddedDenoRuntime,
   kind: KindName,
   bundles: string[],
-  onFinding: () => void,
+  onFinding: () => void = () => {},
 ): Promise<Finding[]> {
-  const findings: Finding[] = [];
-  const add = (finding: Finding): void => {
-    findings.push(finding);
-    onFinding();
-  };
-  while (findings.length < bundles.length) {
-    const ending = await probe(runtime, {
-      kind,
-      urls: bundles.slice(findings.length).map(fileUrl),
-      marker: crypto.randomUUID(),
-    }, add);
-    // The file after the last answer is the one that ended the process. The rest get a new one.
-    if (findings.length < bundles.length) add(ending);
+  const first = await probeInTurn(runtime, kind, bundles, onFinding);
+  const findings = new Map(bundles.map((bundle, index) => [bundle, first[index].finding]));
+  const suspects = bundles.filter((_, index) => first[index].suspect).reverse();
+  if (suspects.length > FEW) {
+    // Files that fail just the same in the opposite order, and without the healthy ones, fail by themselves.
+    const second = await probeInTurn(runtime, kind, suspects);
+    const same = second.every(({ finding }, index) => reasonOf(finding) === reasonOf(findings.get(suspects[index])));
+    if (same) return [...findings.values()];
   }
-  return findings;
+  await mapPooled(suspects, navigator.hardwareConcurrency, async (bundle) => {
+    const [{ finding }] = await probeInTurn(runtime, kind, [bundle]);
+    findings.set(bundle, finding);
+  });
+  return [...findings.values()];
+}
+
+function reasonOf(finding: Finding = {}): string | undefined {
+  return "thrown" in finding ? finding.thrown : "problems" in finding ? finding.problems.join() : undefined;
+}
+
+/** A suspect is a file that failed after others had run in its process. */
+async function probeInTurn(
+  runtime: EmbeddedDenoRuntime,
+  kind: KindName,
+  bundles: string[],
+  onFinding?: () => void,
+): Promise<{ finding: Finding; suspect: boolean }[]> {
+  const results: { finding: Finding; suspect: boolean }[] = [];
+  while (results.length < bundles.length) {
+    const start = results.length;
+    const add = (finding: Finding): void => {
+      results.push({ finding, suspect: results.length > start && reasonOf(finding) !== undefined });
+      onFinding?.();
+    };
+    const urls = bundles.slice(start).map(fileUrl);
+    const ending = await probe(runtime, { kind, urls, marker: crypto.randomUUID() }, add);
+    // Only a process's first file is blamed for its end. A later one becomes the first of the next.
+    if (results.length === start) add(ending);
+  }
+  return results;
 }
 
 async function probe(
@@ -61,15 +94,17 @@ async function probe(
   }).spawn();
 
   let hung = false;
-  const timer = setTimeout(() => {
+  const giveUp = (): void => {
     hung = true;
     signal(child.pid, "SIGKILL");
-  }, IMPORT_LIMIT_MS);
+  };
+  let timer = setTimeout(giveUp, IMPORT_LIMIT_MS);
   let complaint = "";
   const pumps = [
     pump(child.stdout, (line) => {
       if (!line.startsWith(request.marker)) return;
-      timer.refresh();
+      clearTimeout(timer);
+      timer = setTimeout(giveUp, SHARED_LIMIT_MS);
       add(JSON.parse(line.slice(request.marker.length)));
     }),
     pump(child.stderr, (line) => complaint = line.startsWith("error: ") ? line.slice("error: ".length) : complaint),

@@ -1,18 +1,20 @@
 // Brings one kind's index up to date. A warm command spends its time here, once for each of perhaps thousands of files.
-import { relative } from "pathe";
+import { join, relative } from "pathe";
 import { sha256 } from "../../domain/common/hash.ts";
 import { own } from "../../domain/common/values.ts";
 import { looksLikeEntry } from "../../domain/extensions/kinds.ts";
 import type { IndexedFile } from "../../domain/extensions/loader.ts";
-import type { BuildRequest, BuildSite } from "./builder.ts";
+import type { BuildRequest, BuildSite, Built } from "./builder.ts";
 import type { Candidate } from "./discovery.ts";
 import { FileStates, whyUnreadable } from "./file_states.ts";
 import { type IndexEntry, readIndex, saveIndex } from "./index_file.ts";
+import { filesMatching, type Pattern } from "./patterns.ts";
 import { projectFileFinder } from "./project_files.ts";
 
-/** Whether to build a file again although it has not changed. */
-export type Redo = (path: string, entry: IndexEntry) => boolean;
+/** What to do with a file that has not changed. A `retry` imports its bundle again if it has one, and else builds it. */
+export type Redo = (path: string, entry: IndexEntry) => "rebuild" | "retry" | false;
 
+type KeyOf = (path: string) => string;
 type Site = Omit<BuildSite, "onInputs"> & { version: string };
 
 /** The entry files among the candidates, each built if it is new or stale. */
@@ -31,32 +33,56 @@ export async function refreshIndex(candidates: Candidate[], redo: Redo, site: Si
   const stale: BuildRequest[] = [];
   candidates.forEach((file, index) => {
     const key = keys[index];
+    const unreadable = file.unreadable ?? whyUnreadable(states.current[key]);
+    if (unreadable) entries[key] = { ...UNREADABLE, error: unreadable, lost: lostBy(own(saved.entries, key)) };
     if (!states.current[key][2]) return;
     const projectFiles = projectFilesOf(file);
     const entry = own(saved.entries, key);
-    const current = entry?.configs === projectFiles.map(keyOf).join() && !redo(file.path, entry) &&
-      entry.inputs.every((input) => states.isUnchanged(input));
-    if (current) entries[key] = entry;
-    else stale.push({ file, projectFiles });
+    const current = entry?.configs === projectFiles.map(keyOf).join() && entry.state !== UNREADABLE.state &&
+      entry.inputs.every((input) => states.isUnchanged(input)) &&
+      !entry.patterns?.some((pattern) => hasNewMatch(pattern, entry, repository, keyOf));
+    const again = current ? redo(file.path, entry) : "rebuild";
+    if (entry && !again) entries[key] = entry;
+    else {stale.push({
+        file,
+        projectFiles,
+        earlier: entry && again === "retry" ? asBuilt(entry, repository) : undefined,
+      });}
   });
 
-  if (stale.length) Object.assign(entries, await build(stale, states, keyOf, site));
+  if (stale.length) Object.assign(entries, await build(stale, states, keyOf, saved.entries, site));
   if (stale.length || states.changed) {
-    saveIndex(cache, { builder: version, files: states.current, entries }, site.writer);
+    saveIndex(cache, { ...saved, files: states.current, entries }, site.writer);
   }
   return candidates.flatMap((file, index) => {
-    const unreadable = file.unreadable ?? whyUnreadable(states.current[keys[index]]);
-    const entry = unreadable ? { ...UNREADABLE, error: unreadable } : own(entries, keys[index]);
+    const entry = own(entries, keys[index]);
     return entry?.summary || entry?.error ? indexed(file, entry, cache) : [];
   });
 }
 
 const UNREADABLE: IndexEntry = { state: "EntryPointUnreadable", inputs: [], configs: "", fingerprint: "" };
 
+function lostBy(before: IndexEntry | undefined): IndexEntry["lost"] {
+  return before?.summary ?? before?.lost;
+}
+
+function hasNewMatch([start, end]: Pattern, { inputs }: IndexEntry, repository: string, keyOf: KeyOf): boolean {
+  return filesMatching([join(repository, start), end]).some((path) => !inputs.includes(keyOf(path)));
+}
+
+function asBuilt(entry: IndexEntry, repository: string): Built {
+  return {
+    outcome: entry,
+    inputs: entry.inputs.map((key) => join(repository, key)),
+    patterns: entry.patterns?.map(([start, end]) => [join(repository, start), end]),
+  };
+}
+
 async function build(
   stale: BuildRequest[],
   states: FileStates,
-  keyOf: (path: string) => string,
+  keyOf: KeyOf,
+  before: Record<string, IndexEntry>,
   site: Site,
 ): Promise<Record<string, IndexEntry>> {
   const onInputs = (paths: string[]): Promise<void> => states.look(paths.map(keyOf));
@@ -65,11 +91,17 @@ async function build(
   const built = await buildAll(stale, { ...site, onInputs });
   await onInputs(built.flatMap(({ inputs }) => inputs));
   const entries = stale.map(async ({ file, projectFiles }, index): Promise<[string, IndexEntry]> => {
-    const inputs = [...built[index].inputs, ...projectFiles].sort().map(keyOf);
+    const { outcome, patterns } = built[index];
+    const inputs = [...new Set([...built[index].inputs, ...projectFiles])].sort().map(keyOf);
     const fingerprint = await sha256(inputs.map((key) => states.current[key][1]).join());
     return [keyOf(file.path), {
-      ...built[index].outcome,
+      ...outcome,
+      lost: outcome.error ? lostBy(own(before, keyOf(file.path))) : undefined,
       inputs,
+      // A start may end in a slash, which the key of a path outside the repository would lose.
+      patterns: patterns?.length
+        ? patterns.map(([start, end]) => [keyOf(`${start}*`).slice(0, -1) || "./", end])
+        : undefined,
       configs: projectFiles.map(keyOf).join(),
       fingerprint,
     }];
@@ -78,7 +110,7 @@ async function build(
 }
 
 function indexed({ kind, from, folder, root, pulled, path }: Candidate, entry: IndexEntry, cache: string): IndexedFile {
-  const { state, summary, error, fingerprint, bundle, usesCel } = entry;
+  const { state, summary, error, lost, fingerprint, bundle, usesCel } = entry;
   const bundlePath = bundle ? `${cache}/${bundle}` : "";
-  return { kind, from, folder, root, pulled, path, state, summary, error, fingerprint, bundlePath, usesCel };
+  return { kind, from, folder, root, pulled, path, state, summary, error, lost, fingerprint, bundlePath, usesCel };
 }

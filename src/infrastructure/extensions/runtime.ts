@@ -16,11 +16,11 @@ export class EmbeddedDenoRuntime {
   #cache?: string;
 
   /** Runs a subcommand to its end, for two minutes at most. */
-  async run(args: string[], cwd: string): Promise<DenoResult> {
+  async run(args: string[], cwd: string, env: Record<string, string> = {}): Promise<DenoResult> {
     const child = new Deno.Command(this.path, {
       args,
       cwd,
-      env: { DENO_DIR: await this.#denoDir(), DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1", RUST_BACKTRACE: "0" },
+      env: { DENO_DIR: await this.#denoDir(), DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1", RUST_BACKTRACE: "0", ...env },
       stdin: "null",
       stdout: "piped",
       stderr: "piped",

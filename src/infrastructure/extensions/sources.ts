@@ -1,4 +1,6 @@
 import { dirname, join, resolve } from "pathe";
+import { SwampError } from "../../domain/common/errors.ts";
+import { oneLine } from "../../domain/common/text.ts";
 import { type Kind, KINDS } from "../../domain/extensions/kinds.ts";
 import { readDocument, readText } from "../../domain/files/parse.ts";
 import { MARKER_FILE, toRepoConfig } from "../../domain/repo/config.ts";
@@ -40,8 +42,13 @@ export async function sourceFolders(
   for (const { path, only } of sources ?? []) {
     if (only && !only.includes(kind.folder)) continue;
     for (const root of await expand(path, mainWorkTree(repository))) {
-      if (diskReader.kind(root) === "folder") found.push(layoutOf(root, kind));
-      else warn(`${SOURCES_FILE}: the source ${path} is not a folder (looked at ${root})`);
+      try {
+        if (diskReader.kind(root) === "folder") found.push(layoutOf(root, kind));
+        else warn(`${SOURCES_FILE}: the source ${path} is not a folder (looked at ${root})`);
+      } catch (error) {
+        if (!(error instanceof SwampError)) throw error;
+        warn(`${SOURCES_FILE}: the source ${path} is not loaded: ${oneLine(error.message)}`);
+      }
     }
   }
   return found;

@@ -4,6 +4,10 @@ export function fileUrl(path: string): string {
   return new URL(`file://${path.replace(/[%#?\\\t\n\r]| $/g, encodeURIComponent)}`).href;
 }
 
+/** Like Deno, takes a `%` that begins no escape as itself. `%00` stays too, as no path can hold what it stands for. */
 export function pathOfUrl(url: string): string {
-  return decodeURIComponent(new URL(url).pathname);
+  return new URL(url).pathname.replace(
+    /(%(?!00)[\da-f]{2})+/gi,
+    (escapes) => new TextDecoder().decode(Uint8Array.fromHex(escapes.replaceAll("%", ""))),
+  );
 }
