@@ -47,7 +47,8 @@ export function memoryWorkspace(contents: MemoryContents): ContextPorts & { data
     find: (nameOrId) => found.find(({ definition: { name, id } }) => name === nameOrId || id === nameOrId),
     scan: () => ({ found, skipped: [] }),
   };
-  return { root, data, definitions, redactor: new Redactor(), vaults: vaultService(vaults), files: NO_FILES };
+  const redactor = new Redactor();
+  return { root, data, definitions, redactor, vaults: vaultService(vaults, redactor), files: NO_FILES };
 }
 
 function seed(store: MemoryData, { modelType, modelId, data, content }: TestArtifact): void {
@@ -68,15 +69,22 @@ function seed(store: MemoryData, { modelType, modelId, data, content }: TestArti
   store.seed(model, metadata, bytes);
 }
 
-function vaultService(vaults: Record<string, VaultProvider>): VaultService {
+function vaultService(vaults: Record<string, VaultProvider>, redactor: Redactor): VaultService {
   const named = (name: string): VaultProvider => {
     const vault = own(vaults, name);
     if (vault) return vault;
     throw new Error(`There is no vault "${name}": pass one in the test context's vaults`);
   };
   return {
-    get: async (vault, key) => await named(vault).get(key),
-    put: async (vault, key, value) => await named(vault).put(key, value),
+    async get(vault, key) {
+      const secret = await named(vault).get(key);
+      redactor.add(secret);
+      return secret;
+    },
+    async put(vault, key, value) {
+      redactor.add(value);
+      await named(vault).put(key, value);
+    },
     list: async (vault) => await named(vault).list(),
     delete: async (vault, key) => await named(vault).delete?.(key),
     getVaultNames: () => Object.keys(vaults),

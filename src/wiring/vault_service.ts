@@ -16,10 +16,10 @@ export function vaultService(
   const getVaultNames = (): string[] => [...new Set(vaultFiles.scan().found.map(({ definition }) => definition.name))];
   return {
     get: async (vault, key, caller) => await (await open(vault)).get(key, caller),
-    async put(vault, key, value, caller) {
+    async put(vault, key, value, caller, masked = true) {
       // It is a secret even if the vault turns out not to be there.
-      redactor.add(value);
-      await (await open(vault)).put(key, value, caller);
+      if (masked) redactor.add(value);
+      await (await open(vault)).put(key, value, caller, undefined, masked);
     },
     list: async (vault) => await (await open(vault)).list(),
     delete: async (vault, key, caller) => await (await open(vault)).delete(key, caller),

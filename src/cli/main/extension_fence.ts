@@ -40,6 +40,8 @@ export function fenceInExtensions({ terminal, log, redactor, cancellation }: Sur
       return bytes.length;
     };
     Object.assign(Deno[name], { writeSync, write: (bytes: Uint8Array) => Promise.resolve(writeSync(bytes)) });
+    const writable = once(() => new WritableStream<Uint8Array>({ write: (bytes) => void writeSync(bytes) }));
+    Object.defineProperty(Deno[name], "writable", { get: writable, configurable: true });
   }
 
   fenceInChildren(terminal, redactor);

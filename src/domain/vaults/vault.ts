@@ -94,8 +94,11 @@ export class Vault {
     });
   }
 
-  async put(key: string, value: string, caller?: string, tags?: Record<string, string>): Promise<void> {
-    await this.#write(key, value, tags);
+  async put(key: string, value: string, caller?: string, tags?: Record<string, string>, masked = true): Promise<void> {
+    await this.#write(key, value, tags, masked).catch((error) => {
+      this.ports.redactor.add(value);
+      throw error;
+    });
     this.#reads.delete(key);
     this.#record("put", key, caller);
   }
@@ -189,8 +192,8 @@ export class Vault {
     });
   }
 
-  #write(key: string, value: string, tags?: Record<string, string>): Promise<void> {
-    this.ports.redactor.add(value);
+  #write(key: string, value: string, tags?: Record<string, string>, masked = true): Promise<void> {
+    if (masked) this.ports.redactor.add(value);
     return this.#ask("store", key, () => {
       // Extensions call this too, and no compiler has checked them.
       if (typeof value !== "string") throw new Error(`a secret must be a string, not ${typeof value}`);

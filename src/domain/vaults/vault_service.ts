@@ -5,7 +5,8 @@
 export interface VaultService {
   /** Runs the secret's refresh hook first, if that is due. */
   get(vault: string, key: string, callerContext?: string): Promise<string>;
-  put(vault: string, key: string, value: string, callerContext?: string): Promise<void>;
+  /** With `masked` false, the redactor learns the value only if it cannot be stored. */
+  put(vault: string, key: string, value: string, callerContext?: string, masked?: boolean): Promise<void>;
   list(vault: string): Promise<string[]>;
   delete(vault: string, key: string, callerContext?: string): Promise<void>;
   /** In order of name. */

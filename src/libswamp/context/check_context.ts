@@ -10,7 +10,6 @@ import type { Definition } from "../../domain/models/definition.ts";
 import { createLogger } from "../../domain/models/logger.ts";
 import type { CodeOrigin, ModelType } from "../../domain/models/model_type.ts";
 import { typeName } from "../../domain/models/type_name.ts";
-import { readSecret } from "../../domain/vaults/read_secret.ts";
 import type { VaultService } from "../../domain/vaults/vault_service.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { dataRepository, definitionRepository, type Stores } from "./repositories.ts";
@@ -88,10 +87,9 @@ export function checkContext(workspace: ContextPorts, call: Call, origin: CodeOr
 }
 
 /** The six members that extensions are promised, with the arguments that they may choose. */
-function vaultService(workspace: ContextPorts): VaultService {
-  const { vaults } = workspace;
+function vaultService({ vaults }: ContextPorts): VaultService {
   return {
-    get: (vault, key) => readSecret(workspace, { vault, key }),
+    get: (vault, key) => vaults.get(vault, key),
     put: (vault, key, value) => vaults.put(vault, key, value),
     list: (vault) => vaults.list(vault),
     delete: (vault, key) => vaults.delete(vault, key),

@@ -7,7 +7,6 @@ import { type DataRecord, toRecord } from "../../domain/data/records.ts";
 import { queryData } from "../../domain/expressions/query.ts";
 import type { MethodContext } from "../../domain/models/context.ts";
 import type { CodeOrigin } from "../../domain/models/model_type.ts";
-import { readSecret } from "../../domain/vaults/read_secret.ts";
 import { vaultReference } from "../../domain/vaults/vault_service.ts";
 import { type Call, checkContext, type ContextPorts } from "./check_context.ts";
 import type { RunData } from "./run_data.ts";
@@ -52,7 +51,9 @@ async function readResource(
   if (!text?.includes("${{")) return value;
   return await mapStringsAsync(value, async (field) => {
     const reference = vaultReference(field);
-    return reference ? await readSecret(workspace, reference, "data-writer:vault-ref-resolve") : field;
+    return reference
+      ? await workspace.vaults.get(reference.vault, reference.key, "data-writer:vault-ref-resolve")
+      : field;
   });
 }
 

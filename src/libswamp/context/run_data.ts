@@ -80,8 +80,6 @@ export class RunData {
       const { redactor, vaults, data: store } = this.workspace;
       const given = JSON.parse(json);
       const secrets = sensitiveFields(vaults, this.call, { spec, specName, name }, given);
-      // Under `sensitiveOutput` a value may be as common as "active", and masking that would damage all other data.
-      if (!spec.sensitiveOutput) redactor.add(secrets.map(({ secret }) => secret));
       if (secrets.length || this.#lastPut) await this.#put(secrets);
 
       const attributes = secrets.reduce((values, { path, reference }) => replaceAt(values, path, reference), given);
@@ -154,8 +152,10 @@ export class RunData {
   }
 
   #put(secrets: SensitiveField[]): Promise<unknown> {
+    const { vaults, redactor } = this.workspace;
+    redactor.add(secrets.filter(({ masked }) => masked).map(({ secret }) => secret));
     const put = async (): Promise<void> => {
-      for (const { vault, key, secret } of secrets) await this.workspace.vaults.put(vault, key, secret);
+      for (const { vault, key, secret, masked } of secrets) await vaults.put(vault, key, secret, undefined, masked);
     };
     return this.#lastPut = this.#lastPut?.then(put, put) ?? put();
   }

@@ -11,6 +11,8 @@ export interface SensitiveField {
   key: string;
   secret: string;
   reference: string;
+  /** Not what only `sensitiveOutput` covers: that may be as common as "active", and masking it would damage other data. */
+  masked: boolean;
 }
 
 export function isSensitive(spec: ResourceSpec): boolean {
@@ -61,7 +63,8 @@ export function sensitiveFields(
         { hint: "Change the vaultName or vaultKey of that field or its resource." },
       );
     }
-    return { path, vault, key, reference, secret: typeof value === "string" ? value : JSON.stringify(value) };
+    const masked = spec.schema.sensitive.some(([top]) => top === path[0]);
+    return { path, vault, key, reference, masked, secret: typeof value === "string" ? value : JSON.stringify(value) };
   });
 }
 

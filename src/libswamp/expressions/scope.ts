@@ -7,7 +7,6 @@ import { queryData } from "../../domain/expressions/query.ts";
 import type { Reference } from "../../domain/expressions/references.ts";
 import type { Inert, Templated } from "../../domain/expressions/template.ts";
 import type { Definition } from "../../domain/models/definition.ts";
-import { readSecret } from "../../domain/vaults/read_secret.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { dataFunctions, fileFunctions } from "./data_functions.ts";
 
@@ -31,7 +30,7 @@ export function scopeOf(workspace: Workspace, self: Definition, options: ScopeOp
   });
   const lookUp = (nameOrId: string): Definition | undefined => find(nameOrId)?.value;
   const secrets = memoize((vault: string) =>
-    memoize((key: string) => readSecret(workspace, { vault, key }, "expression:vault-resolve"))
+    memoize((key: string) => workspace.vaults.get(vault, key, "expression:vault-resolve"))
   );
   return async (references) => {
     const { Functions } = await loadCel();
