@@ -87,6 +87,7 @@ Deno.test("a second Ctrl-C ends a method that ignores the first, and frees its l
     child.kill("SIGINT");
   }
   assert.equal((await done).code, 130);
+  assert.equal((await box.ok("model output get m")).status, "cancelled");
   assert.deepEqual(leftovers(box), []);
 });
 
@@ -169,4 +170,43 @@ Deno.test("whatever way an extension prints, stdout is one document, and timers 
   const { out, stderr } = await box.run("model method run m run --json");
   assert.equal(out.dataArtifacts[0].attributes.value, 0);
   assert.match(stderr, /on import.*\{a.*b\nc\ne\nf\n/s);
+});
+
+const blocking = (script) =>
+  `(Deno.writeTextFileSync("started", ""), new Deno.Command("sh", { args: ["-c", "${script}"] }).outputSync().code)`;
+
+Deno.test("a method that blocks keeps its lock past its expiry, and is still cancelled", async () => {
+  using box = new Sandbox(computing("m", blocking("until [ -e go ]; do sleep 0.05; done; sleep 0.2")));
+  const { child, done } = box.spawn(EXECUTABLE, "model method run m run --json".split(" "));
+  await until(() => box.exists("started"), "the method's start");
+  const [lock] = leftovers(box);
+  box.write({ [lock]: box.read(lock).replace(/"acquiredAt": "\d+/, '"acquiredAt": "2001') });
+  await box.fails("model evaluate m", { code: 75, env: { SWAMP_LOCK_TIMEOUT_MS: "50" } });
+  child.kill("SIGTERM");
+  box.write({ go: "" });
+  assert.equal((await done).err.code, "cancelled");
+
+  box.write(computing("slow", blocking("sleep 1.2")));
+  assert.match((await box.fails("model method run slow run --timeout 1")).error, /timeout/);
+});
+
+Deno.test("a timeout ends the descendants that made a process group of their own", async () => {
+  using box = withShell();
+  await box.fails(shell("bash -c 'set -m; sleep 100 & echo $! > pid; wait'; echo late", "--input", "timeout=1000"));
+  assert.equal(await isRunning(box, Number(box.read("pid"))), false);
+});
+
+Deno.test("a job left in the background may go on printing", { ignore: Deno.build.os !== "linux" }, async () => {
+  using box = withShell();
+  await box.ok(shell("(until [ -e go ]; do sleep 0.05; done; seq 99999 && echo b >&2 && touch alive) & echo a"));
+  box.write({ go: "" });
+  await until(() => box.exists("alive"), "the job's output to be taken");
+});
+
+Deno.test("a throw shows its place in the source", async () => {
+  using box = new Sandbox(computing("m", "fail()", '\nconst fail = (): void => { throw new Error("no"); };'));
+  assert.match(
+    (await box.run("model method run m run")).stderr,
+    /^error: no\n {2}at extensions\/models\/m\.ts:2:\d+\n/m,
+  );
 });

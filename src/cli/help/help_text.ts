@@ -1,6 +1,7 @@
 import { type Command, type Flag, type View, visibleSubcommands, wordsOf } from "../kit/command.ts";
 import { GLOBAL_FLAGS, HELP_FLAG, listedFlags, spellings, VERSION_FLAG } from "../kit/flags.ts";
 import { usage } from "../kit/parse_args.ts";
+import { wrap } from "../view/wrap.ts";
 
 const WIDEST = 100;
 
@@ -47,10 +48,4 @@ export function flagTerm(flag: Flag): string {
 export function flagText({ description, choices, repeats, default: fallback }: Flag): string {
   const notes = [repeats && "repeatable", fallback && `default: ${fallback}`].filter(Boolean).join("; ");
   return description + (choices ? `: ${choices.join(", ")}` : "") + (notes ? ` (${notes})` : "");
-}
-
-function wrap(text: string, width: number, margin = 0): string {
-  const room = Math.max(20, width - margin);
-  const lines = text.match(new RegExp(String.raw`\S.{0,${room - 1}}(?=\s|$)|\S+`, "g")) ?? [];
-  return lines.join(`\n${" ".repeat(margin)}`);
 }

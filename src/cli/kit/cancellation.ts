@@ -9,6 +9,9 @@ export class Cancellation {
   readonly #controller = new AbortController();
   #watching = false;
 
+  /** `onInterrupt` is called for the first Ctrl-C. */
+  constructor(private readonly onInterrupt: () => void) {}
+
   /** From the first call on, signals no longer end the process, but fire the returned signal. */
   watch(timeout?: { ms: number; text: string }): AbortSignal {
     if (timeout) {
@@ -23,6 +26,7 @@ export class Cancellation {
     for (const name of ["SIGINT", "SIGTERM", ...ignoresHangUp() ? [] : ["SIGHUP"] as const] as const) {
       Deno.addSignalListener(name, () => {
         if (name === "SIGINT" && interrupts++) exit(EXIT_ON_SECOND_INTERRUPT);
+        if (name === "SIGINT") this.onInterrupt();
         this.#cancel(`it got the signal ${name}`);
       });
     }

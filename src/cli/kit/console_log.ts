@@ -93,6 +93,7 @@ export class ConsoleLog implements Observer {
     else if (this.options.raw) line = formatLogLine(entry, time);
     else if (isRunOutput) line = level === "info" ? entry.text : paint(entry.text);
     else line = `${paint(`${level}:`)} ${entry.text}`;
-    this.terminal.say(stream, `${line}${extra}\n`);
+    if (isRunOutput || this.options.raw) this.terminal.say(stream, `${line}${extra}\n`);
+    else this.terminal.remark(`${line}${extra}\n`);
   }
 }

@@ -1,6 +1,6 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { didYouMean } from "../../domain/common/suggest.ts";
-import { type Command, findSubcommand, type Flag, visibleSubcommands, wordsOf } from "./command.ts";
+import { allCommands, type Command, findSubcommand, type Flag, visibleSubcommands, wordsOf } from "./command.ts";
 import { GLOBAL_FLAGS, HELP_FLAG, REPO_DIR_FLAG, VERSION_FLAG } from "./flags.ts";
 
 export interface CommandLine {
@@ -109,9 +109,16 @@ export function usageError(path: Command[], message: string, suggestion = ""): S
 }
 
 function unknownCommand(path: Command[], word: string): SwampError {
-  const names = visibleSubcommands(path[path.length - 1]).map(({ name }) => name);
+  const group = path[path.length - 1];
+  const deeper = allCommands(group, path.slice(0, -1)).filter((found) =>
+    found.length > path.length && found.at(-1)?.name === word
+  );
+  const names = visibleSubcommands(group).map(({ name }) => name);
+  const suggestion = deeper.length
+    ? `Did you mean ${deeper.slice(0, 3).map((found) => `"${wordsOf(found)}"`).join(" or ")}? `
+    : didYouMean(word, names, true);
   return new SwampError("unknown_command", `Unknown command "${word}" for ${wordsOf(path)}`, {
-    hint: `${didYouMean(word, names, true)}See ${wordsOf(path)} --help.`,
+    hint: `${suggestion}See ${wordsOf(path)} --help.`,
   });
 }
 

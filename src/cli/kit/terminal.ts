@@ -2,6 +2,7 @@ import { errnoOf } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import type { MaskedStream, Redactor } from "../../domain/vaults/redactor.ts";
 import { createStyle, type Style } from "../view/style.ts";
+import { wrap } from "../view/wrap.ts";
 import type { View } from "./command.ts";
 
 const CLEAR_LINE = "\r\x1b[2K";
@@ -106,6 +107,14 @@ export class Terminal {
     if (this.options.json) this.#err.write(masked.replace(/^\{/gm, " {"));
     else (stream === "stdout" && !this.resultOnly ? this.#out : this.#err).write(masked);
     if (masked) this.#midLine = !masked.endsWith("\n");
+  }
+
+  /** An error or a warning of ours. On a terminal it is broken between words. */
+  remark(text: string): void {
+    // Masking comes first, since a break could part a secret.
+    const fit = (_line: string, margin: string, rest: string): string => margin + wrap(rest, columns(), margin.length);
+    const fitted = (): string => this.redactor.text(text).replace(/^( *)(.+)/gm, fit);
+    this.say("stderr", this.#err.isTerminal && !this.options.json ? fitted() : text);
   }
 
   errorDocument(document: object): void {

@@ -1,3 +1,4 @@
+import { warn } from "../../domain/common/log.ts";
 import { findRepository, requireRepository } from "../../libswamp/repo/find_repository.ts";
 import { openHost } from "../../wiring/host.ts";
 import { builtInCatalog, openWorkspace } from "../../wiring/workspace.ts";
@@ -13,7 +14,10 @@ export function open(
 ): Opened {
   const host = openHost(around.log, around.redactor);
   const explicit = repoDir || Deno.env.get("SWAMP_REPO_DIR");
-  const root = needs === "repository" ? requireRepository(host, explicit) : findRepository(host, explicit);
+  const root = needs === "repository" || (explicit && !host.files.kind(explicit))
+    ? requireRepository(host, explicit)
+    : findRepository(host, explicit);
+  if (!root && explicit) warn(host.observer, `${explicit} is no swamp repository, so only what is built in is known`);
   if (!root) return { host, catalog: builtInCatalog(host) };
   fenceInExtensions(around);
   const workspace = openWorkspace(host, root);

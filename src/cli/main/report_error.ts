@@ -22,10 +22,9 @@ export function reportError(thrown: unknown, terminal: Terminal, json: boolean):
     const hint = known
       ? known.hint ?? known.details?.hint
       : `This is a fault in swamp itself; please report it.\n${stack ?? ""}`;
-    terminal.say(
-      "stderr",
-      `${style.bold(style.red("error:"))} ${messageOf(thrown)}\n${hint ? `${style.dim(String(hint))}\n` : ""}`,
-    );
+    const place = known?.details?.thrownAt && `\n  at ${String(known.details.thrownAt).replace(`${Deno.cwd()}/`, "")}`;
+    const message = `${style.bold(style.red("error:"))} ${messageOf(thrown)}${place || ""}`;
+    terminal.remark(`${message}\n${hint ? `${style.dim(String(hint))}\n` : ""}`);
   }
   return (known && EXIT_CODES[known.code]) ?? 1;
 }

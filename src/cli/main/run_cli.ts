@@ -47,7 +47,7 @@ async function dispatch(line: CommandLine, terminal: Terminal, log: ConsoleLog, 
     return 0;
   }
 
-  const cancellation = new Cancellation();
+  const cancellation = new Cancellation(() => terminal.progress("Stopping; press Ctrl-C again to quit at once"));
   const [{ default: body }, opener] = await Promise.all([command.load(), command.needs && import("./open.ts")]);
   const opened = opener?.open(command, flags.get("repo-dir")?.[0], { terminal, log, redactor, cancellation }) ?? {};
   log.start(logLevel(flags, opened.workspace?.config.logLevel));

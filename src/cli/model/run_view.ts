@@ -1,10 +1,11 @@
 import { basename } from "pathe";
-import { listed } from "../../domain/common/text.ts";
+import { listed, shellWord } from "../../domain/common/text.ts";
+import { methodSummary } from "../../domain/reports/method_summary.ts";
 import type { ReportResult } from "../../domain/reports/report.ts";
 import type { RunResult } from "../../libswamp/run/request.ts";
 import type { Call } from "../kit/call.ts";
 import type { View } from "../kit/command.ts";
-import { blocks, formatDuration, indent, lines, mark } from "../view/layout.ts";
+import { blocks, formatDuration, indent, lines, mark, nextStep } from "../view/layout.ts";
 import { renderMarkdown } from "../view/markdown.ts";
 
 /** The reports, and last, where the eye ends up, how the run ended and what it wrote. */
@@ -20,10 +21,16 @@ export function renderRun(result: RunResult, view: View, call: Call): string {
       (written.length ? `, wrote ${listed(written, 5)}` : ""),
     failed.length > 0 && `${mark(style, false)} The data is stored, but a report failed: ${listed(failed)}`,
   );
-  const shown = reports.filter(({ success }) => !success || !call.has("quiet")).map((report) =>
-    renderReport(report, view)
-  );
-  return (shown.some(Boolean) ? "\n" : "") + blocks(shown, ending);
+  // To someone who has just watched the run, its summary says nothing that the last lines do not.
+  const isWatched = view.columns !== Infinity && !call.has("verbose") &&
+    !call.list("report").includes(methodSummary.name);
+  const shown = reports
+    .filter(({ name, success }) => !success || !(call.has("quiet") || (isWatched && name === methodSummary.name)))
+    .map((report) => renderReport(report, view));
+  const [first] = result.dataArtifacts;
+  const next = isWatched && first && !call.has("quiet") &&
+    nextStep(style, "Read it", `swamp data get ${shellWord(result.modelName)} ${shellWord(first.name)}`);
+  return (shown.some(Boolean) ? "\n" : "") + blocks(shown, lines(ending, next));
 }
 
 function renderReport(report: ReportResult, { style, columns }: View): string {

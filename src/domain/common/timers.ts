@@ -10,12 +10,14 @@ const FIRST_LEG_MS = 150;
 export function after(ms: number, action: () => void): () => void {
   let cancelled = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
-  const proceed = (left: number): void => {
+  const deadline = performance.now() + ms;
+  const proceed = (): void => {
+    const left = deadline - performance.now();
     if (cancelled) return;
-    if (left <= 0) return action();
-    timer = setTimeout(() => proceed(left - LONGEST_TIMER_MS), Math.min(left, LONGEST_TIMER_MS));
+    if (ms <= FIRST_LEG_MS || left < 1) return action();
+    timer = setTimeout(proceed, Math.min(left, LONGEST_TIMER_MS));
   };
-  AbortSignal.timeout(Math.max(0, Math.min(Math.ceil(ms), FIRST_LEG_MS))).onabort = () => proceed(ms - FIRST_LEG_MS);
+  AbortSignal.timeout(Math.max(0, Math.min(Math.ceil(ms), FIRST_LEG_MS))).onabort = proceed;
   return () => {
     cancelled = true;
     if (timer !== undefined) clearTimeout(timer);

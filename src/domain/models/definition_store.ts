@@ -16,6 +16,9 @@ export interface SkippedFile {
   path: string;
   /** The model's name as far as it can be made out: from the file, or else the file's own. */
   name: string;
+  /** Likewise, if the file has them. */
+  id?: string;
+  type?: string;
   error: SwampError;
 }
 
@@ -29,8 +32,8 @@ export interface EvaluatedCopy extends Templated<Definition> {
 export interface DefinitionStore {
   /** By name or, failing that, by id; in `models/` and then among the auto-created. */
   find(nameOrId: string): StoredDefinition | undefined;
-  /** Everything, the auto-created last. */
-  scan(): { found: StoredDefinition[]; skipped: SkippedFile[] };
+  /** Everything, the auto-created last. Unless `quiet`, each skipped file is warned about once. */
+  scan(options?: { quiet?: boolean }): { found: StoredDefinition[]; skipped: SkippedFile[] };
   /** @throws SwampError if its file exists. */
   create(definition: Definition, autoCreated: boolean): StoredDefinition;
   /** Sets top-level keys, keeping the rest of the file as it is. */

@@ -38,7 +38,43 @@ export function inspectLock(path: string): Sighting | undefined {
   }
   const info = parsed as LockInfo;
   const expired = Date.parse(info.acquiredAt) + info.ttlMs < Date.now();
-  return { path, text, info, stale: expired || (info.hostname === Deno.hostname() && !isAlive(info.pid)) };
+  const isHere = info.hostname === Deno.hostname();
+  return { path, text, info, stale: (isHere && !isAlive(info.pid)) || (expired && !(isHere && isPinned(path))) };
+}
+
+/**
+ * A method that blocks, say in `outputSync`, keeps its lock from being renewed. So a holder also keeps the system's
+ * lock on the file, which lasts exactly as long as its process.
+ */
+function pin(path: string): Deno.FsFile | undefined {
+  const file = ifPresent(() => Deno.openSync(path));
+  if (file) flock(file, false);
+  return file;
+}
+
+function isPinned(path: string): boolean {
+  const file = ifPresent(() => Deno.openSync(path));
+  try {
+    return file !== undefined && !flock(file, true);
+  } finally {
+    file?.close();
+  }
+}
+
+function flock(file: Deno.FsFile, exclusive: boolean): boolean {
+  try {
+    return file.tryLockSync(exclusive);
+  } catch (error) {
+    // Where the file system has no such locks, expiry alone decides.
+    if (errnoOf(error)) return true;
+    throw error;
+  }
+}
+
+function userName(): string {
+  const account = (): string | undefined =>
+    new RegExp(`^([^:]+):[^:]*:${Deno.uid()}:`, "m").exec(lockText("/etc/passwd") ?? "")?.[1];
+  return Deno.env.get("USER") || Deno.env.get("LOGNAME") || account() || "unknown";
 }
 
 /** `""` for one that is there and cannot be read, such as another user's. */
@@ -53,7 +89,7 @@ function lockText(path: string): string | undefined {
 
 function ownInfo(nonce: string): string {
   const hostname = Deno.hostname();
-  const holder = `${Deno.env.get("USER") ?? Deno.env.get("LOGNAME") ?? "unknown"}@${hostname}`;
+  const holder = `${userName()}@${hostname}`;
   const info: LockInfo = {
     holder,
     hostname,
@@ -75,11 +111,14 @@ export function tryLock(path: string, writer: SafeWriter, observer: Observer): (
     if (!seen && ifPresent(() => Deno.lstatSync(path))?.isSymlink) writer.remove(path, NOT_FLUSHED);
   }
 
+  let pinned = pin(path);
   const isOurs = (): boolean => inspectLock(path)?.info?.nonce === nonce;
   const renew = (): void => {
     try {
       if (!isOurs()) return warn(observer, `The lock ${path} was taken over by another process`);
       writer.write(path, ownInfo(nonce), NOT_FLUSHED);
+      pinned?.close();
+      pinned = pin(path);
     } catch (error) {
       warn(observer, `Cannot renew a lock: ${messageOf(error)}`);
     }
@@ -90,6 +129,8 @@ export function tryLock(path: string, writer: SafeWriter, observer: Observer): (
     stopRenewing();
     removeEventListener("unload", release);
     if (isOurs()) writer.remove(path, NOT_FLUSHED);
+    pinned?.close();
+    pinned = undefined;
   };
   addEventListener("unload", release);
   return release;

@@ -1,6 +1,6 @@
 import { sleep } from "../../domain/common/timers.ts";
 import type { Processes } from "../../domain/processes/processes.ts";
-import { isAlive, type ProcessRow, processRows, signal } from "./process_table.ts";
+import { descendants, isAlive, processRows, signal } from "./process_table.ts";
 import { runShell } from "./shell.ts";
 
 /** Start times are only so exact. */
@@ -29,8 +29,4 @@ async function endsWithin(pid: number, ms: number): Promise<boolean> {
     if (Date.now() > deadline) return false;
   }
   return true;
-}
-
-function descendants(pid: number, rows: ProcessRow[]): ProcessRow[] {
-  return rows.filter(({ parent }) => parent === pid).flatMap((row) => [row, ...descendants(row.pid, rows)]);
 }

@@ -38,6 +38,10 @@ export function processRows(pid?: number): ProcessRow[] {
   return Deno.build.os === "linux" ? fromProc(pid) : fromPs(pid);
 }
 
+export function descendants(pid: number, rows: ProcessRow[]): ProcessRow[] {
+  return rows.filter(({ parent }) => parent === pid).flatMap((row) => [row, ...descendants(row.pid, rows)]);
+}
+
 function readProc(path: string): string | undefined {
   try {
     return Deno.readTextFileSync(`/proc/${path}`);

@@ -1,9 +1,11 @@
 import { messageOf } from "../../domain/common/errors.ts";
 import { LineSplitter } from "../../domain/common/lines.ts";
 import { after, onAbort, sleep, within } from "../../domain/common/timers.ts";
+import { once } from "../../domain/common/values.ts";
 import type { ShellCommand, ShellOutcome } from "../../domain/processes/processes.ts";
 import { diskReader } from "../files/disk_reader.ts";
-import { processRows, signal } from "./process_table.ts";
+import { keepReading } from "./background_output.ts";
+import { descendants, processRows, signal } from "./process_table.ts";
 
 /** How long a command has between SIGTERM and SIGKILL. */
 const GRACE_MS = 1500;
@@ -45,14 +47,21 @@ export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   const pumps = (["stdout", "stderr"] as const).map((name) => pump(child[name], (line) => command.onLine(name, line)));
   const status = await child.status;
   disarm.forEach((cancel) => cancel());
-  await Promise.all([stopped?.gone, ...pumps.map((finish) => finish())]);
+  const handOver = once(() => void (stopped ?? keepReading(child.pid)));
+  await Promise.all([stopped?.gone, ...pumps.map((finish) => finish(handOver))]);
   removeEventListener("unload", abandon);
   if (stopped) return { exitCode: -1, reason: stopped.reason };
   return { exitCode: status.code, reason: status.signal ? `it was ended by ${status.signal}` : undefined };
 }
 
-/** Starts reading lines. The returned function, called once the shell has ended, reads what is left. */
-export function pump(stream: ReadableStream<Uint8Array>, onLine: (line: string) => void): () => Promise<void> {
+/**
+ * Starts reading lines. The returned function, called once the shell has ended, reads what is left. If the pipe stays
+ * open, it calls `beforeLeaving`.
+ */
+export function pump(
+  stream: ReadableStream<Uint8Array>,
+  onLine: (line: string) => void,
+): (beforeLeaving?: () => void) => Promise<void> {
   const reader = stream.getReader();
   const lines = new LineSplitter(onLine);
   let chunks = 0;
@@ -63,21 +72,23 @@ export function pump(stream: ReadableStream<Uint8Array>, onLine: (line: string) 
     }
     return true;
   })();
-  return async () => {
+  return async (beforeLeaving) => {
     for (let round = 0, seen = -1; round < MOST_QUIET_ROUNDS && seen !== chunks; round++) {
       // The first round always has a second: on a busy machine its timer may fire before a read that is ready.
       seen = round ? chunks : -1;
       if (await within(QUIET_MS, ended)) return lines.end();
     }
+    beforeLeaving?.();
     await reader.cancel();
     lines.end();
   };
 }
 
+/** Ends the command's process group, and those that its descendants have made, as `timeout` and `setsid` do. */
 async function endGroup(leader: number): Promise<void> {
-  const members = (): number[] =>
-    processRows().filter(({ group, zombie }) => group === leader && !zombie).map(({ pid }) => pid);
-  signal(-leader, "SIGTERM");
-  for (const deadline = Date.now() + GRACE_MS; members().length && Date.now() < deadline;) await sleep(20);
-  signal(-leader, "SIGKILL");
+  const groups = new Set([leader, ...descendants(leader, processRows()).map(({ group }) => group)]);
+  const remain = (): boolean => processRows().some(({ group, zombie }) => groups.has(group) && !zombie);
+  for (const group of groups) signal(-group, "SIGTERM");
+  for (const deadline = Date.now() + GRACE_MS; remain() && Date.now() < deadline;) await sleep(20);
+  for (const group of groups) signal(-group, "SIGKILL");
 }

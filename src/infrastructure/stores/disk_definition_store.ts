@@ -64,11 +64,11 @@ export class DiskDefinitionStore implements DefinitionStore {
     return byId;
   }
 
-  scan(): { found: StoredDefinition[]; skipped: SkippedFile[] } {
+  scan({ quiet = false } = {}): { found: StoredDefinition[]; skipped: SkippedFile[] } {
     const loaded = [this.folders.models, this.folders.autoCreated]
       .flatMap((base) => this.#paths(base).flatMap((path) => this.#load(base, path, "") ?? []));
     const skipped = loaded.filter((item) => "error" in item);
-    for (const { path, error } of skipped) {
+    for (const { path, error } of quiet ? [] : skipped) {
       if (!this.#warned.has(path)) warn(this.observer, `Skipping ${error.message}`);
       this.#warned.add(path);
     }
@@ -97,7 +97,8 @@ export class DiskDefinitionStore implements DefinitionStore {
     // In this order there is exactly one file for the model at every moment.
     this.writer.write(stored.path, text);
     if (path !== stored.path) this.writer.move(stored.path, path);
-    if (definition.name !== stored.definition.name) this.writer.remove(this.#evaluatedPath(stored.definition));
+    const [copy, renamed] = [stored.definition, definition].map((one) => this.#evaluatedPath(one));
+    if (copy !== renamed && diskReader.kind(copy)) this.writer.move(copy, renamed);
     return { ...stored, definition, path };
   }
 
@@ -122,7 +123,7 @@ export class DiskDefinitionStore implements DefinitionStore {
       const document = readDocument(diskReader, path, Infinity);
       if (!isFields(document) || document.id !== definition.id) continue;
       const keys = conform<CopyKeys>(EVALUATED, document, "evaluated definition", path);
-      const value = toDefinition(document, path, definition.type);
+      const value = { ...toDefinition(document, path, definition.type), name: definition.name };
       return defined({
         value,
         inert: keys.inertText ?? {},
@@ -163,7 +164,10 @@ export class DiskDefinitionStore implements DefinitionStore {
       return { definition, path, autoCreated: base === this.folders.autoCreated };
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
-      return { path, name: /^name: *["']?([^"'\s]+)/m.exec(text ?? "")?.[1] ?? basename(path, extname(path)), error };
+      const field = (key: string): string | undefined =>
+        new RegExp(`^${key}: *["']?([^"'\\s]+)`, "m").exec(text ?? "")?.[1];
+      const type = field("type") ?? (relative(base, dirname(path)) || undefined);
+      return { path, name: field("name") ?? basename(path, extname(path)), id: field("id"), type, error };
     }
   }
 
@@ -176,9 +180,14 @@ export class DiskDefinitionStore implements DefinitionStore {
     return `${this.folders.evaluated}/${definitionFile(definition)}`;
   }
 
-  /** Older repositories name the copy by the id. */
-  #evaluatedPaths(definition: Definition): string[] {
-    return [this.#evaluatedPath(definition), `${this.folders.evaluated}/${definition.type}/${definition.id}.yaml`];
+  /** Older repositories name the copy by the id, and a model that was renamed by hand has it under its former name. */
+  *#evaluatedPaths(definition: Definition): Generator<string> {
+    yield this.#evaluatedPath(definition);
+    const folder = `${this.folders.evaluated}/${definition.type}`;
+    for (const { name } of diskReader.list(folder).filter(({ kind }) => kind === "file")) {
+      const text = new TextDecoder().decode(diskReader.read(`${folder}/${name}`));
+      if (/^id: ['"]?([\w-]+)/m.exec(text)?.[1] === definition.id) yield `${folder}/${name}`;
+    }
   }
 
   #occupied(path: string, { name }: Definition): SwampError {

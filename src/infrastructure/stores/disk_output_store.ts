@@ -5,7 +5,14 @@ import { compareText, encodeText } from "../../domain/common/text.ts";
 import { type ModelRef, OWN_TAGS } from "../../domain/data/metadata.ts";
 import { parseDocument, readText, toYaml } from "../../domain/files/parse.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
-import { type Output, type OutputStore, type RunLog, type StoredOutput, toOutput } from "../../domain/models/output.ts";
+import {
+  ended,
+  type Output,
+  type OutputStore,
+  type RunLog,
+  type StoredOutput,
+  toOutput,
+} from "../../domain/models/output.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
 import { diskReader, ioError } from "../files/disk_reader.ts";
 import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
@@ -34,7 +41,14 @@ export class DiskOutputStore implements OutputStore {
       const logFile = relative(this.folders.repository, `${stem}.log`);
       const stored = { type, path: `${stem}.yaml`, output: { ...output, logFile } };
       this.save(stored);
-      return { stored, log: runLog(`${stem}.log`, file, this.redactor) };
+      const log = runLog(`${stem}.log`, file, this.redactor);
+      const abandon = (): void => this.#abandon(stored);
+      addEventListener("unload", abandon);
+      const close = (): void => {
+        removeEventListener("unload", abandon);
+        log.close();
+      };
+      return { stored, log: { ...log, close } };
     }
   }
 
@@ -65,6 +79,12 @@ export class DiskOutputStore implements OutputStore {
     for (const path of paths) this.writer.remove(path);
     for (const folder of new Set(paths.map((path) => dirname(path)))) this.writer.removeIfEmpty(folder);
     return paths.filter((path) => path.endsWith(".yaml")).length;
+  }
+
+  /** The process is ending in the middle of the run, as on a second Ctrl-C. */
+  #abandon(stored: StoredOutput): void {
+    if (this.#read(stored.path, "")?.status !== "running") return;
+    this.save({ ...stored, output: ended(stored.output, "cancelled", { message: "The run was cut short" }) });
   }
 
   #paths(model?: ModelRef): string[] {

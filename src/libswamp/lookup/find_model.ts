@@ -9,7 +9,14 @@ import type { Workspace } from "../../domain/workspace/workspace.ts";
 export function requireModel({ definitions }: Pick<Workspace, "definitions">, nameOrId: string): StoredDefinition {
   const stored = definitions.find(nameOrId);
   if (stored) return stored;
-  const { found, skipped } = definitions.scan();
+  const { found, skipped } = definitions.scan({ quiet: true });
+  const meant = skipped.find(({ name, id }) => name === nameOrId || id === nameOrId)?.error;
+  if (meant) {
+    const hint = meant.hint ?? "Correct that file.";
+    throw new SwampError("model_not_found", `Model not found, as ${nameOrId} does not load: ${meant.message}`, {
+      hint,
+    });
+  }
   const reasons = skipped.map(({ error }) =>
     [error.message.replace(/\n +- /g, " "), error.hint].filter(Boolean).join(". ")
   );
@@ -55,5 +62,7 @@ export function findBrokenModel(
   { definitions }: Pick<Workspace, "definitions">,
   name: string,
 ): SkippedFile | undefined {
-  return definitions.find(name) ? undefined : definitions.scan().skipped.find((file) => file.name === name);
+  return definitions.find(name)
+    ? undefined
+    : definitions.scan({ quiet: true }).skipped.find((file) => file.name === name);
 }

@@ -1,10 +1,11 @@
-import { isFields } from "../../domain/common/values.ts";
+import { defined, isFields } from "../../domain/common/values.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { parseDocument } from "../../domain/files/parse.ts";
-import { assertNewName, toDefinition } from "../../domain/models/definition.ts";
+import { assertNewName, isUuid, toDefinition } from "../../domain/models/definition.ts";
+import type { StoredDefinition } from "../../domain/models/definition_store.ts";
 import { assertNoLiteralSecrets } from "../../domain/models/sensitive.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { assertNameFree, requireModel } from "../lookup/find_model.ts";
+import { assertNameFree, findBrokenModel, requireModel } from "../lookup/find_model.ts";
 
 export interface EditedModel {
   path: string;
@@ -25,9 +26,9 @@ export async function replaceModel(
   text: string,
   source = "stdin",
 ): Promise<EditedModel> {
-  const stored = requireModel(workspace, model);
-  const { id, type, name, typeVersion } = stored.definition;
   const document = parseDocument(text, source);
+  const stored = brokenModel(workspace, model, document, source) ?? requireModel(workspace, model);
+  const { id, type, name, typeVersion } = stored.definition;
   // Without a typeVersion, the next run would apply every upgrade again.
   const kept = { type, typeVersion: (isFields(document) ? document.typeVersion : undefined) ?? typeVersion, id };
   const definition = toDefinition(isFields(document) ? { ...document, ...kept } : document, source);
@@ -45,4 +46,18 @@ export async function replaceModel(
   );
   await workspace.writer.flush();
   return { path, status: "updated", name: definition.name, type, editType: "definition" };
+}
+
+/** A file that no longer loads is replaced like any other, and keeps what can be made out of its id and type. */
+function brokenModel(
+  workspace: Workspace,
+  model: string,
+  document: unknown,
+  source: string,
+): StoredDefinition | undefined {
+  const broken = findBrokenModel(workspace, model);
+  if (!broken || !isFields(document)) return undefined;
+  const kept = defined({ id: isUuid(broken.id ?? "") ? broken.id : undefined, type: broken.type });
+  const definition = { ...toDefinition({ ...document, ...kept }, source), name: model };
+  return { definition, path: broken.path, autoCreated: false };
 }

@@ -1,4 +1,4 @@
-import { basename, relative } from "pathe";
+import { relative } from "pathe";
 import { explain, SwampError } from "../../domain/common/errors.ts";
 import { listed } from "../../domain/common/text.ts";
 import { type Fields, own } from "../../domain/common/values.ts";
@@ -54,7 +54,7 @@ export async function validateModel(
   filter: CheckFilter = {},
 ): Promise<ModelValidation> {
   const broken = findBrokenModel(workspace, model);
-  if (broken) return brokenFile(workspace, broken);
+  if (broken) return brokenFile(broken);
   const { definition } = requireModel(workspace, model);
   const type = await requireType(workspace.catalog, definition.type);
   return await lockedIfFiltered(workspace, filter, () => validate(workspace, definition, type, filter));
@@ -65,7 +65,7 @@ export async function validateAllModels(workspace: Workspace, filter: CheckFilte
   const { found, skipped } = workspace.definitions.scan();
   const ordinary = found.filter(({ autoCreated }) => !autoCreated);
   const models = skipped.filter(({ path }) => path.startsWith(`${workspace.root}/models/`)).map((file) =>
-    brokenFile(workspace, file)
+    brokenFile(file)
   );
   if (!ordinary.length && !models.length) {
     throw new SwampError("not_found", "There are no models to validate", { hint: "Make one with swamp model create." });
@@ -107,9 +107,8 @@ function failedSchema({ id, name, type }: Pick<Definition, "id" | "name" | "type
   };
 }
 
-function brokenFile({ root }: Workspace, { path, name, error }: SkippedFile): ModelValidation {
-  const folder = relative(`${root}/models`, path).slice(0, -basename(path).length - 1);
-  return failedSchema({ id: "", name, type: folder }, explain(error));
+function brokenFile({ id = "", name, type = "", error }: SkippedFile): ModelValidation {
+  return failedSchema({ id, name, type }, explain(error));
 }
 
 async function validateAmong(

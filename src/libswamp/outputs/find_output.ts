@@ -32,7 +32,7 @@ export function requireOutput(workspace: Workspace, reference: string): StoredOu
   const { definition } = requireModel(workspace, reference);
   const [latest] = workspace.outputs.list({ model: definition });
   if (latest) return latest;
-  throw new SwampError("not_found", `The model ${definition.name} has no outputs: it has never run`, {
+  throw new SwampError("not_found", `The model ${definition.name} has no outputs: there is no record of a run`, {
     hint: `Run it with swamp model method run ${shellWord(definition.name)} METHOD.`,
   });
 }

@@ -78,7 +78,7 @@ export async function evaluateAndSave(
   type: TypeDescription,
   source: Definition,
   given: RunInputs,
-  withheld: Path[],
+  { withheld, save }: { withheld: Path[]; save: boolean },
 ): Promise<EvaluatedForRun> {
   const literals = literalSecrets(source.globalArguments, type.globalArguments)
     .filter((path) => !expressionsIn(valueAt(source.globalArguments, path)).length);
@@ -106,7 +106,7 @@ export async function evaluateAndSave(
     return reads.some(({ path }) => isIt(path)) && !secret.some(isIt);
   });
   const marks = rebased(given.inert, "inputs", "inputs", (path) => isAmong(path, inputs));
-  workspace.definitions.saveEvaluated({ ...copy, inputs, inert: { ...copy.inert, ...marks } });
+  if (save) workspace.definitions.saveEvaluated({ ...copy, inputs, inert: { ...copy.inert, ...marks } });
   return await completed(copy, scopeOf(workspace, source, given));
 }
 

@@ -54,7 +54,10 @@ export async function parseMethodArguments(
   { type, method, definition, resolved, script }: Prepared,
   call: Call,
 ): Promise<unknown> {
-  const merged = { ...inheritedGlobals(method, call.globalArgs), ...resolved.arguments };
+  // Those that were given come as they were, so that a schema which both use does not transform them twice.
+  const given = filterEntries(resolved.globalArguments, (key) => !Object.hasOwn(call.unresolved, key));
+  const globals = { ...call.globalArgs, ...coerce(type.description.globalArguments?.fields ?? {}, given) };
+  const merged = { ...inheritedGlobals(method, globals), ...resolved.arguments };
   const parsed = await type.validate({ method: method.name }, coerce(method.arguments.fields, merged), false);
   if (parsed.ok) return script ? withScript(parsed.value as Fields, script) : parsed.value;
   const problems = parsed.problems.map(({ path, message }) => {

@@ -65,8 +65,9 @@ export async function prepare(
   collectAll(workspace, type, method, { globalArguments: globals, arguments: overrides });
 
   const upgraded = await upgrade(type, stored.definition);
-  const source = byCode ? upgraded : replaceGlobals(upgraded, globals);
-  // A file under models/ is the user's: only an upgrade changes it.
+  const withGlobals = (definition: Definition): Definition => byCode ? definition : replaceGlobals(definition, globals);
+  const source = withGlobals(upgraded);
+  // A file under models/ is the user's: only an upgrade changes it, and globals given for one run reach no copy of it.
   const next = stored.autoCreated ? source : upgraded;
   if (next !== stored.definition) assertNoLiteralSecrets(next.globalArguments, type.description.globalArguments);
   const withheld = await sensitiveInputs(workspace, type.description, method, source, given);
@@ -74,8 +75,8 @@ export async function prepare(
     !request.lastEvaluated && mentionsInput(storedArguments(source, method.name), name);
   const inputs = { inputs: resolveInputs(source.inputs, given, isNeeded), inert: marks };
   const { evaluated, scope } = request.lastEvaluated
-    ? await lastEvaluated(workspace, source, inputs, (saved) => upgrade(type, saved))
-    : await evaluateAndSave(workspace, type.description, source, inputs, withheld);
+    ? await lastEvaluated(workspace, source, inputs, async (saved) => withGlobals(await upgrade(type, saved)))
+    : await evaluateAndSave(workspace, type.description, source, inputs, { withheld, save: next === source });
   assertMethodTakes(type.description, method, overrides);
   const { typeVersion, globalArguments } = next;
   if (next !== stored.definition) await workspace.definitions.update(stored, { typeVersion, globalArguments });

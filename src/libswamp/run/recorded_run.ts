@@ -153,6 +153,11 @@ function foreignStack(thrown: unknown): string | undefined {
   return thrown instanceof Error && !(thrown instanceof SwampError) ? thrown.stack : undefined;
 }
 
+/** The first frame in a source file of the user's. The program's own files are JavaScript, or come after it. */
+function thrownAt(stack: string | undefined): string | undefined {
+  return /^\s+at .*?file:\/\/(\/.*?\.ts:\d+:\d+)\)?$/m.exec(stack ?? "")?.[1];
+}
+
 /** The message is exactly what was thrown, since programs match on it; the next step goes beside it. */
 function toRunError(
   { redactor }: Workspace,
@@ -164,9 +169,10 @@ function toRunError(
   const ours = thrown instanceof SwampError;
   const cancelled = signal.aborted && (!ours || thrown.code === "cancelled");
   const message = redactor.text(cancelled && !ours ? "The run was cancelled" : messageOf(thrown));
+  const place = cancelled ? undefined : thrownAt(foreignStack(thrown));
   const readLog = `Read the run's log: swamp model method history logs ${shellWord(definition.name)}`;
   const parts = ours && thrown.hint
     ? { hint: thrown.hint, details: record }
-    : { details: { hint: readLog, ...record } };
+    : { details: { hint: readLog, thrownAt: place && redactor.text(place), ...record } };
   return new SwampError(cancelled ? "cancelled" : "method_execution_failed", message, parts);
 }

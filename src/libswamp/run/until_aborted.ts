@@ -1,8 +1,9 @@
 import { SwampError } from "../../domain/common/errors.ts";
-import { after, onAbort } from "../../domain/common/timers.ts";
+import { after, onAbort, sleep } from "../../domain/common/timers.ts";
 
 /** How long a cancelled method has to give up before the run ends without it. */
 const GRACE_MS = 10_000;
+const LONG_ENOUGH_TO_BLOCK_MS = 100;
 
 /** Runs work that should heed the signal. Once that has fired, the outcome is its reason, whatever the work gives. */
 export async function untilAborted<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
@@ -14,7 +15,10 @@ export async function untilAborted<T>(signal: AbortSignal, work: () => Promise<T
     cancelGrace = after(isFault ? 0 : GRACE_MS, () => abandoned.reject(signal.reason));
   });
   try {
+    const started = performance.now();
     const result = await Promise.race([work(), abandoned.promise]);
+    // Work that blocked has kept a timeout or a signal from being noticed.
+    if (performance.now() - started > LONG_ENOUGH_TO_BLOCK_MS) await sleep(2);
     signal.throwIfAborted();
     return result;
   } catch (error) {

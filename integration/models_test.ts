@@ -1,0 +1,60 @@
+// Definitions as they are edited, renamed and broken, and the arguments that reach a method from them.
+import assert from "node:assert/strict";
+import { definition, modelFile } from "./support/fixtures.ts";
+import { Sandbox } from "./support/sandbox.ts";
+
+const TYPE = {
+  "extensions/models/m.ts": modelFile("@test/m", {}, {
+    more: `globalArguments: G, methods: {
+      show: { description: "", arguments: z.object({}), execute: (_, context) => save(context, context.globalArgs) },
+      take: { description: "", arguments: G, execute: (args, context) => save(context, args) } }`,
+    head:
+      "const G = z.object({ host: z.string(), wait: z.number().transform((seconds) => seconds * 1000).optional() });",
+  }),
+};
+const seen = async (box, line) => (await box.ok(`model method run ${line}`)).dataArtifacts[0].attributes;
+
+Deno.test("global arguments given to a direct run hold for that run alone, unless the model was made by one", async () => {
+  using box = new Sandbox({ ...TYPE, ...definition("@test/m", "m", "globalArguments: {host: stored}") });
+  const hosts = [
+    ["m show", "stored"],
+    ["@test/m show m --input host=once", "once"],
+    ["m show --last-evaluated", "stored"],
+    ["@test/m show made --input host=a", "a"],
+    ["@test/m show made --input host=b --last-evaluated", "b"],
+    ["made show", "b"],
+  ];
+  for (const [line, host] of hosts) assert.equal((await seen(box, line)).host, host, line);
+});
+
+Deno.test("a schema that serves for the global and the method's arguments transforms a value once", async () => {
+  using box = new Sandbox({ ...TYPE, ...definition("@test/m", "m", "globalArguments: {host: h, wait: 5}") });
+  assert.deepEqual([(await seen(box, "m show")).wait, (await seen(box, "m take")).wait], [5000, 5000]);
+});
+
+Deno.test("the evaluated copy follows a rename, by hand or by edit, and goes with the model", async () => {
+  const file = "models/@test/m/n.yaml";
+  using box = new Sandbox({ ...TYPE, ...definition("@test/m", "m", "globalArguments: {host: first}") });
+  await box.ok("model evaluate m");
+  await box.ok("model edit m", { stdin: "name: n\nversion: 1\nglobalArguments: {host: second}" });
+  assert.equal((await seen(box, "n show --last-evaluated")).host, "first");
+  box.write({ [file]: box.read(file).replace("name: n", "name: o") });
+  assert.equal((await box.ok("model method run o show --last-evaluated")).modelName, "o");
+  await box.ok("model delete o --force");
+  assert.deepEqual(box.files().filter((path) => path.endsWith(".yaml")), [".swamp.yaml"]);
+});
+
+Deno.test("a broken definition is named once, and can be replaced through stdin", async () => {
+  using box = new Sandbox(definition("command/shell", "bad", "tags: a: b\n"));
+  const [, id] = /^id: (.*)/m.exec(box.read("models/command/shell/bad.yaml"));
+  assert.equal((await box.run("model get bad")).stderr.match(/bad\.yaml:5:\d+/g).length, 1);
+  assert.equal((await box.run("model validate bad --json")).out.modelId, id);
+  await box.ok("model edit bad", { stdin: "name: bad\nversion: 2" });
+  assert.partialDeepStrictEqual(await box.ok("model get bad"), { id, type: "command/shell", version: 2 });
+});
+
+Deno.test("a slip in a command's words or in --repo-dir gets the next step", async () => {
+  using box = new Sandbox();
+  assert.match((await box.fails("model run sh", { code: 2 })).error, /"swamp model method run"/);
+  assert.match((await box.fails("model type search --repo-dir typo")).error, /typo.*swamp repo init/);
+});
