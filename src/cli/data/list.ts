@@ -1,7 +1,7 @@
 import { count } from "../../domain/common/text.ts";
 import { type DataList, listData } from "../../libswamp/data/list_data.ts";
 import { defineBody } from "../kit/command.ts";
-import { blocks, formatSize, formatTime, table } from "../view/layout.ts";
+import { blocks, formatAge, formatSize, table } from "../view/layout.ts";
 import { given, runReference } from "./arguments.ts";
 
 export default defineBody<DataList>({
@@ -23,7 +23,7 @@ export default defineBody<DataList>({
       `v${item.version}`,
       item.type,
       formatSize(item.size ?? 0),
-      ...ofRun ? [item.modelName ?? "", item.stepName ?? ""] : [formatTime(item.createdAt)],
+      ...ofRun ? [item.modelName ?? "", item.stepName ?? ""] : [formatAge(item.createdAt)],
     ]);
     const head = ["Name", "Version", "Type", "Size", ...ofRun ? ["Model", "Step"] : ["Written"]];
     return blocks(`${count(list.total, "data item")} of ${owner}`, list.total > 0 && table(style, head, rows));

@@ -3,7 +3,7 @@ import { type DataSearch, searchData } from "../../libswamp/data/search_data.ts"
 import { splitEntry } from "../../libswamp/run/parse_inputs.ts";
 import { defineBody } from "../kit/command.ts";
 import { pick } from "../kit/picker.ts";
-import { blocks, formatSize, formatTime, table } from "../view/layout.ts";
+import { blocks, formatAge, formatSize, table } from "../view/layout.ts";
 import { renderData } from "./get.ts";
 
 export default defineBody<DataSearch>({
@@ -41,7 +41,7 @@ export default defineBody<DataSearch>({
       `${style.bold(name)} v${version}`,
       type,
       formatSize(size),
-      formatTime(createdAt),
+      formatAge(createdAt),
     ]);
     return blocks(
       table(style, ["Model", "Name", "Type", "Size", "Written"], rows),

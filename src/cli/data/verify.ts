@@ -23,7 +23,7 @@ export default defineBody<Verification>({
         }`,
         mendable > 0 && style.dim("swamp data verify --repair mends latest."),
         problems.length > mendable &&
-          style.dim("Restore a damaged version from a copy, or remove it with swamp data delete --version."),
+          style.dim("Restore a damaged version, or remove it with swamp data delete --version."),
       ),
     );
   },

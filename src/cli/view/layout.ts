@@ -82,6 +82,13 @@ export function formatTime(iso: string): string {
   return iso.replace("T", " ").replace(/(\.\d+)?Z$/, " UTC");
 }
 
+/** For a table that has no room for the whole time. */
+export function formatAge(iso: string, now: number = Date.now()): string {
+  const minutes = Math.floor((now - Date.parse(iso)) / 60_000);
+  if (minutes < 0 || minutes >= 48 * 60) return iso.slice(0, 10);
+  return minutes < 1 ? "just now" : minutes < 120 ? `${minutes} min ago` : `${Math.floor(minutes / 60)} h ago`;
+}
+
 /** Stored content or a value from it: text as it is, anything else as JSON. */
 export function formatContent(value: unknown): string {
   return typeof value === "string" ? value : JSON.stringify(value, null, 2);
