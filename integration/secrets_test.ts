@@ -110,6 +110,17 @@ Deno.test("an extension cannot leak a secret by printing, writing, throwing or c
   assert.equal((await repo.attributes("c call")).error.message, "refused ***");
 });
 
+Deno.test("on a terminal too, only read-secret shows a secret", { ignore: Deno.build.os !== "linux" }, async () => {
+  using repo = await Repository.with({
+    "extensions/models/careless.ts": CARELESS,
+    ...definition("@test/careless", "c", yaml({ globalArguments: { token: GET } })),
+  }, MARK);
+  const screen = async (command: string) => (await repo.shell(`script -qec 'swamp ${command}' /dev/null`)).stdout;
+  const talk = await screen("model method run c talk");
+  assert.deepEqual([talk.includes(MARK), talk.match(/<\*\*\*>/g)?.length], [false, 3]);
+  assert.equal(await screen("vault read-secret main KEY --yes"), `${MARK}\r\n`);
+});
+
 Deno.test("a secret that reads like our own words leaves keys, ids and paths whole", async () => {
   const run = "echo ${{ vault.get(main, KEY) }}; exit ${CODE:-0}";
   using repo = await Repository.with(shell("outer", { run }), "out");

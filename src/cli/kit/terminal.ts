@@ -73,6 +73,11 @@ export class Terminal {
     return this.options.json || Boolean(this.options.resultOnly);
   }
 
+  /** Whether stdout is one. Ask here: once there are secrets, `Deno.stdout` denies it. */
+  get isTerminal(): boolean {
+    return this.#out.isTerminal;
+  }
+
   get view(): View {
     return { style: this.style, columns: this.#out.isTerminal ? columns() : Infinity };
   }

@@ -40,6 +40,9 @@ export function fenceInExtensions({ terminal, log, redactor, cancellation }: Sur
       return bytes.length;
     };
     Object.assign(Deno[name], { writeSync, write: (bytes: Uint8Array) => Promise.resolve(writeSync(bytes)) });
+    // On a terminal, Node's `process.stdout` would write to the descriptor itself.
+    const isTerminal = Deno[name].isTerminal.bind(Deno[name]);
+    Deno[name].isTerminal = () => !redactor.hasSecrets && isTerminal();
     const writable = once(() => new WritableStream<Uint8Array>({ write: (bytes) => void writeSync(bytes) }));
     Object.defineProperty(Deno[name], "writable", { get: writable, configurable: true });
   }

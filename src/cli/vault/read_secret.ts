@@ -12,5 +12,5 @@ export default defineBody<RevealedSecret>({
     return call.interruptible(() => readSecret(call.workspace, { vault, key }));
   },
   // As bytes, which get no newline added.
-  render: ({ value }) => encodeText(Deno.stdout.isTerminal() ? `${value}\n` : value),
+  render: ({ value }, _view, { terminal }) => encodeText(terminal.isTerminal ? `${value}\n` : value),
 });

@@ -49,10 +49,8 @@ export function referencesOf(node: ASTNode, bound: readonly string[] = BUILT_IN)
 /** The fields whose values are more than picked out, joined, or put in a list or a map. */
 export function inspectedFields(node: ASTNode, inspects = false): string[] {
   const within = (nodes: ASTNode[], flag: boolean): string[] => nodes.flatMap((inner) => inspectedFields(inner, flag));
+  if (node.op === "value" || node.op === "id") return [];
   switch (node.op) {
-    case "value":
-    case "id":
-      return [];
     case ".":
     case ".?":
       return [...inspects ? [node.args[1]] : [], ...within([node.args[0]], inspects)];
