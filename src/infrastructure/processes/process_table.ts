@@ -30,6 +30,8 @@ export function signal(pid: number, name: Deno.Signal | 0): boolean {
 }
 
 export function isAlive(pid: number): boolean {
+  // Sending a signal loads a part of Deno that most commands can do without.
+  if (pid === Deno.pid) return true;
   return pid > 0 && signal(pid, 0) && !processRows(pid)[0]?.zombie;
 }
 
