@@ -2,6 +2,7 @@ import { join } from "pathe";
 import { encodeText } from "../../src/domain/common/text.ts";
 import { VERSION } from "../../src/wiring/version.ts";
 import type { Member } from "./archive.ts";
+import { mergeChunks } from "./merge_chunks.ts";
 import { PROJECT, run } from "./run.ts";
 
 const ENTRIES = { "main.js": "main.ts", "probe.js": "src/infrastructure/extensions/probe.ts" };
@@ -16,6 +17,8 @@ export async function bundleProgram(scratch: string): Promise<Member[]> {
     );
   }
   const [out, unminified] = await Promise.all([bundle(scratch, "out", "--minify"), bundle(scratch, "unminified")]);
+  await mergeChunks(out, ["main.js"], "start.js", scratch);
+  await mergeChunks(out, chunksOf(out, ["open", "run"]), "core.js", scratch);
   if (disposals(out) !== disposals(unminified)) {
     throw new Error("The minifier dropped a `using` whose variable is read only once. Write try and finally there.");
   }
@@ -34,6 +37,13 @@ async function bundle(scratch: string, folder: string, ...more: string[]): Promi
   const entries = Object.keys(ENTRIES).map((name) => join(scratch, name));
   await run(Deno.execPath(), ["bundle", "--config", join(PROJECT, "deno.json"), ...flags, ...entries]);
   return out;
+}
+
+/** What the bundler made of the lazily imported source files with these names. */
+function chunksOf(folder: string, sources: string[]): string[] {
+  return Array.from(Deno.readDirSync(folder), ({ name }) => name).filter((name) =>
+    sources.includes(name.split("-")[0])
+  );
 }
 
 function disposals(folder: string): number {
