@@ -1,5 +1,6 @@
 import { canonicalJson, type Fields, isFields, own, type Path } from "../common/values.ts";
-import { parseDocument, toYaml } from "./parse.ts";
+import { parseDocument } from "./parse.ts";
+import { toYaml } from "./to_yaml.ts";
 
 /**
  * Sets top-level keys of a user's YAML file (`undefined` removes one), keeping its comments, its line ends and the

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { holds, json } from "../../../integration/support/unit.ts";
 import { editYaml } from "./edit_yaml.ts";
-import { parseDocument, toYaml } from "./parse.ts";
+import { parseDocument } from "./parse.ts";
+import { toYaml } from "./to_yaml.ts";
 
 Deno.test("an edit keeps comments, line ends and all that it does not change", async () => {
   const cases: [string, Record<string, unknown>, string][] = [

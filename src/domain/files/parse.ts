@@ -1,15 +1,13 @@
-import { CORE_SCHEMA, dump, loadAll, mergeTag, YAMLException } from "js-yaml";
+import { CORE_SCHEMA, loadAll, mergeTag, YAMLException } from "js-yaml";
 import { SwampError } from "../common/errors.ts";
 import { MAX_DEPTH, shallowJson } from "../common/json_text.ts";
-import { mapStrings, once } from "../common/values.ts";
+import { once } from "../common/values.ts";
 import { decodeText, DOCUMENT_LIMIT } from "./decode.ts";
 import type { FileReader } from "./file_system.ts";
 import { assertNoSilentSlip, syntaxHint } from "./slips.ts";
 
 /** What aliases may add to a document, counting one for each value and each character of text. */
 const MAX_EXPANSION = 4_000_000;
-/** The library chooses a string's style with a regular expression, which runs out of stack at a few million characters. */
-const LONGEST_DUMPED = 500_000;
 
 const schema = once(() => CORE_SCHEMA.withTags(mergeTag));
 
@@ -35,26 +33,6 @@ export function readDocument(files: FileReader, path: string, limit = DOCUMENT_L
 export function readText(files: FileReader, path: string, limit = DOCUMENT_LIMIT): string | undefined {
   const bytes = files.read(path, limit);
   return bytes && decodeText(bytes, path);
-}
-
-/** Block-style YAML that YAML 1.1 readers take the same way: text like `no` or a date is quoted. */
-export function toYaml(value: unknown): string {
-  const long = new Map<string, string>();
-  const short = mapStrings(value, (text) => {
-    if (text.length <= LONGEST_DUMPED) return text;
-    const standIn = `long-${crypto.randomUUID()}`;
-    long.set(standIn, text);
-    return standIn;
-  });
-  let yaml = dump(short, { noRefs: true, skipInvalid: true, lineWidth: -1 });
-  for (const [standIn, text] of long) yaml = yaml.replace(standIn, () => doubleQuoted(text));
-  return yaml;
-}
-
-/** A JSON string is a YAML one, once the characters that only YAML minds are escaped too. */
-function doubleQuoted(text: string): string {
-  const escape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return JSON.stringify(text).replace(/[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g, escape);
 }
 
 function parseYaml(text: string, file: string): unknown {

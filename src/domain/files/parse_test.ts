@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { parse as parseElsewhere } from "yaml";
 import { holds, json, refusal } from "../../../integration/support/unit.ts";
-import { parseDocument, toYaml } from "./parse.ts";
+import { parseDocument } from "./parse.ts";
+import { toYaml } from "./to_yaml.ts";
 
 const parse = (text: string) => parseDocument(text, "f.yaml");
 const refused = (text: string, ...parts: string[]) =>

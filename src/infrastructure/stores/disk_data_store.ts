@@ -14,7 +14,7 @@ import {
   type NewVersion,
 } from "../../domain/data/metadata.ts";
 import type { Scanned, ScanScope } from "../../domain/data/scan.ts";
-import { toYaml } from "../../domain/files/parse.ts";
+import { toYaml } from "../../domain/files/to_yaml.ts";
 import { diskReader, ifPresent, ioError } from "../files/disk_reader.ts";
 import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
 import {

@@ -3,7 +3,8 @@ import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { defined, type Fields, isFields } from "../../domain/common/values.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
-import { parseDocument, readDocument, readText, toYaml } from "../../domain/files/parse.ts";
+import { parseDocument, readDocument, readText } from "../../domain/files/parse.ts";
+import { toYaml } from "../../domain/files/to_yaml.ts";
 import { isInside, walkFiles } from "../../domain/files/paths.ts";
 import { type Definition, definitionFile, toDefinition } from "../../domain/models/definition.ts";
 import type {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Disk, refusal } from "../../../integration/support/unit.ts";
-import { toYaml } from "../../domain/files/parse.ts";
+import { toYaml } from "../../domain/files/to_yaml.ts";
 import { newDefinition } from "../../domain/models/definition.ts";
 import { DiskDefinitionStore } from "./disk_definition_store.ts";
 

@@ -3,7 +3,8 @@ import { SwampError } from "../../domain/common/errors.ts";
 import { formatLogLine, type Observer, warn } from "../../domain/common/log.ts";
 import { compareText, encodeText } from "../../domain/common/text.ts";
 import { type ModelRef, OWN_TAGS } from "../../domain/data/metadata.ts";
-import { parseDocument, readText, toYaml } from "../../domain/files/parse.ts";
+import { parseDocument, readText } from "../../domain/files/parse.ts";
+import { toYaml } from "../../domain/files/to_yaml.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import {
   ended,

@@ -5,7 +5,8 @@ import { compareText } from "../../domain/common/text.ts";
 import { memoize } from "../../domain/common/values.ts";
 import { decodeText, DOCUMENT_LIMIT } from "../../domain/files/decode.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
-import { parseDocument, readText, toYaml } from "../../domain/files/parse.ts";
+import { parseDocument, readText } from "../../domain/files/parse.ts";
+import { toYaml } from "../../domain/files/to_yaml.ts";
 import { isInside, walkFiles } from "../../domain/files/paths.ts";
 import {
   type BrokenVault,

@@ -1,7 +1,8 @@
 import { join, resolve } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
-import { readDocument, toYaml } from "../../domain/files/parse.ts";
+import { readDocument } from "../../domain/files/parse.ts";
+import { toYaml } from "../../domain/files/to_yaml.ts";
 import { MARKER_FILE, toRepoConfig } from "../../domain/repo/config.ts";
 import { chooseTools, enrolledTools, soleTool } from "../../domain/repo/tools.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";

@@ -1,0 +1,62 @@
+// A run writes half a dozen small documents. The library's writer takes a tenth of Deno's start to warm up for them.
+
+/** What YAML 1.1 or 1.2 reads as something other than text: null, a boolean, a number, a time or a merge. */
+const NOT_TEXT =
+  /^(~|null|true|false|y|n|yes|no|on|off|<<|=|[-+]?(\.inf|\.nan|0x[\da-f_]+|0[ob][\d_]+|[\d_:]*\.?[\d_]*(e[-+]?\d+)?)|\d{4}-\d\d?-\d\d?([t ].*)?)$/i;
+const NOT_PLAIN = /^[\s\-?:,[\]{}#&*!|>'"%@`]|^\.\.\.|^\/\/|: |:$| #|\s$|[^\S ]/;
+/** What can only be written as an escape. */
+// deno-lint-ignore no-control-regex
+const UNPRINTABLE = /[\0-\x09\x0b-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/;
+/** Longer keys must be announced by `?`. */
+const LONGEST_KEY = 1000;
+
+/** JSON data as block-style YAML that readers of YAML 1.1 take the same way. Keys without a value are left out. */
+export function toYaml(value: unknown): string {
+  return `${blockOf(value, "") ?? scalar(value, "  ")}\n`;
+}
+
+/** `undefined` for what goes on the line of its key. The first line has no indent. */
+function blockOf(value: unknown, indent: string): string | undefined {
+  if (typeof value !== "object" || value === null || value instanceof Date) return undefined;
+  const inner = `${indent}  `;
+  const lines = Array.isArray(value)
+    ? Array.from(value, (item) => `- ${blockOf(item, inner) ?? scalar(item, inner)}`)
+    : Object.entries(value).filter(([, item]) => item !== undefined && typeof item !== "function").map(
+      ([key, item]) => {
+        const [name, block] = [oneLine(key), blockOf(item, inner)];
+        const head = name.length > LONGEST_KEY ? `? ${name}\n${indent}` : name;
+        return block === undefined ? `${head}: ${scalar(item, inner)}` : `${head}:\n${inner}${block}`;
+      },
+    );
+  return lines.length ? lines.join(`\n${indent}`) : undefined;
+}
+
+function scalar(value: unknown, indent: string): string {
+  if (value instanceof Date) return oneLine(value.toISOString());
+  if (typeof value === "number") return numeral(value);
+  if (typeof value === "object" && value !== null) return Array.isArray(value) ? "[]" : "{}";
+  if (typeof value !== "string") {
+    return typeof value === "boolean" || typeof value === "bigint" ? String(value) : "null";
+  }
+  const fitsBlock = value.includes("\n") && !/^\s|\n\s*\n$|\n +$/.test(value) && isPrintable(value);
+  if (!fitsBlock) return oneLine(value);
+  const lines = value.replace(/\n$/, "").split("\n").map((line) => line && indent + line);
+  return `${value.endsWith("\n") ? "|" : "|-"}\n${lines.join("\n")}`;
+}
+
+function numeral(value: number): string {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? ".nan" : value < 0 ? "-.inf" : ".inf";
+  return Object.is(value, -0) ? "-0.0" : String(value).replace(/^(-?\d)e/, "$1.0e");
+}
+
+function oneLine(text: string): string {
+  if (!text.includes("\n") && isPrintable(text)) {
+    return NOT_PLAIN.test(text) || NOT_TEXT.test(text.slice(0, 1000)) ? `'${text.replaceAll("'", "''")}'` : text;
+  }
+  const escape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return JSON.stringify(text).replace(new RegExp(UNPRINTABLE, "g"), escape);
+}
+
+function isPrintable(text: string): boolean {
+  return !UNPRINTABLE.test(text) && text.isWellFormed();
+}
