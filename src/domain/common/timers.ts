@@ -1,23 +1,28 @@
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-const FIRST_LEG_MS = 150;
+const LEG_MS = 150;
+const LEGS_UNTIL_MS = 1500;
 
 /**
  * Calls `action` after `ms`, unless the returned function is called first.
  *
- * The first `setTimeout` of a process loads Node's timer modules, a third of Deno's own start. Most of our timers are
- * cancelled within milliseconds, so the first leg runs on `AbortSignal.timeout`, which costs nothing.
+ * The first `setTimeout` of a process loads Node's timer modules, a fifth of Deno's own start. Most of our timers are
+ * cancelled soon, so they begin on `AbortSignal.timeout`, which costs nothing. That cannot be cancelled and keeps the
+ * process alive, so it runs in short legs.
  */
 export function after(ms: number, action: () => void): () => void {
+  const start = performance.now();
   let cancelled = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
-  const deadline = performance.now() + ms;
-  const proceed = (): void => {
-    const left = deadline - performance.now();
-    if (cancelled) return;
-    if (ms <= FIRST_LEG_MS || left < 1) return action();
-    timer = setTimeout(proceed, Math.min(left, LONGEST_TIMER_MS));
+  const wait = (passed: number): void => {
+    const left = Math.max(0, Math.ceil(ms - passed));
+    if (passed >= LEGS_UNTIL_MS) timer = setTimeout(proceed, Math.min(left, LONGEST_TIMER_MS));
+    else AbortSignal.timeout(Math.min(left, LEG_MS)).onabort = proceed;
   };
-  AbortSignal.timeout(Math.max(0, Math.min(Math.ceil(ms), FIRST_LEG_MS))).onabort = proceed;
+  const proceed = (): void => {
+    const passed = performance.now() - start;
+    if (!cancelled) ms - passed < 1 ? action() : wait(passed);
+  };
+  wait(0);
   return () => {
     cancelled = true;
     if (timer !== undefined) clearTimeout(timer);

@@ -2,12 +2,12 @@ import { errnoOf, messageOf } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { own } from "../../domain/common/values.ts";
 import { ifPresent } from "../files/disk_reader.ts";
-import { stampOf } from "../files/stamp.ts";
+import { type Stamp, stampOf } from "../files/stamp.ts";
 
-/** What is kept of a file. The stamp is `""` if it cannot be trusted. Short, as there may be thousands. */
-export type FileState = [stamp: string, hash: string, isEntry: boolean];
+/** What is kept of a file. Short, as there may be thousands. */
+export type FileState = [stamp: Stamp, hash: string, isEntry: boolean];
 
-const MISSING: FileState = ["", "missing", false];
+const MISSING: FileState = [0, "missing", false];
 const UNREADABLE = "unreadable: ";
 
 /** The content hashes of files, each looked at once, and read only if its size, times or inode have changed. */
@@ -53,7 +53,7 @@ export class FileStates {
       return sha256(bytes).then((hash) => [stamp, hash, isEntry]);
     } catch (error) {
       if (!errnoOf(error)) throw error;
-      return ["", UNREADABLE + messageOf(error), false];
+      return [0, UNREADABLE + messageOf(error), false];
     }
   }
 }

@@ -1,48 +1,70 @@
-// A stamp changes whenever a file, or a folder's list, does. It is `""` if the last change is so recent that another
-// could follow within the same tick of the clock, and look the same.
+import { encodeText } from "../../domain/common/text.ts";
 import { once } from "../../domain/common/values.ts";
 import { ifPresent } from "./disk_reader.ts";
 
-/** Deno, like some file systems, may give the time of a change in whole seconds. */
-function isSettled(changedMs: number, now: number): boolean {
-  return now - changedMs > (changedMs % 1000 ? 50 : 2500);
+/**
+ * A number that changes whenever a file, or a folder's list, does. It is 0 if the last change is so recent that another
+ * could follow within the same tick of the clock, and look the same.
+ */
+export type Stamp = number;
+
+/**
+ * Any change moves the time of the last one forward. The inode and size tell apart files that were made in one tick and
+ * swapped since. It is a number because making text would take a tenth of a large query's time.
+ */
+function stamp(seconds: number, nanos: number, inode: number, size: number, now: number): Stamp {
+  // Deno, like some file systems, gives the time in whole seconds.
+  if (now - seconds * 1000 - nanos / 1e6 <= (nanos ? 50 : 2500)) return 0;
+  return (seconds % 8e6) * 1e9 + nanos + (inode * 1009 + size) % 999_999_937 + 1;
 }
 
-export function stampOf({ ctime, mtime, size, ino }: Deno.FileInfo, now: number = Date.now()): string {
+export function stampOf({ ctime, size, ino }: Deno.FileInfo, now: number = Date.now()): Stamp {
   const changed = ctime?.getTime() ?? now;
-  return isSettled(changed, now) ? `${changed}:${mtime?.getTime()}:${size}:${ino}` : "";
+  return stamp(Math.floor(changed / 1000), (changed % 1000) * 1e6, ino ?? 0, size, now);
 }
 
-/** For tens of thousands of paths: on Linux it takes half the time, and knows the time of a change exactly. */
-export function stampAt(path: string, now: number): string | undefined {
-  const stamp = viaStatx()?.(path, now);
-  if (stamp !== undefined) return stamp;
-  const info = ifPresent(() => Deno.statSync(path));
-  return info && stampOf(info, now);
-}
-
-const FROM_CURRENT_FOLDER = -100;
+const READ_ONLY_CLOSE_ON_EXEC = 0x80000;
 const WANTS_CTIME_INODE_SIZE = 0x80 | 0x100 | 0x200;
 /** Places in `struct statx`, which is the same on every architecture, counted in 32-bit words. */
 const [MASK, INODE, SIZE, CTIME_SECONDS, CTIME_NANOS] = [0, 8, 10, 24, 26];
 
-/** What it gives has no answer where the call fails, for whatever reason. Deno's own call then says why. */
-const viaStatx = once((): ((path: string, now: number) => string | undefined) | undefined => {
-  if (Deno.build.os !== "linux") return undefined;
-  const { statx } = Deno.dlopen("libc.so.6", {
+const libc = once(() =>
+  Deno.build.os !== "linux" ? undefined : Deno.dlopen("libc.so.6", {
+    open: { parameters: ["buffer", "i32"], result: "i32" },
+    close: { parameters: ["i32"], result: "i32" },
     statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32", optional: true },
-  }).symbols;
-  const [encoder, name, words] = [new TextEncoder(), new Uint8Array(4096), new Uint32Array(64)];
-  const struct = new Uint8Array(words.buffer);
-  return statx
-    ? (path, now) => {
-      const { written } = encoder.encodeInto(path, name);
-      if (written > name.length - 8) return undefined;
-      name[written] = 0;
-      const failed = statx(FROM_CURRENT_FOLDER, name, 0, WANTS_CTIME_INODE_SIZE, struct);
-      if (failed || (words[MASK] & WANTS_CTIME_INODE_SIZE) !== WANTS_CTIME_INODE_SIZE) return undefined;
-      if (!isSettled(words[CTIME_SECONDS] * 1000 + words[CTIME_NANOS] / 1e6, now)) return "";
-      return `${words[CTIME_SECONDS]}.${words[CTIME_NANOS]}:${words[SIZE]}:${words[INODE]}`;
+  }).symbols
+);
+
+/**
+ * The stamps of tens of thousands of paths below one folder. On Linux they come straight from `statx`, which takes half
+ * the time of Deno's call, and knows the time of a change exactly.
+ */
+export class Stamps {
+  readonly #now = Date.now();
+  readonly #encoder = new TextEncoder();
+  readonly #name = new Uint8Array(4096);
+  readonly #words = new Uint32Array(64);
+  readonly #struct = new Uint8Array(this.#words.buffer);
+  readonly #descriptor: number;
+
+  constructor(private readonly folder: string) {
+    this.#descriptor = libc()?.open(encodeText(`${folder}\0`), READ_ONLY_CLOSE_ON_EXEC) ?? -1;
+  }
+
+  /** `undefined` if nothing is there. The path is relative to the folder. */
+  of(path: string): Stamp | undefined {
+    const words = this.#words;
+    this.#name[this.#encoder.encodeInto(path, this.#name).written] = 0;
+    const failed = libc()?.statx?.(this.#descriptor, this.#name, 0, WANTS_CTIME_INODE_SIZE, this.#struct) ?? true;
+    if (failed || (words[MASK] & WANTS_CTIME_INODE_SIZE) !== WANTS_CTIME_INODE_SIZE) {
+      const info = ifPresent(() => Deno.statSync(`${this.folder}/${path}`));
+      return info && stampOf(info, this.#now);
     }
-    : undefined;
-});
+    return stamp(words[CTIME_SECONDS], words[CTIME_NANOS], words[INODE], words[SIZE], this.#now);
+  }
+
+  close(): void {
+    if (this.#descriptor >= 0) libc()?.close(this.#descriptor);
+  }
+}

@@ -7,7 +7,8 @@ import type { SafeWriter } from "../files/safe_writer.ts";
 const SCHEMA = `
   PRAGMA busy_timeout = 2000;
   PRAGMA synchronous = OFF;
-  CREATE TABLE IF NOT EXISTS rows (model TEXT, name TEXT, head TEXT, rest TEXT, UNIQUE (model, name));`;
+  PRAGMA page_size = 16384;
+  CREATE TABLE IF NOT EXISTS rows (model TEXT, name TEXT, head TEXT, rest TEXT, PRIMARY KEY (model, name)) WITHOUT ROWID;`;
 const PAGE = 100;
 const BATCH = 1000;
 const NOT_FLUSHED = { cache: true };

@@ -4,7 +4,7 @@ import type { DataStore } from "../../domain/data/data_store.ts";
 import { type DataMetadata, isDataName, type ModelRef } from "../../domain/data/metadata.ts";
 import { isReadable, type Scanned, type ScanScope, splitLatest, unlessRenamed } from "../../domain/data/scan.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
-import { stampAt } from "../files/stamp.ts";
+import { type Stamp, Stamps } from "../files/stamp.ts";
 import type { Observer } from "../../domain/common/log.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { DataIndex } from "./data_index.ts";
@@ -16,9 +16,9 @@ const LONGEST_TEXT = 8192;
 const FOLDER_ROW = "..";
 
 /** A version as it was read. Only a latest one has its text, if that is short. */
-type Known = [metadata: DataMetadata, stamp: string, rawStamp?: string, text?: string];
+type Known = [metadata: DataMetadata, stamp: Stamp, rawStamp?: Stamp, text?: string];
 /** The stamp of the entry's folder, and its latest versions. The older ones are the rest of its row. */
-type Head = [stamp: string, latest: Known[]];
+type Head = [stamp: Stamp, latest: Known[]];
 
 export interface ScanSite {
   root: string;
@@ -35,11 +35,18 @@ export function* indexedScan(
   const models = scope.models ?? modelFolders(root);
   if (!models.length) return;
   using index = new DataIndex<Head, Known[]>(indexFile, writer, observer);
-  for (const { type, id } of models) yield* new ModelScan(root, { type, id }, store, index, scope).all();
+  for (const { type, id } of models) {
+    const scan = new ModelScan(root, { type, id }, store, index, scope);
+    try {
+      yield* scan.all();
+    } finally {
+      scan.close();
+    }
+  }
 }
 
 class ModelScan {
-  readonly #now = Date.now();
+  readonly #stamps: Stamps;
   readonly #key: string;
   readonly #home: string;
 
@@ -52,40 +59,44 @@ class ModelScan {
   ) {
     this.#key = `${model.type}/${model.id}`;
     this.#home = `${root}/${this.#key}`;
+    this.#stamps = new Stamps(this.#home);
+  }
+
+  close(): void {
+    this.#stamps.close();
   }
 
   *all(): Generator<Scanned> {
-    const stamp = this.#stamp(this.#home);
+    const stamp = this.#stamps.of(".");
     const seen = new Set<string>();
-    let listed: string | undefined;
+    let listed: number | undefined;
     for (const [name, head] of this.index.heads(this.#key)) {
       const found = name === FOLDER_ROW ? void (listed = head[0]) : this.#entry(name, head);
       if (!found) continue;
       seen.add(name);
       yield* unlessRenamed(found);
     }
-    // With the count in it, a row that another process dropped, or that we could not write, is missed.
-    if (stamp && listed === `${stamp}/${seen.size}`) return;
+    // With the count added, a row that another process dropped, or that we could not write, is missed.
+    if (stamp && listed === stamp + seen.size) return;
     for (const name of subfolders(this.#home)) {
       const found = !seen.has(name) && isDataName(name) && this.#entry(name);
       if (!found) continue;
       seen.add(name);
       yield* unlessRenamed(found);
     }
-    if (stamp) this.index.save(this.#key, FOLDER_ROW, [[`${stamp}/${seen.size}`, []], []]);
+    if (stamp) this.index.save(this.#key, FOLDER_ROW, [[stamp + seen.size, []], []]);
   }
 
   /** The entry's versions that the scope asks for; `undefined` if it is gone. */
   #entry(name: string, head?: Head): Scanned[] | undefined {
-    const folder = `${this.#home}/${name}`;
-    const stamp = this.#stamp(folder);
+    const stamp = this.#stamps.of(name);
     if (stamp === undefined) return void this.index.save(this.#key, name);
     const { versions, content } = this.scope;
-    const marked = versions === "current" ? markedVersion(folder) : undefined;
+    const marked = versions === "current" ? markedVersion(`${this.#home}/${name}`) : undefined;
     let latest = head?.[1] ?? [];
     const needsOlder = versions === "all" || (marked !== undefined && marked !== latest.at(-1)?.[0].version);
     let older = needsOlder && head ? this.index.rest(this.#key, name) : [];
-    const holds = (known: Known): boolean => this.#holds(folder, known, content);
+    const holds = (known: Known): boolean => this.#holds(name, known, content);
     if (!stamp || stamp !== head?.[0] || !latest.every(holds) || !older?.every(holds)) {
       [latest, older] = this.#reread(name, stamp, [...latest, ...head && this.index.rest(this.#key, name) || []]);
     }
@@ -103,45 +114,40 @@ class ModelScan {
     return versions === "all" ? all : current ? [current] : [];
   }
 
-  #reread(name: string, stamp: string, before: Known[]): [latest: Known[], older: Known[]] {
-    const folder = `${this.#home}/${name}`;
+  #reread(name: string, stamp: Stamp, before: Known[]): [latest: Known[], older: Known[]] {
     const remembered = new Map(before.map((known) => [known[0].version, known]));
-    const versions = numbered(folder);
+    const versions = numbered(`${this.#home}/${name}`);
     const sound = versions.flatMap((version): Known[] => {
       const known = remembered.get(version);
-      if (known && this.#holds(folder, known, true)) return [known];
+      if (known && this.#holds(name, known, true)) return [known];
       // Each stamp is taken before its file is read, so that a change in between is seen next time.
-      const stamp = this.#stamp(`${folder}/${version}/metadata.yaml`);
+      const stamp = this.#stamps.of(`${name}/${version}/metadata.yaml`);
       const metadata = this.store.metadata(this.model, name, version);
-      return metadata ? [[metadata, stamp ?? ""]] : [];
+      return metadata ? [[metadata, stamp ?? 0]] : [];
     });
     const { latest, older } = splitLatest(sound, ([metadata]) => metadata);
     const row: [Known[], Known[]] = [
-      latest.map((known) => this.#withText(folder, known)),
+      latest.map((known) => this.#withText(name, known)),
       older.map(([metadata, stamp]) => [metadata, stamp]),
     ];
     // A version that is unfinished or damaged can become sound without a change to the entry's folder.
-    this.index.save(this.#key, name, [[sound.length === versions.length ? stamp : "", row[0]], row[1]]);
+    this.index.save(this.#key, name, [[sound.length === versions.length ? stamp : 0, row[0]], row[1]]);
     return row;
   }
 
-  #withText(folder: string, known: Known): Known {
+  #withText(name: string, known: Known): Known {
     const [metadata, stamp, , text] = known;
     if (text !== undefined || !isReadable(metadata)) return known;
-    const path = `${folder}/${metadata.version}/raw`;
-    const rawStamp = this.#stamp(path);
+    const path = `${this.#home}/${name}/${metadata.version}/raw`;
+    const rawStamp = this.#stamps.of(`${name}/${metadata.version}/raw`);
     const info = ifPresent(() => Deno.statSync(path));
     const bytes = info?.isFile && info.size <= LONGEST_TEXT ? diskReader.read(path) : undefined;
-    return bytes ? [metadata, stamp, rawStamp ?? "", utf8OrUndefined(bytes) ?? ""] : known;
+    return bytes ? [metadata, stamp, rawStamp ?? 0, utf8OrUndefined(bytes) ?? ""] : known;
   }
 
-  #holds(folder: string, [{ version }, stamp, rawStamp]: Known, withText: boolean | undefined): boolean {
-    if (!stamp || stamp !== this.#stamp(`${folder}/${version}/metadata.yaml`)) return false;
+  #holds(name: string, [{ version }, stamp, rawStamp]: Known, withText: boolean | undefined): boolean {
+    if (!stamp || stamp !== this.#stamps.of(`${name}/${version}/metadata.yaml`)) return false;
     return !withText || rawStamp === undefined ||
-      (rawStamp !== "" && rawStamp === this.#stamp(`${folder}/${version}/raw`));
-  }
-
-  #stamp(path: string): string | undefined {
-    return stampAt(path, this.#now);
+      (rawStamp !== 0 && rawStamp === this.#stamps.of(`${name}/${version}/raw`));
   }
 }
