@@ -19,3 +19,9 @@ export function durationMs(text: string): number | undefined {
 export function timeoutMs(text: string): number | undefined {
   return (/^\d+s?$/.test(text) ? parseInt(text) * 1000 : durationMs(text)) || undefined;
 }
+
+/** As `timeoutMs`, and also a number of seconds, fractions (`0.5s`) and `250ms`. Here zero is a value. */
+export function waitMs(wait: string | number): number | undefined {
+  const [, amount, unit = "s"] = /^(\d+(?:\.\d+)?)(ms|s|mo|m|h|d|w|y)?$/.exec(String(wait)) ?? [];
+  return amount === undefined ? undefined : Number(amount) * ({ ms: 1, s: 1000 }[unit] ?? UNITS[unit]);
+}

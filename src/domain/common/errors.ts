@@ -17,7 +17,10 @@ export type ErrorCode =
   | "unknown_model_type"
   | "unsafe_path"
   | "unsupported"
-  | "validation_failed";
+  | "validation_failed"
+  | "workflow_execution_failed"
+  | "workflow_load_failed"
+  | "workflow_not_found";
 
 /** Where in a file something is wrong. Lines and columns count from 1. */
 export interface Place {

@@ -1,0 +1,78 @@
+// The record of one run of a workflow. Times are ISO 8601 in UTC.
+import type { Fields } from "../common/values.ts";
+import type { Tags } from "../data/metadata.ts";
+import type { Artifact } from "../models/output.ts";
+import type { Severity } from "./workflow.ts";
+
+export type RunStatus = "pending" | "running" | "suspended" | "succeeded" | "failed" | "cancelled";
+/** Of a job or a step. */
+export type Status = "pending" | "running" | "waiting_approval" | "succeeded" | "failed" | "skipped";
+
+export interface Timed {
+  startedAt?: string;
+  completedAt?: string;
+}
+
+export interface StepRun extends Timed {
+  stepName: string;
+  status: Status;
+  error?: string;
+  output?:
+    | { type: "model_method"; model: string; method: string; modelType?: string; modelId?: string; outputId?: string }
+    | { type: "workflow"; workflow: string; runId: string; status: RunStatus };
+  dataArtifacts?: Artifact[];
+  allowedFailure?: boolean;
+  assertResult?: { passed: boolean; expr: string; message: string; severity: Severity; error?: string };
+  approvalPrompt?: string;
+  approvalDecision?: { approved: boolean; reason?: string; decidedBy?: string; decidedAt: string };
+  // The other implementation has none of the keys below, and ignores them.
+  /** Seconds, from `startedAt`. */
+  approvalTimeout?: number;
+  /** For an element of a `forEach`: the name of the declared step. */
+  elementOf?: string;
+  /** If its guard skipped it. */
+  guard?: { expression: string; result: unknown };
+  /** If the step has `retry` or `timeout`: how many tries it has had. */
+  attempts?: number;
+}
+
+export interface JobRun extends Timed {
+  jobName: string;
+  status: Status;
+  steps: StepRun[];
+}
+
+export interface WorkflowRun extends Timed {
+  id: string;
+  workflowId: string;
+  workflowName: string;
+  status: RunStatus;
+  jobs: JobRun[];
+  tags?: Tags;
+  inputs?: Fields;
+  resumeInputs?: string[];
+  pid?: number;
+  /** Relative to the repository, or absolute. */
+  logFile?: string;
+  workflowDataArtifacts?: Artifact[];
+  initiatedBy?: string;
+  /** Absent for a nested run. */
+  triggerSource?: "manual" | "schedule" | "webhook" | "api";
+  /** Its process ended in the middle of it. It is `failed`, and can be resumed without `--from`. */
+  interrupted?: true;
+}
+
+export function hasEnded({ status }: { status: Status | RunStatus }): boolean {
+  return ["succeeded", "failed", "skipped", "cancelled"].includes(status);
+}
+
+export function durationOf({ startedAt, completedAt }: Timed): number | undefined {
+  return startedAt && completedAt ? Date.parse(completedAt) - Date.parse(startedAt) : undefined;
+}
+
+/** The first step, in order, whose failure was not allowed. */
+export function firstFailure({ jobs }: WorkflowRun): StepRun | undefined {
+  return jobs.flatMap(({ steps }) => steps).find(({ status, allowedFailure }) =>
+    status === "failed" && !allowedFailure
+  );
+}
