@@ -14,6 +14,7 @@ import { FileLocks } from "../infrastructure/locks/file_locks.ts";
 import { DiskDataStore } from "../infrastructure/stores/disk_data_store.ts";
 import { DiskDefinitionStore } from "../infrastructure/stores/disk_definition_store.ts";
 import { DiskOutputStore } from "../infrastructure/stores/disk_output_store.ts";
+import { DiskRunStore } from "../infrastructure/stores/disk_run_store.ts";
 import { DiskVaultFiles } from "../infrastructure/vaults/disk_vault_files.ts";
 import { vaultService } from "./vault_service.ts";
 
@@ -49,6 +50,7 @@ export function openWorkspace(host: Host, root: string): Workspace {
     writer,
     definitions: new DiskDefinitionStore(definitionFolders, writer, observer),
     outputs: new DiskOutputStore({ repository: root, outputs: join(store, "outputs") }, writer, observer, redactor),
+    runs: new DiskRunStore({ repository: root, runs: join(store, "workflow-runs") }, writer, host),
     data,
     upkeep: data,
     locks: new FileLocks(store, writer, observer, lockTimeoutMs),

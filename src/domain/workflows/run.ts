@@ -34,6 +34,8 @@ export interface StepRun extends Timed {
   guard?: { expression: string; result: unknown };
   /** If the step has `retry` or `timeout`: how many tries it has had. */
   attempts?: number;
+  /** It was running when the run's process ended, and is `failed` for that reason alone. */
+  interrupted?: true;
 }
 
 export interface JobRun extends Timed {
@@ -52,6 +54,8 @@ export interface WorkflowRun extends Timed {
   inputs?: Fields;
   resumeInputs?: string[];
   pid?: number;
+  /** The machine of `pid`. The other implementation does not say. */
+  hostname?: string;
   /** Relative to the repository, or absolute. */
   logFile?: string;
   workflowDataArtifacts?: Artifact[];

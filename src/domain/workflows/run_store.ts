@@ -5,6 +5,8 @@ export interface StoredRun {
   run: WorkflowRun;
   /** The record's file. Absolute. */
   path: string;
+  /** Its process is gone and its file still says `running`. Saving it settles that. */
+  abandoned?: true;
 }
 
 /** Keeps one run on disk while this process has it. Each call reads the run as it is then. */
@@ -19,6 +21,8 @@ export interface RunRecorder {
   expanded(job: JobRun, declared: string, elements: StepRun[]): void;
   /** A level of jobs has ended. Writes the whole record, unless that would make the cost grow with the run. */
   checkpoint(): void;
+  /** The reason, if another process has saved this run as `cancelled`. Cheap enough to ask before each step. */
+  cancelledElsewhere(): string | undefined;
   /** Adds lines to the run's log, with secrets masked. */
   log(entry: LogEntry): void;
   /** Writes the whole record, and resolves when that and all data are on disk. */
@@ -37,6 +41,9 @@ export interface RunStore {
   /** Newest first. */
   list(filter?: { workflowId?: string; idPrefix?: string }): StoredRun[];
   exists(workflowId: string, runId: string): boolean;
+  /** The files of a run: its record, its log and its journal, whether they exist or not. */
+  filesOf(stored: StoredRun): { record: string; log: string; journal: string };
+  remove(stored: StoredRun): void;
   /** Removes every run of a workflow with its log, and gives how many there were. */
   removeAll(workflowId: string): number;
 }

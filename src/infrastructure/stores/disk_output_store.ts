@@ -1,7 +1,7 @@
 import { dirname, relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
-import { formatLogLine, type Observer, warn } from "../../domain/common/log.ts";
-import { compareText, encodeText } from "../../domain/common/text.ts";
+import { type Observer, warn } from "../../domain/common/log.ts";
+import { compareText } from "../../domain/common/text.ts";
 import { type ModelRef, OWN_TAGS } from "../../domain/data/metadata.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
@@ -15,8 +15,9 @@ import {
   toOutput,
 } from "../../domain/models/output.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
-import { diskReader, ioError } from "../files/disk_reader.ts";
-import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
+import { diskReader } from "../files/disk_reader.ts";
+import type { SafeWriter } from "../files/safe_writer.ts";
+import { runLog } from "./run_log.ts";
 
 const TIME_IN_NAME = /\d{4}-\d\d-\d\dT[\d-]+Z(?=\.yaml$)/;
 
@@ -105,35 +106,4 @@ export class DiskOutputStore implements OutputStore {
       return undefined;
     }
   }
-}
-
-/** Lines that come in one burst are written in one call. A failure to write is thrown by `close`. */
-function runLog(path: string, file: Deno.FsFile, redactor: Redactor): RunLog {
-  let pending: string[] = [];
-  let open = true;
-  let failure: unknown;
-  const drain = (): void => {
-    try {
-      if (pending.length) writeAll(file, encodeText(`${pending.join("\n")}\n`));
-    } catch (error) {
-      failure ??= ioError("write", path, error);
-    }
-    pending = [];
-  };
-  return {
-    path,
-    append(entry) {
-      if (!open) return;
-      if (!pending.length) queueMicrotask(drain);
-      const now = new Date();
-      for (const text of redactor.text(entry.text).split("\n")) pending.push(formatLogLine({ ...entry, text }, now));
-    },
-    close() {
-      if (!open) return;
-      drain();
-      open = false;
-      file.close();
-      if (failure) throw failure;
-    },
-  };
 }

@@ -1,0 +1,178 @@
+import { basename, dirname, relative } from "pathe";
+import { SwampError } from "../../domain/common/errors.ts";
+import { warn } from "../../domain/common/log.ts";
+import { compareText } from "../../domain/common/text.ts";
+import { readDocument } from "../../domain/files/parse.ts";
+import { toYaml } from "../../domain/files/to_yaml.ts";
+import { type Journal, parseJournal, replay } from "../../domain/workflows/journal.ts";
+import type { WorkflowRun } from "../../domain/workflows/run.ts";
+import { asInterrupted, derivedOf, maskedRun, toRun } from "../../domain/workflows/run_record.ts";
+import type { RunRecorder, RunStore, StoredRun } from "../../domain/workflows/run_store.ts";
+import type { Host } from "../../domain/workspace/workspace.ts";
+import { diskReader, ioError } from "../files/disk_reader.ts";
+import { assertInside, type SafeWriter } from "../files/safe_writer.ts";
+import { JournalFile } from "./journal_file.ts";
+import { runLog } from "./run_log.ts";
+import { DiskRunRecorder } from "./run_recorder.ts";
+
+const PREFIX = "workflow-run-";
+/** The uptime comes in whole seconds. */
+const BOOT_SLACK_MS = 2000;
+
+/** `WORKFLOW_ID/workflow-run-RUN_ID.yaml`, with its `.log` and, while a process has the run, its `.journal`. */
+export class DiskRunStore implements RunStore {
+  readonly #warned = new Set<string>();
+  #flushing?: Promise<void>;
+
+  constructor(
+    private readonly folders: { repository: string; runs: string },
+    private readonly writer: SafeWriter,
+    private readonly host: Pick<Host, "observer" | "redactor" | "processes">,
+  ) {}
+
+  begin(run: WorkflowRun): RunRecorder {
+    const { redactor, processes } = this.host;
+    const path = this.#pathOf(run.workflowId, run.id);
+    const files = this.filesOf({ run, path });
+    const logFile = relative(this.folders.repository, files.log);
+    Object.assign(run, { pid: processes.pid, hostname: Deno.hostname(), logFile });
+    const log = runLog(files.log, this.#append(files.log, { cache: true }), redactor);
+    const removeJournal = (): void => this.writer.remove(files.journal, { cache: true });
+    removeJournal();
+    const flush = (): Promise<void> => this.#flush();
+    const journal = new JournalFile(files.journal, this.#append(files.journal), flush);
+    journal.append({ since: new Date().toISOString(), run: maskedRun(run, redactor) });
+    const write = (state: WorkflowRun): void => this.#write(path, state);
+    const read = (): WorkflowRun | undefined => this.#read(path)?.run;
+    return new DiskRunRecorder(run, { path, journal, log, redactor, write, read, flush, removeJournal });
+  }
+
+  save(run: WorkflowRun): void {
+    const path = this.#pathOf(run.workflowId, run.id);
+    this.#write(path, run);
+    this.writer.remove(journalOf(path));
+  }
+
+  list({ workflowId, idPrefix = "" }: { workflowId?: string; idPrefix?: string } = {}): StoredRun[] {
+    return diskReader.list(this.folders.runs).filter(({ name }) => name === (workflowId ?? name))
+      .flatMap(({ name }) => this.#records(name, idPrefix))
+      .flatMap((path) => this.#read(path) ?? [])
+      .sort((a, b) => compareText(b.run.startedAt ?? "", a.run.startedAt ?? ""));
+  }
+
+  exists(workflowId: string, runId: string): boolean {
+    return diskReader.kind(this.#pathOf(workflowId, runId)) === "file";
+  }
+
+  filesOf({ path }: StoredRun): { record: string; log: string; journal: string } {
+    const logs = `${this.folders.repository}/.swamp/workflow-runs/${basename(dirname(path))}`;
+    return { record: path, log: `${logs}/${basename(path, ".yaml")}.log`, journal: journalOf(path) };
+  }
+
+  remove(stored: StoredRun): void {
+    for (const path of Object.values(this.filesOf(stored))) this.writer.remove(path);
+    this.#dropIndex(stored.path);
+    this.writer.removeIfEmpty(dirname(stored.path));
+  }
+
+  removeAll(workflowId: string): number {
+    const count = this.#records(workflowId, "").length;
+    this.writer.remove(dirname(this.#pathOf(workflowId, "")));
+    return count;
+  }
+
+  /** Ids come from files too, and must not lead to another folder. */
+  #pathOf(workflowId: string, runId: string): string {
+    const [folder, name] = [workflowId || "_", runId].map((id) => id.replace(/[/\\\0.]/g, "_"));
+    return `${this.folders.runs}/${folder}/${PREFIX}${name}.yaml`;
+  }
+
+  #records(workflowId: string, idPrefix: string): string[] {
+    const folder = `${this.folders.runs}/${workflowId}`;
+    return diskReader.list(folder).filter(({ name }) => name.startsWith(PREFIX + idPrefix) && name.endsWith(".yaml"))
+      .map(({ name }) => `${folder}/${name}`);
+  }
+
+  #write(path: string, run: WorkflowRun): void {
+    const masked = maskedRun(run, this.host.redactor);
+    this.writer.write(path, toYaml({ ...masked, ...derivedOf(masked) }));
+    this.#dropIndex(path);
+  }
+
+  /** The other implementation keeps this cache, and rebuilds it if it is missing. */
+  #dropIndex(record: string): void {
+    this.writer.remove(`${dirname(record)}/.runs-index.json`, { cache: true });
+  }
+
+  #append(path: string, options?: { cache: boolean }): Deno.FsFile {
+    const created = this.writer.openNew(path, options);
+    if (created) return created;
+    assertInside(dirname(path), path);
+    try {
+      return Deno.openSync(path, { append: true });
+    } catch (error) {
+      throw ioError("write", path, error);
+    }
+  }
+
+  /** A flush takes over what waits to be flushed, so one that began beside it would end too soon. */
+  #flush(): Promise<void> {
+    const mine = Promise.resolve(this.#flushing).then(() => this.writer.flush()).finally(() => {
+      if (this.#flushing === mine) this.#flushing = undefined;
+    });
+    return this.#flushing = mine;
+  }
+
+  #read(path: string): StoredRun | undefined {
+    try {
+      const state = stateOf(path);
+      if (!state || !this.#isGone(state.journal)) return state && { path, run: latest(state) };
+      // It may have ended in good order between the reading and the question.
+      const again = stateOf(path);
+      if (!again?.journal || again.journal.since !== state.journal?.since) return again && { path, run: latest(again) };
+      const hasBooted = Date.now() - Deno.osUptime() * 1000 > Date.parse(again.journal.since) + BOOT_SLACK_MS;
+      return { path, run: asInterrupted(replay(again.journal, hasBooted)), abandoned: true };
+    } catch (error) {
+      if (!(error instanceof SwampError)) throw error;
+      if (!this.#warned.has(path)) warn(this.host.observer, `Skipping ${error.message}`);
+      this.#warned.add(path);
+      return undefined;
+    }
+  }
+
+  /** Without a journal of this machine nothing is known of the process, and the run is left as it is. */
+  #isGone(journal: Journal | undefined): boolean {
+    if (journal?.run.pid === undefined || journal.run.hostname !== Deno.hostname()) return false;
+    return !this.host.processes.runsSince(journal.run.pid, new Date(journal.since));
+  }
+}
+
+interface State {
+  run: WorkflowRun;
+  journal?: Journal;
+}
+
+function journalOf(record: string): string {
+  return record.replace(/\.yaml$/, ".journal");
+}
+
+function latest({ run, journal }: State): WorkflowRun {
+  return journal ? replay(journal) : run;
+}
+
+/** The journal counts if the record says that its process still has the run, or if the record is damaged. */
+function stateOf(path: string): State | undefined {
+  // In this order, since a run that ends writes its record and then removes its journal.
+  const bytes = diskReader.read(journalOf(path));
+  const journal = bytes && parseJournal(new TextDecoder().decode(bytes));
+  if (journal) journal.run = toRun(journal.run, journalOf(path));
+  try {
+    const run = toRun(readDocument(diskReader, path, Infinity), path);
+    return run.status === "running" && run.pid === journal?.run.pid ? { run, journal } : { run };
+  } catch (error) {
+    if (!(error instanceof SwampError)) throw error;
+    if (journal) return { run: journal.run, journal };
+    if (diskReader.kind(path)) throw error;
+    return undefined;
+  }
+}
