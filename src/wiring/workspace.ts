@@ -15,6 +15,7 @@ import { DiskDataStore } from "../infrastructure/stores/disk_data_store.ts";
 import { DiskDefinitionStore } from "../infrastructure/stores/disk_definition_store.ts";
 import { DiskOutputStore } from "../infrastructure/stores/disk_output_store.ts";
 import { DiskRunStore } from "../infrastructure/stores/disk_run_store.ts";
+import { DiskWorkflowStore } from "../infrastructure/stores/disk_workflow_store.ts";
 import { DiskVaultFiles } from "../infrastructure/vaults/disk_vault_files.ts";
 import { vaultService } from "./vault_service.ts";
 
@@ -39,6 +40,12 @@ export function openWorkspace(host: Host, root: string): Workspace {
     autoCreated: join(store, "auto-definitions"),
     evaluated: join(store, "definitions-evaluated"),
   };
+  const workflowFolders = {
+    repository: root,
+    evaluated: join(store, "workflows-evaluated"),
+    extensions: () => extensionFolder("workflows"),
+    pulled: () => Array.from(loader.pulled().values(), ({ folder }) => join(folder, "workflows")),
+  };
   const data = new DiskDataStore(join(store, "data"), writer, observer, { trims: config.autoGc });
   const catalog = new Catalog(loader, [shellModel(host.processes)], observer, root);
   const vaultFiles = new DiskVaultFiles(root, writer, observer);
@@ -49,6 +56,7 @@ export function openWorkspace(host: Host, root: string): Workspace {
     config,
     writer,
     definitions: new DiskDefinitionStore(definitionFolders, writer, observer),
+    workflows: new DiskWorkflowStore(workflowFolders, writer, observer),
     outputs: new DiskOutputStore({ repository: root, outputs: join(store, "outputs") }, writer, observer, redactor),
     runs: new DiskRunStore({ repository: root, runs: join(store, "workflow-runs") }, writer, host),
     data,

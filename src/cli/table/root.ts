@@ -6,6 +6,7 @@ import { MODEL } from "./model.ts";
 import { REPO_COMMANDS } from "./repo.ts";
 import { REPORT_COMMANDS } from "./report.ts";
 import { VAULT } from "./vault.ts";
+import { WORKFLOW } from "./workflow.ts";
 
 /** Commands of the other implementation that belong to its hosted service. */
 const OUT_OF_SCOPE = ["access", "agent", "quest", "source"].map((name): Command => ({
@@ -28,6 +29,7 @@ export const ROOT: Command = {
   ],
   subcommands: [
     MODEL,
+    WORKFLOW,
     DATA,
     VAULT,
     ...REPO_COMMANDS,

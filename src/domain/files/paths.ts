@@ -1,4 +1,4 @@
-import { dirname } from "pathe";
+import { dirname, relative } from "pathe";
 import type { FileReader } from "./file_system.ts";
 
 /** Whether `path` is `folder` or lies below it. Both are absolute and normalised. */
@@ -40,4 +40,9 @@ export function walkFiles(files: FileReader, start: string, { enter, followLinks
   // Links come last, so that a folder that can be reached both ways is listed under its own name.
   for (const link of links) visit(...link);
   return found.sort();
+}
+
+/** A path for a message: relative to the folder if it lies inside, else as it is. */
+export function shownPath(folder: string, path: string): string {
+  return isInside(folder, path) ? relative(folder, path) : path;
 }

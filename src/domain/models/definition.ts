@@ -53,7 +53,7 @@ export interface Definition {
 }
 
 const PLAIN_NAME = /^[a-z0-9][a-z0-9_-]{0,63}$/;
-const SCOPED_NAME = /^@[a-z0-9_-]+(\/[a-z0-9_-]+)+$/;
+export const SCOPED_NAME = /^@[a-z0-9_-]+(\/[a-z0-9_-]+)+$/;
 
 export function isUuid(text: string): boolean {
   return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
@@ -81,10 +81,18 @@ export function definitionFile({ type, name, id }: Definition): string {
 }
 
 const NAMES = listOf(TEXT);
+export const STORED_NAME: JsonSchema = textWhere(
+  isStoredName,
+  'must not be empty or hold "..", "\\" or, unless it is scoped like @team/name, "/"',
+);
+export const REPORT_CHOICE: JsonSchema = record({}, {
+  require: listOf({ ...record({ name: TEXT }, { methods: NAMES }), type: ["string", "object"] }),
+  skip: NAMES,
+});
 const DEFINITION = record({
   type: FILLED_TEXT,
   id: textWhere(isUuid, "must be a UUID"),
-  name: textWhere(isStoredName, 'must not be empty or hold "..", "\\" or, unless it is scoped like @team/name, "/"'),
+  name: STORED_NAME,
   version: POSITIVE_INTEGER,
 }, {
   typeVersion: TEXT,
@@ -93,10 +101,7 @@ const DEFINITION = record({
   methods: mapOf(record({}, { arguments: MAPPING })),
   inputs: INPUTS_SCHEMA,
   checks: record({}, { require: NAMES, skip: NAMES }),
-  reports: record({}, {
-    require: listOf({ ...record({ name: TEXT }, { methods: NAMES }), type: ["string", "object"] }),
-    skip: NAMES,
-  }),
+  reports: REPORT_CHOICE,
   resources: mapOf(record({}, { lifetime: LIFETIME, garbageCollection: GARBAGE_COLLECTION, vaultName: TEXT })),
   driver: TEXT,
   driverConfig: MAPPING,

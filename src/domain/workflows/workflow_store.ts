@@ -2,27 +2,45 @@ import type { SwampError } from "../common/errors.ts";
 import type { Templated } from "../expressions/template.ts";
 import type { Workflow } from "./workflow.ts";
 
-export interface StoredWorkflow {
-  workflow: Workflow;
+export interface WorkflowFile {
   /** Absolute. */
   path: string;
   /** It is an extension's. */
   readOnly: boolean;
 }
 
+export interface StoredWorkflow extends WorkflowFile {
+  workflow: Workflow;
+}
+
 /** A file that does not load, with what can be made out of it. */
-export interface BrokenWorkflow {
-  path: string;
-  readOnly: boolean;
+export interface BrokenWorkflow extends WorkflowFile {
   name?: string;
   id?: string;
   error: SwampError;
 }
 
-/** The workflows of a repository and of its extensions. */
+export interface WorkflowScan {
+  /** In order of priority. */
+  found: StoredWorkflow[];
+  /** Those whose name an earlier one has. */
+  hidden: StoredWorkflow[];
+  broken: BrokenWorkflow[];
+  /** YAML files in `workflows/` that are not read, because of what they are called. */
+  misnamed: BrokenWorkflow[];
+}
+
+/** The workflows of a repository and of its extensions. It warns about no file. */
 export interface WorkflowStore {
-  /** In order of priority, without those that an earlier one of the same name hides. It warns about nothing. */
-  scan(): Promise<{ found: StoredWorkflow[]; broken: BrokenWorkflow[] }>;
+  scan(): Promise<WorkflowScan>;
+  /** The workflow that `scan` finds under this name, without parsing the files that cannot hold it. */
+  named(name: string): Promise<StoredWorkflow | undefined>;
+  /** Saves the text as a new file in `workflows/`. @throws SwampError if that file exists. */
+  create(workflow: Workflow, text: string): StoredWorkflow;
+  /** Replaces the text of one of the repository's own. If its name changes, so does that of the file. */
+  replace(old: { path: string; name?: string }, workflow: Workflow, text: string): StoredWorkflow;
+  /** Removes the file and the evaluated copy. */
+  remove(path: string, workflow: Pick<Workflow, "id" | "name">): void;
   /** Gives the copy's absolute path. */
   saveEvaluated(copy: Templated<Workflow>): string;
   loadEvaluated(workflow: Workflow): Templated<Workflow> | undefined;

@@ -11,6 +11,7 @@ import type { Redactor } from "../vaults/redactor.ts";
 import type { VaultFiles } from "../vaults/vault_file.ts";
 import type { VaultRegistry } from "../vaults/vault_registry.ts";
 import type { VaultService } from "../vaults/vault_service.ts";
+import type { WorkflowStore } from "../workflows/workflow_store.ts";
 import type { RunStore } from "../workflows/run_store.ts";
 
 /** The ports that need no repository. */
@@ -37,6 +38,7 @@ export interface Workspace extends Host {
   /** The writer that the stores share, so that one `flush` covers them all. */
   readonly writer: FileWriter;
   readonly definitions: DefinitionStore;
+  readonly workflows: WorkflowStore;
   readonly outputs: OutputStore;
   readonly runs: RunStore;
   readonly data: DataStore;

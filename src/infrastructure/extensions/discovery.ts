@@ -61,14 +61,17 @@ export function forgivingReader(onUnreadable: (folder: string, reason: string) =
   };
 }
 
+/** Whether extensions are looked for in a folder this far below that of their kind. */
+export function isSearched(folder: string, depth: number, loose: boolean): boolean {
+  const name = basename(folder);
+  if (name.startsWith("_") || NEVER_ENTERED.includes(name)) return false;
+  return !loose || (depth <= LOOSE_SOURCE_DEPTH && !NOT_ENTERED_IN_LOOSE_SOURCE.includes(name));
+}
+
 function search(place: Omit<ExtensionFile, "path">, loose = false): Candidate[] {
   const unreadable: Candidate[] = [];
   const forgiving = forgivingReader((path, reason) => unreadable.push({ ...place, path, unreadable: reason }));
-  const enter = (folder: string, depth: number): boolean => {
-    const name = basename(folder);
-    if (name.startsWith("_") || NEVER_ENTERED.includes(name)) return false;
-    return !loose || (depth <= LOOSE_SOURCE_DEPTH && !NOT_ENTERED_IN_LOOSE_SOURCE.includes(name));
-  };
+  const enter = (folder: string, depth: number): boolean => isSearched(folder, depth, loose);
   const files = walkFiles(forgiving, place.folder, { enter, followLinks: true })
     .filter((path) =>
       path.endsWith(".ts") && !path.endsWith(".d.ts") && (place.from === "pulled" || !path.endsWith("_test.ts"))

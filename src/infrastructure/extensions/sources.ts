@@ -32,7 +32,7 @@ export interface SourceFolder {
  */
 export async function sourceFolders(
   repository: string,
-  kind: Kind,
+  kind: Pick<Kind, "folder">,
   warn: (text: string) => void,
 ): Promise<SourceFolder[]> {
   const file = join(repository, SOURCES_FILE);
@@ -54,7 +54,7 @@ export async function sourceFolders(
   return found;
 }
 
-function layoutOf(root: string, kind: Kind): SourceFolder {
+function layoutOf(root: string, kind: Pick<Kind, "folder">): SourceFolder {
   const marker = join(root, MARKER_FILE);
   const config = toRepoConfig(readDocument(diskReader, marker), marker);
   const folderOf = (name: string): string => resolve(root, config[`${name}Dir`] ?? `extensions/${name}`);

@@ -1,0 +1,59 @@
+import { SwampError } from "../../domain/common/errors.ts";
+import { warn } from "../../domain/common/log.ts";
+import { didYouMean } from "../../domain/common/suggest.ts";
+import { itemized } from "../../domain/common/text.ts";
+import { type Locator, locatorFor } from "../../domain/files/locate.ts";
+import { readText } from "../../domain/files/parse.ts";
+import { shownPath } from "../../domain/files/paths.ts";
+import type { BrokenWorkflow, StoredWorkflow, WorkflowFile } from "../../domain/workflows/workflow_store.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+
+type Ports = Pick<Workspace, "workflows">;
+
+/** @throws SwampError `workflow_load_failed` with the reason if its file does not load, else `workflow_not_found`. */
+export async function requireWorkflow(workspace: Ports, nameOrId: string): Promise<StoredWorkflow> {
+  const file = await requireWorkflowFile(workspace, nameOrId);
+  if ("workflow" in file) return file;
+  throw new SwampError("workflow_load_failed", `The workflow ${nameOrId} does not load: ${file.error.message}`, {
+    hint: file.error.hint,
+  });
+}
+
+/** The workflow, or else the broken file that was meant to hold it. @throws SwampError if there is neither. */
+export async function requireWorkflowFile(
+  { workflows }: Ports,
+  nameOrId: string,
+): Promise<StoredWorkflow | BrokenWorkflow> {
+  const named = await workflows.named(nameOrId);
+  if (named) return named;
+  const { found, broken, misnamed } = await workflows.scan();
+  const meant = found.find(({ workflow: { name, id } }) => name === nameOrId || id === nameOrId) ??
+    broken.find(({ name, id }) => name === nameOrId || id === nameOrId) ??
+    broken.find(({ name, path }) => name === undefined && path.endsWith(`/workflow-${nameOrId}.yaml`));
+  if (meant) return meant;
+  const reasons = [...broken, ...misnamed].map(({ error }) => error.message.replace(/\n +- /g, " "));
+  const skipped = reasons.length ? `. ${itemized("Not read as a workflow", reasons)}` : "";
+  const suggestion = didYouMean(nameOrId, found.map(({ workflow }) => workflow.name));
+  throw new SwampError("workflow_not_found", `Workflow not found: ${nameOrId}${skipped}`, {
+    hint: `${suggestion}List the workflows with swamp workflow search, or make one with swamp workflow create.`,
+  });
+}
+
+/** Every workflow that loads, with a warning for each file that does not. */
+export async function allWorkflows(
+  { workflows, observer }: Ports & Pick<Workspace, "observer">,
+): Promise<StoredWorkflow[]> {
+  const { found, broken, misnamed } = await workflows.scan();
+  for (const { error } of [...broken, ...misnamed.filter(({ path }) => path.endsWith(".yml"))]) {
+    warn(observer, `Skipping ${error.message}`);
+  }
+  return found;
+}
+
+/**
+ * Gives the file, line and column of a path in a workflow, such as `["jobs", 0, "steps", 2, "name"]`. It parses the
+ * file again and slowly, so ask only once something is wrong.
+ */
+export function placesIn({ files, root }: Pick<Workspace, "files" | "root">, { path }: WorkflowFile): Promise<Locator> {
+  return locatorFor(readText(files, path) ?? "", shownPath(root, path));
+}
