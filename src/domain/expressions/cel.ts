@@ -1,7 +1,7 @@
 // The only module that loads the CEL library. Reach it through load_cel.ts, so that runs without expressions do not.
 import { type ASTNode, Environment, Optional } from "@marcbachmann/cel-js";
 import { messageOf } from "../common/errors.ts";
-import { type Fields, isFields, mapValues, memoize, once } from "../common/values.ts";
+import { type Fields, isFields, isPlain, mapValues, memoize, once } from "../common/values.ts";
 import { inspectedFields, type Reference, referencesOf } from "./references.ts";
 
 /** A parsed expression. */
@@ -78,7 +78,7 @@ const ourEnvironment = once(() => {
       const signature = `Functions.${name}(${Array(arity).fill("dyn").join(", ")}): dyn`;
       environment.registerFunction(
         signature,
-        async (self: Functions, ...args: unknown[]) => await self.call(name, args),
+        async (self: Functions, ...args: unknown[]) => toCel(await self.call(name, args)),
       );
     }
   }
@@ -89,13 +89,17 @@ const ourEnvironment = once(() => {
 export const parseExpression: (source: string) => Expression | Error = memoize((source) => {
   try {
     const compiled = compile(toStandardCel(source));
+    const references = referencesOf(compiled.ast as ASTNode);
+    const read = [...new Set(references.map(({ path }) => path[0]))];
+    const run = (variables: Fields): unknown =>
+      compiled(read.some((name) => misleads(variables[name])) ? mapValues(variables, toCel) : variables);
     return {
-      references: referencesOf(compiled.ast as ASTNode),
+      references,
       inspected: inspectedFields(compiled.ast as ASTNode),
-      evaluate: async (variables) => toPlain(await compiled(variables)),
+      evaluate: async (variables) => toPlain(await run(variables)),
       tryEvaluate(variables) {
         try {
-          return toPlain(compiled(variables));
+          return toPlain(run(variables));
         } catch {
           // The library passes on whatever its functions throw, so no class of error can be told from another.
           return null;
@@ -147,6 +151,17 @@ function toStandardCel(source: string): string {
     if (vault && key) return `vault.get(${quoted(vault)}, ${quoted(key)})`;
     return model ? `model["${model}"]` : whole;
   });
+}
+
+/** The library tells a value's type by its `constructor`, so a mapping with a key of that name misleads it. */
+function misleads(value: unknown): boolean {
+  return (Array.isArray(value) || isPlain(value)) &&
+    (Object.hasOwn(value, "constructor") || Object.values(value).some(misleads));
+}
+
+function toCel(value: unknown): unknown {
+  if (!misleads(value)) return value;
+  return Array.isArray(value) ? value.map(toCel) : new Map(Object.entries(mapValues(value as Fields, toCel)));
 }
 
 function toPlain(value: unknown): unknown {

@@ -101,3 +101,14 @@ Deno.test("each environment for an extension is its own", () => {
   assert.equal(environment.evaluate("twice(n) + 1", { n: 2 }), 5);
   assert.throws(() => createEnvironment().evaluate("twice(1.0)"));
 });
+
+Deno.test("a mapping may have a key named constructor", async () => {
+  for (const constructor of ["Ferrari", null, { name: "Ferrari" }]) {
+    const car = { constructor, laps: 5 };
+    const variables = { race: { cars: [car] }, data: new Functions({ latest: () => car }) };
+    const expression = parsed("[race.cars[0].?laps, has(race.cars[0].constructor), race.cars.filter(c, c.laps > 1)]");
+    assert.deepEqual(await expression.evaluate(variables), [5, true, [car]]);
+    assert.deepEqual(expression.tryEvaluate(variables), [5, true, [car]]);
+    assert.equal(await parsed('data.latest("m", "n").laps').evaluate(variables), 5);
+  }
+});
