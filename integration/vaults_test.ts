@@ -245,6 +245,14 @@ Deno.test("on a terminal, put asks without an echo", { ignore: Deno.build.os !==
   assert.equal(await valueOf(box, "K"), SECRET);
 });
 
+Deno.test("a read that is declined gives a pipe nothing", { ignore: Deno.build.os !== "linux" }, async () => {
+  using box = new Sandbox(vaultFile("main"));
+  const typed = "until grep -qs y/N screen; do sleep 0.1; done; echo n";
+  await box.shell(`(${typed}) | timeout 60 script -qefc 'swamp vault read-secret main K > piped' screen`);
+  assert.match(box.read("screen"), /Nothing was changed/);
+  assert.equal(box.read("piped"), "");
+});
+
 Deno.test("a method reaches the vaults, and a run that needs none does not look at them", async () => {
   const calls = `(async (v) => {
     await v.put("main", "K", "${SECRET}");

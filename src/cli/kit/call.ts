@@ -98,7 +98,8 @@ export class Call {
       });
     }
     const agreed = /^y(es)?$/i.test(this.ask(`${question} [y/N] `));
-    if (!agreed) this.terminal.say("stdout", "Nothing was changed.\n");
+    // Beside the question: whatever reads stdout would take this for the result, such as a secret.
+    if (!agreed) this.terminal.say("stderr", "Nothing was changed.\n");
     return agreed;
   }
 
