@@ -149,6 +149,16 @@ Deno.test("without a terminal nothing is deleted unasked, and what is deleted le
   assert.equal((await box.shell("grep -rl regrettable .swamp/data*")).stdout, "");
 });
 
+Deno.test("the picker shows data whose owner has no definition", { ignore: Deno.build.os !== "linux" }, async () => {
+  using box = new Store();
+  await box.each("put", { name: "orphan", value: { word: "leftover" } });
+  Deno.removeSync(box.path("models/@test/m/m.yaml"));
+  const typed = "until grep -qs orphan screen; do sleep 0.1; done; printf '\\r'";
+  const search = "stty cols 100 rows 30; swamp data search orphan --pick";
+  await box.shell(`(${typed}) | timeout 60 script -qefc '${search}' screen`);
+  assert.match(box.read("screen"), /leftover/);
+});
+
 Deno.test("autoGc trims an item as it is written, and collects the model after a run", async () => {
   using box = new Store({ ".swamp.yaml": "autoGc: true" });
   const [{ dataArtifacts: [{ path }] }] = await box.each("put", { name: "old", value: {}, lifetime: "1d" });

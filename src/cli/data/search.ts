@@ -31,7 +31,8 @@ export default defineBody<DataSearch>({
     }));
     const chosen = found.results[Number(await pick(call, "Data", choices, "Leave out --pick"))];
     if (!chosen) return;
-    const data = await getData(call.workspace, { model: chosen.modelId, name: chosen.name });
+    const model = { type: chosen.modelType, id: chosen.modelId, name: chosen.modelName };
+    const data = await getData(call.workspace, { model, name: chosen.name });
     call.terminal.result(`${renderData(data, call.terminal.view, call)}\n`);
   },
   render({ results, total, limited }, { style }) {

@@ -16,7 +16,8 @@ export interface DataDetails extends DataMetadata, OwnerKeys {
   content?: unknown;
 }
 
-export type DataRequest = ({ model: string } | RunReference) & {
+/** A model given whole needs no definition, so it may be a workflow, or gone. */
+export type DataRequest = ({ model: string | NamedModel } | RunReference) & {
   name: string;
   /** By default, the latest, or the one that the workflow's run wrote. */
   version?: number;
@@ -40,7 +41,8 @@ export async function getData(workspace: Workspace, request: DataRequest): Promi
 async function locate(workspace: Workspace, request: DataRequest): Promise<OwnedVersion> {
   const { name, version } = request;
   if ("model" in request) {
-    const owner = requireModel(workspace, request.model).definition;
+    const { model } = request;
+    const owner = typeof model === "string" ? requireModel(workspace, model).definition : model;
     return { owner, metadata: requireVersion(workspace.data, owner, name, version) };
   }
   const { head, versions } = await dataOfRun(workspace, request);
