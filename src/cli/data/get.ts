@@ -29,7 +29,7 @@ export function renderData(data: DataDetails, { style }: View, call: Call): stri
       })),
     ),
     data.content === undefined
-      ? !call.has("no-content") && style.dim("(The content is not text.)")
+      ? !call.has("no-content") && style.dim("(There is no text to show.)")
       : formatContent(data.content),
   );
 }

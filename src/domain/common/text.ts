@@ -63,3 +63,7 @@ export function shellWord(text: string): string {
 export function tail<T>(items: T[], amount: number | undefined): T[] {
   return amount === undefined ? items : items.slice(Math.max(0, items.length - amount));
 }
+
+export function isUuid(text: string): boolean {
+  return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
+}

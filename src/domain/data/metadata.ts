@@ -1,5 +1,7 @@
 import { SwampError } from "../common/errors.ts";
-import { BOOLEAN, conform, FILLED_TEXT, mapOf, POSITIVE_INTEGER, record, TEXT, TIME } from "../schemas/shapes.ts";
+import { isUuid } from "../common/text.ts";
+import { filterEntries } from "../common/values.ts";
+import { BOOLEAN, conform, FILLED_TEXT, mapOf, POSITIVE_INTEGER, record, TEXT, textWhere } from "../schemas/shapes.ts";
 import { GARBAGE_COLLECTION, LIFETIME, type Retention } from "./retention.ts";
 
 /** The tags that lookups go by. They hold no secret, even where they read like one. */
@@ -48,21 +50,33 @@ export interface DataMetadata extends NewVersion {
 }
 
 const METADATA = record({
-  id: FILLED_TEXT,
+  id: textWhere(isUuid, "must be a UUID"),
   name: TEXT,
   version: POSITIVE_INTEGER,
   contentType: FILLED_TEXT,
   lifetime: LIFETIME,
   garbageCollection: GARBAGE_COLLECTION,
   tags: { ...mapOf(TEXT), required: ["type"] },
-  ownerDefinition: record({ ownerType: FILLED_TEXT, ownerRef: FILLED_TEXT }),
-  createdAt: TIME,
-}, { streaming: BOOLEAN, size: { type: "integer" }, checksum: TEXT, renamedTo: TEXT });
+  ownerDefinition: record({ ownerType: { enum: ["model-method", "workflow-step", "manual"] }, ownerRef: FILLED_TEXT }),
+  // Times are put in order as text, which holds only within one zone.
+  createdAt: textWhere(
+    (text) => /^\d{4}-.*Z$/.test(text) && !Number.isNaN(Date.parse(text)),
+    "must be a UTC time such as 2026-08-02T09:00:00.000Z",
+  ),
+}, {
+  streaming: BOOLEAN,
+  size: { type: "integer" },
+  checksum: TEXT,
+  lifecycle: { enum: ["active", "deleted"] },
+  renamedTo: TEXT,
+});
 
 /** @throws SwampError that names the file and each broken rule. */
 export function toMetadata(value: unknown, file: string): DataMetadata {
-  const metadata = conform<DataMetadata>(METADATA, value, "version of data", file);
-  return { ...metadata, streaming: metadata.streaming ?? false };
+  const found = conform<DataMetadata>(METADATA, value, "version of data", file);
+  // Results are built by spreading this, where an unknown key would show, or replace one of theirs.
+  const known = filterEntries({ ...found }, (key) => Object.hasOwn(METADATA.properties ?? {}, key));
+  return { ...known, streaming: found.streaming ?? false } as DataMetadata;
 }
 
 /** The metadata of a new version, with its keys in the order of the file. */

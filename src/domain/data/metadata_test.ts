@@ -21,7 +21,17 @@ Deno.test("a copy of a version takes nothing from it that the store decides", ()
 
 Deno.test("a file may leave out what is optional, and each broken rule is named", () => {
   const { streaming: _streaming, size: _size, checksum: _checksum, ...least } = stored;
-  assert.equal(toMetadata({ ...least, unknown: 1 }, "m.yaml").streaming, false);
+  assert.deepEqual(toMetadata({ ...least, modelId: "unknown here" }, "m.yaml"), { ...least, streaming: false });
+  const nearMisses = {
+    id: "7",
+    ownerDefinition: { ownerType: "robot", ownerRef: "x" },
+    createdAt: "2026-01-01T00:00:00+02:00",
+    lifecycle: "gone",
+  };
+  assert.throws(
+    () => toMetadata({ ...stored, ...nearMisses }, "m.yaml"),
+    refusal("invalid_file", ...Object.keys(nearMisses).map((key) => `- ${key}`)),
+  );
   const broken = { version: 0, contentType: "", lifetime: "x", tags: {}, ownerDefinition: {}, createdAt: "yesterday" };
   assert.throws(
     () => toMetadata({ ...stored, ...broken }, "m.yaml"),

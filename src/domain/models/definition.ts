@@ -1,5 +1,6 @@
 import { SwampError } from "../common/errors.ts";
 import { sha256 } from "../common/hash.ts";
+import { isUuid } from "../common/text.ts";
 import {
   canonicalJson,
   defined,
@@ -54,10 +55,6 @@ export interface Definition {
 
 const PLAIN_NAME = /^[a-z0-9][a-z0-9_-]{0,63}$/;
 export const SCOPED_NAME = /^@[a-z0-9_-]+(\/[a-z0-9_-]+)+$/;
-
-export function isUuid(text: string): boolean {
-  return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
-}
 
 /** Files from before the rule for new names may hold almost any. */
 function isStoredName(name: string): boolean {

@@ -1,10 +1,10 @@
 import { relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
+import { isUuid } from "../../domain/common/text.ts";
 import { sleep } from "../../domain/common/timers.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
 import type { Locks } from "../../domain/datastores/locks.ts";
-import { isUuid } from "../../domain/models/definition.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { inspectLock, type Sighting, tryLock } from "./lock_file.ts";

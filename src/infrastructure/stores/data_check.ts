@@ -43,10 +43,11 @@ async function checkEntry(home: string, name: string, site: CheckSite, check: Da
     site.onProgress(++check.versionsChecked);
   }
   const newest = versions.at(-1);
-  const wrong = newest === undefined ? undefined : wrongMark(entry, newest);
+  const wrong = wrongMark(entry, newest);
   if (!site.writer) return wrong && !wasInterrupted(entry, newest) ? [...problems, wrong] : problems;
   if (wrong) {
-    site.writer.write(wrong.path, String(newest));
+    if (newest) site.writer.write(wrong.path, String(newest));
+    else site.writer.remove(wrong.path);
     check.repaired.push(wrong);
   }
   clear([entry, ...folders.map((version) => `${entry}/${version}`)].flatMap(temporaryFiles), site.writer, check);
@@ -69,11 +70,12 @@ async function checkVersion(folder: string, name: string, version: number): Prom
   return problems;
 }
 
-function wrongMark(entry: string, newest: number): DataProblem | undefined {
+function wrongMark(entry: string, newest: number | undefined): DataProblem | undefined {
   const marked = markedVersion(entry);
   if (marked === newest) return undefined;
   const says = marked === undefined ? "it is missing or holds no number" : `it points to version ${marked}`;
-  return { path: `${entry}/latest`, problem: `${says}, but the latest version is ${newest}` };
+  const truth = newest ? `the latest version is ${newest}` : "no version has a metadata.yaml";
+  return { path: `${entry}/latest`, problem: `${says}, but ${truth}` };
 }
 
 /** A writer prepares the next `latest` before it changes the versions. If that is still there, it was stopped between. */

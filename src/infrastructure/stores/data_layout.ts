@@ -1,7 +1,7 @@
 // Reading the folders of data: `TYPE/ID/NAME/N/{raw,metadata.yaml}`, and `TYPE/ID/NAME/latest`.
+import { isUuid } from "../../domain/common/text.ts";
 import { type DataMetadata, type ModelRef, toMetadata } from "../../domain/data/metadata.ts";
 import { readDocument } from "../../domain/files/parse.ts";
-import { isUuid } from "../../domain/models/definition.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 
 export function isVersion(name: string | number): boolean {

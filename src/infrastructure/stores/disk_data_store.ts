@@ -3,6 +3,7 @@ import { messageOf, SwampError } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { encodeText } from "../../domain/common/text.ts";
+import { memoize } from "../../domain/common/values.ts";
 import type { DataCheck, DataStore, DataUpkeep, Draft } from "../../domain/data/data_store.ts";
 import {
   assertDataName,
@@ -36,7 +37,7 @@ const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
 
 /** Data as folders, which are the only truth. design/data.md has the format and the order of writes. */
 export class DiskDataStore implements DataStore, DataUpkeep {
-  readonly #warned = new Set<string>();
+  readonly #warnOnce = memoize((text: string) => warn(this.observer, text));
 
   constructor(
     private readonly root: string,
@@ -79,7 +80,8 @@ export class DiskDataStore implements DataStore, DataUpkeep {
   content(model: ModelRef, name: string, version: number): Promise<Uint8Array | undefined> {
     return Promise.try(() => {
       const folder = this.folder(model, name, version);
-      return isDataName(name) && isComplete(folder) ? diskReader.read(`${folder}/raw`) : undefined;
+      if (!isDataName(name) || !isComplete(folder)) return undefined;
+      return diskReader.read(`${folder}/raw`) ?? void this.#warnOnce(`The content ${folder}/raw is missing`);
     });
   }
 
@@ -256,8 +258,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
       return { ...metadata, name, version: Number(version) };
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
-      if (!this.#warned.has(folder)) warn(this.observer, `Skipping a damaged version: ${messageOf(error)}`);
-      this.#warned.add(folder);
+      this.#warnOnce(`Skipping a damaged version: ${messageOf(error)}`);
       return undefined;
     }
   }

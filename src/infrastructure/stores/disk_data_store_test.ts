@@ -60,6 +60,22 @@ Deno.test("a damaged version is skipped with one warning, and the one before it 
   }
 });
 
+Deno.test("content that is missing is named, and does not pass for empty", async () => {
+  using disk = await withVersions(1);
+  Deno.removeSync(disk.path(`${HOME}/a/1/raw`));
+  assert.equal(await disk.data.content(MODEL, "a", 1), undefined);
+  assert.deepEqual(disk.warnings, [`The content ${disk.path(`${HOME}/a/1/raw`)} is missing`]);
+});
+
+Deno.test("a latest with no version left is a problem, and a repair removes it alone", async () => {
+  using disk = await withVersions(1);
+  Deno.removeSync(disk.path(`${HOME}/a/1/metadata.yaml`));
+  const { problems } = await disk.data.check(undefined, false);
+  assert.deepEqual(problems.map(({ path }) => path), [disk.path(`${HOME}/a/latest`)]);
+  assert.deepEqual((await disk.data.check(undefined, true)).repaired, problems);
+  assert.deepEqual(disk.files(HOME), [`${HOME}/a/1/raw`]);
+});
+
 Deno.test("a removal moves latest to the highest version left, and takes the entry with the last", async () => {
   using disk = await withVersions(2);
   await disk.data.remove(MODEL, "a", 2);

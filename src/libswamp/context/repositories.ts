@@ -1,4 +1,5 @@
 // The stores as extension code sees them.
+import { isUuid } from "../../domain/common/text.ts";
 import { memoize } from "../../domain/common/values.ts";
 import { contentPath, findVersion, latestVersions } from "../../domain/data/data_store.ts";
 import type { DataMetadata, ModelRef } from "../../domain/data/metadata.ts";
@@ -9,7 +10,7 @@ import type {
   DefinitionView,
   OwnedData,
 } from "../../domain/models/context.ts";
-import { type Definition, isUuid, storedArguments } from "../../domain/models/definition.ts";
+import { type Definition, storedArguments } from "../../domain/models/definition.ts";
 import { type TypeLike, typeName, typeOf } from "../../domain/models/type_name.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { findByName } from "../lookup/find_model.ts";

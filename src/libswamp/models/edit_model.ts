@@ -1,7 +1,8 @@
+import { isUuid } from "../../domain/common/text.ts";
 import { defined, isFields } from "../../domain/common/values.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { parseDocument } from "../../domain/files/parse.ts";
-import { assertNewName, isUuid, toDefinition } from "../../domain/models/definition.ts";
+import { assertNewName, toDefinition } from "../../domain/models/definition.ts";
 import type { StoredDefinition } from "../../domain/models/definition_store.ts";
 import { assertNoLiteralSecrets } from "../../domain/models/sensitive.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
