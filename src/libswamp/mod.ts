@@ -29,6 +29,11 @@ export { type ReportFilter, type ReportSearch, searchReports } from "./reports/s
 export type { StoredReport } from "./reports/stored_reports.ts";
 export type { DataArtifact, RunEvent, RunRequest, RunResult, RunTarget } from "./run/request.ts";
 export { runMethod } from "./run/run_method.ts";
+export { decideApproval, type Decision, type DecisionRequest, listApprovals } from "./workflows/approvals.ts";
+export { cancelWorkflow } from "./workflows/cancel_workflow.ts";
+export type { FinishedWorkflow, ResumeRequest, WorkflowRequest } from "./workflows/request.ts";
+export { resumeWorkflow } from "./workflows/resume_workflow.ts";
+export { runWorkflow } from "./workflows/run_workflow.ts";
 export { type AnnotatedSecret, type AnnotateRequest, annotateSecret } from "./vaults/annotate_secret.ts";
 export { type CreatedVault, createVault, type CreateVaultRequest } from "./vaults/create_vault.ts";
 export { type DeletedSecret, deleteSecret, type DeleteSecretRequest } from "./vaults/delete_secret.ts";

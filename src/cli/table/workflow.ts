@@ -1,4 +1,5 @@
 import type { Command } from "../kit/command.ts";
+import { WORKFLOW_CONTROL_COMMANDS } from "./workflow_control.ts";
 import { WORKFLOW_RUN_COMMANDS } from "./workflow_runs.ts";
 
 export const WORKFLOW: Command = {
@@ -6,5 +7,6 @@ export const WORKFLOW: Command = {
   summary: "Define workflows, run them, and look at past runs",
   subcommands: [
     ...WORKFLOW_RUN_COMMANDS,
+    ...WORKFLOW_CONTROL_COMMANDS,
   ],
 };

@@ -29,8 +29,12 @@ export function after(ms: number, action: () => void): () => void {
   };
 }
 
-export function sleep(ms: number): Promise<void> {
-  return new Promise((resolve) => after(ms, resolve));
+/** Resolves early if the signal fires. */
+export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  const disarm = [after(ms, resolve), signal && onAbort(signal, resolve)];
+  await promise;
+  for (const cancel of disarm) cancel?.();
 }
 
 /** The promise's value, or `undefined` if it takes longer than `ms`. */

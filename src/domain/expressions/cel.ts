@@ -43,6 +43,7 @@ const ARITIES: Record<string, number[]> = {
   findByTag: [2],
   query: [1, 2],
   contents: [2],
+  method: [2, 3],
   get: [2],
   connected: [0],
 };
@@ -140,14 +141,15 @@ const STRING = String.raw`"""[^]*?"""|'''[^]*?'''|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\
 const VAULT_WORD = String.raw`\s*("[^"]*"|'[^']*'|\x60[^\x60]*\x60|[^\s,)]+)\s*`;
 const DIALECT = new RegExp(
   String.raw`${STRING}|(?<![\w.])(?:vault\.get\(${VAULT_WORD},${VAULT_WORD}\)|` +
-    String.raw`model\.([\w-]+)(?=\.\??(?:input|definition|resource|file|execution)\b))`,
+    String.raw`model\.([\w-]+)(?=\.\??(?:input|definition|resource|file|execution)\b)|(model\.method)(?=\s*\())`,
   "g",
 );
 
-/** Rewrites our two additions to the syntax, bare words in `vault.get` and hyphens in `model.NAME`, outside strings. */
+/** Rewrites bare words in `vault.get`, hyphens in `model.NAME`, and `model.method`, since `model` is a map; outside strings. */
 function toStandardCel(source: string): string {
   const quoted = (word: string): string => JSON.stringify(/^(["'`]).*\1$/s.test(word) ? word.slice(1, -1) : word);
-  return source.replace(DIALECT, (whole, vault?: string, key?: string, model?: string) => {
+  return source.replace(DIALECT, (whole, vault?: string, key?: string, model?: string, call?: string) => {
+    if (call) return "_model.method";
     if (vault && key) return `vault.get(${quoted(vault)}, ${quoted(key)})`;
     return model ? `model["${model}"]` : whole;
   });

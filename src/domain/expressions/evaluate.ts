@@ -6,7 +6,7 @@ import type { Reference } from "./references.ts";
 import { fillsWhole, type Inert, interpolated, openings, type Slot, slotsOf, type Templated } from "./template.ts";
 
 /** Gives the variables for an expression that makes these references. */
-export type Scope = (references: Reference[]) => Promise<Templated<Fields>>;
+export type Scope = (references: Reference[], source: string) => Promise<Templated<Fields>>;
 
 export interface Evaluated<T> extends Templated<T> {
   /** Why each expression that stayed as written failed, by its source. */
@@ -66,15 +66,22 @@ export function isRunTime(references: Reference[]): boolean {
   return references.some(({ path: [root] }) => root === "env" || root === "vault");
 }
 
+export interface Narrowing {
+  /** Puts off the expressions that it is true for. */
+  withholds?(references: Reference[]): boolean;
+  /** Leaves alone the strings that it is true for, which must have no marks. */
+  skips?(path: Path): boolean;
+}
+
 /**
- * Replaces the expressions of one stage by their values. Those for which `withholds` is true are put off.
+ * Replaces the expressions of one stage by their values.
  * @throws SwampError if an expression of the `run` stage fails.
  */
 export async function evaluateAll<T>(
   given: Templated<T>,
   stage: Stage,
   scope: Scope,
-  { withholds, above = [] }: { withholds?(references: Reference[]): boolean; above?: string[] } = {},
+  { withholds, skips, above = [] }: Narrowing & { above?: string[] } = {},
 ): Promise<Evaluated<T>> {
   const inert: Inert = {};
   const failures = new Map<string, string>();
@@ -90,7 +97,7 @@ export async function evaluateAll<T>(
     if (withholds?.(parsed.references)) return void deferred.add(source);
     try {
       if (above.includes(source)) throw new Error("it leads back to itself");
-      const computed = await compute(parsed, await scope(parsed.references), late);
+      const computed = await compute(parsed, await scope(parsed.references, source), late);
       const carried = { value: computed.result, inert: markInert(computed.result, computed.inertIn) };
       if (late) {
         const { value } = await evaluateAll(carried, stage, scope, { above: [...above, source] });
@@ -108,7 +115,7 @@ export async function evaluateAll<T>(
   };
 
   const fill = async (text: string, path: Path): Promise<unknown> => {
-    if (!text.includes("${{")) return text;
+    if (!text.includes("${{") || skips?.(path)) return text;
     let filled = "";
     let from = 0;
     const live = new Set<number>();

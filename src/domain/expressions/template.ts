@@ -1,3 +1,5 @@
+import { formatPath, mapStrings, own } from "../common/values.ts";
+
 /** Where a `${{` was fetched, not written, and so opens nothing: offsets into strings, by the string's path. */
 export type Inert = Record<string, number[]>;
 
@@ -68,4 +70,18 @@ export function rebased(inert: Inert, from: string, to: string, keeps: (rest: st
 /** Whether the path of a mark leads into one of the mapping's values. */
 export function isAmong(path: string, values: object): boolean {
   return Object.keys(values).some((key) => path.startsWith(key) && /^$|^[.[]/.test(path.slice(key.length)));
+}
+
+/** The marks at or below one path, moved to another. */
+export function moved(inert: Inert, from: string, to: string): Inert {
+  const there = Object.entries(inert).filter(([path]) => isAmong(path, { [from]: true }));
+  return Object.fromEntries(there.map(([path, offsets]) => [to + path.slice(from.length), offsets]));
+}
+
+/** A value as a definition can hold it: each `${{` that is marked is written so that it stays text. */
+export function withMarksQuoted<T>({ value, inert }: Templated<T>): T {
+  return mapStrings(value, (text, path) => {
+    const marks = own(inert, formatPath(path));
+    return marks ? text.replace(/\$\{\{/g, (opening, at) => marks.includes(at) ? quoted(opening) : opening) : text;
+  });
 }

@@ -1,6 +1,6 @@
 import { SwampError } from "../common/errors.ts";
 import { itemized } from "../common/text.ts";
-import { type Fields, filterEntries, isFields, mapValues, own } from "../common/values.ts";
+import { defined, type Fields, filterEntries, isFields, mapValues, own } from "../common/values.ts";
 import { expressionsIn } from "../expressions/evaluate.ts";
 import { checkValue, formatProblem, type JsonSchema } from "../schemas/json_schema.ts";
 import { coerce, typesOfProperties } from "../schemas/schema.ts";
@@ -45,6 +45,10 @@ export function mentionsInput(value: unknown, name: string): boolean {
   return expressionsIn(value).some(({ source }) =>
     Array.from(source.matchAll(reads)).some((match) => (match[1] ?? match[3]) === name)
   );
+}
+
+export function defaultsOf(inputs: JsonSchema | undefined): Fields {
+  return defined(mapValues(inputsSchema(inputs).properties, (property) => property.default));
 }
 
 /**

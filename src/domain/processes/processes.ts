@@ -19,6 +19,9 @@ export interface ShellOutcome {
 /** The processes of this machine. */
 export interface Processes {
   readonly pid: number;
+  hostname(): string;
+  /** How many files this process may have open. */
+  mostOpenFiles(): number;
   /** Runs `sh -c`, until the shell ends. A timeout or the signal ends all that the shell started. Never rejects. */
   shell(command: ShellCommand): Promise<ShellOutcome>;
   /** Whether the pid is a live process that already ran at that time, and so no later user of the number. */

@@ -30,9 +30,9 @@ export async function storeReport(
   owner: ModelRef,
   { name, scope, variant }: { name: string; scope: ReportScope; variant?: string },
   { markdown, json }: ReportContent,
-): Promise<void> {
-  if (!markdown.trim()) return;
-  const write = (suffix: string, contentType: string, text: string): Promise<unknown> =>
+): Promise<DataMetadata[]> {
+  if (!markdown.trim()) return [];
+  const write = (suffix: string, contentType: string, text: string): Promise<DataMetadata> =>
     store.write(owner, {
       id: crypto.randomUUID(),
       name: reportDataName(name, variant) + suffix,
@@ -43,8 +43,7 @@ export async function storeReport(
       tags: defined({ type: "report", reportName: name, reportScope: scope, varySuffix: variant }) as Tags,
       ownerDefinition: { ownerType: "model-method", ownerRef: owner.id },
     }, encodeText(text));
-  await write("", MARKDOWN, markdown);
-  await write(JSON_SUFFIX, JSON_CONTENT, JSON.stringify(json, null, 2));
+  return [await write("", MARKDOWN, markdown), await write(JSON_SUFFIX, JSON_CONTENT, JSON.stringify(json, null, 2))];
 }
 
 /** The result that this version of the Markdown belongs to. Its JSON is `{}` if that entry is gone. */

@@ -1,6 +1,7 @@
 // The order of a graph's members. It knows nothing of what they do.
 import { SwampError } from "../common/errors.ts";
 import { compareText } from "../common/text.ts";
+import type { Fields, Path } from "../common/values.ts";
 
 export interface Member {
   name: string;
@@ -43,17 +44,23 @@ export function levelsOf<T extends Member>(members: T[]): { levels: T[][]; cycle
   return { levels };
 }
 
-/** @throws SwampError for a repeated name or a cycle. `what` names the members, as in `jobs of "release"`. */
-export function requireLevels<T extends Member>(members: T[], what: string): T[][] {
+/**
+ * @throws SwampError for a repeated name or a cycle. `what` names the members, as in `jobs of release`.
+ * The error's `details.path` is `base` and the index of one that is at fault.
+ */
+export function requireLevels<T extends Member>(members: T[], what: string, base: Path = []): T[][] {
+  const at = (culprit: string): Fields => ({ path: [...base, members.findLastIndex(({ name }) => name === culprit)] });
   const twice = repeated(members.map(({ name }) => name));
   if (twice.length) {
     throw new SwampError("validation_failed", `Duplicate names among the ${what}: ${twice.join(", ")}`, {
       hint: "Give each a name of its own.",
+      details: at(twice[0]),
     });
   }
   const { levels, cycle } = levelsOf(members);
   if (!cycle) return levels;
   throw new SwampError("validation_failed", `The ${what} depend on each other in a cycle: ${cycle.join(" -> ")}`, {
     hint: "Remove one of those dependencies.",
+    details: at(cycle[0]),
   });
 }

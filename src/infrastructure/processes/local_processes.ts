@@ -1,5 +1,6 @@
 import { sleep } from "../../domain/common/timers.ts";
 import type { Processes } from "../../domain/processes/processes.ts";
+import { ifPresent } from "../files/disk_reader.ts";
 import { descendants, isAlive, processRows, signal } from "./process_table.ts";
 import { runShell } from "./shell.ts";
 
@@ -8,6 +9,12 @@ const START_SLACK_MS = 1500;
 
 export const localProcesses: Processes = {
   pid: Deno.pid,
+  hostname: () => Deno.hostname(),
+  // Only Linux says. Elsewhere Deno has raised the limit to at least this.
+  mostOpenFiles: () =>
+    Number(
+      /^Max open files +(\d+)/m.exec(ifPresent(() => Deno.readTextFileSync("/proc/self/limits")) ?? "")?.[1] ?? 1024,
+    ),
   shell: runShell,
   runsSince(pid, time) {
     const [row] = isAlive(pid) ? processRows(pid) : [];

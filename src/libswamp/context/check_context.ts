@@ -1,7 +1,8 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import type { LogEntry } from "../../domain/common/log.ts";
 import type { Fields } from "../../domain/common/values.ts";
-import type { Tags } from "../../domain/data/metadata.ts";
+import type { Owner, Tags } from "../../domain/data/metadata.ts";
+import type { Retention } from "../../domain/data/retention.ts";
 import { loadedCel } from "../../domain/expressions/load_cel.ts";
 import { queryData } from "../../domain/expressions/query.ts";
 import { extensionFile } from "../../domain/extensions/assets.ts";
@@ -31,6 +32,8 @@ export interface Call {
   tags: Tags;
   /** Those of `--tag`. */
   runtimeTags: Tags;
+  /** For a step of a workflow. `overrides` are by the name of a spec; `suffix` goes after the name of each of its items. */
+  step?: { owner: Partial<Owner>; overrides?: Record<string, Partial<Retention> & { tags?: Tags; suffix: string }> };
   signal: AbortSignal;
   log(entry: LogEntry): void;
 }

@@ -187,17 +187,18 @@ export class RunData {
     if (problems.length) {
       throw new SwampError("validation_failed", itemized(`Invalid overrides for "${name}"`, problems));
     }
-    const { definition, tags: runTags, runtimeTags } = this.call;
+    const { definition, tags: runTags, runtimeTags, step } = this.call;
+    const forStep = own(step?.overrides, specName);
     const given = mapValues(defined(overrides.tags ?? {}), String);
     const layers = { type: kind, ...definition.tags, ...spec.tags, ...given, specName, modelName: definition.name };
     return {
       id: crypto.randomUUID(),
-      name,
+      name: name + (forStep?.suffix ?? ""),
       contentType: overrides.contentType ?? JSON_CONTENT,
-      ...retentionOf(spec, overrides, own(definition.resources, specName)),
+      ...retentionOf(spec, overrides, own(definition.resources, specName), forStep),
       streaming: overrides.streaming ?? false,
-      tags: this.workspace.redactor.fields({ ...layers, ...runTags, ...runtimeTags }, OWN_TAGS),
-      ownerDefinition: { ownerType: "model-method", ownerRef: definition.id },
+      tags: this.workspace.redactor.fields({ ...layers, ...runTags, ...runtimeTags, ...forStep?.tags }, OWN_TAGS),
+      ownerDefinition: { ownerType: "model-method", ownerRef: definition.id, ...step?.owner },
     };
   }
 

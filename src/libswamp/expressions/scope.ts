@@ -18,12 +18,14 @@ export interface ScopeOptions {
   inputs?: Fields;
   /** The marks of the inputs, by path from `inputs` on. */
   inert?: Inert;
+  /** What a workflow adds: `run`, and under `self` the element of a `forEach`. */
+  variables?: Templated<Fields & { self?: Fields }>;
   /** Definitions that have been evaluated already, by id. */
   evaluated?: Map<string, Templated<Definition>>;
 }
 
-/** The variables of a definition's expressions. Only what an expression refers to is fetched, and a secret only once. */
-export function scopeOf(workspace: Workspace, self: Definition, options: ScopeOptions = {}): Scope {
+/** The variables of a definition's or a workflow's expressions. Only what an expression refers to is fetched, and a secret only once. */
+export function scopeOf(workspace: Workspace, self: Definition | undefined, options: ScopeOptions = {}): Scope {
   const find = memoize((nameOrId: string) => {
     const stored = workspace.definitions.find(nameOrId)?.definition;
     return stored && (options.evaluated?.get(stored.id) ?? { value: stored, inert: {} });
@@ -42,7 +44,8 @@ export function scopeOf(workspace: Workspace, self: Definition, options: ScopeOp
     );
     const value = {
       inputs: options.inputs,
-      self: summaryOf(self),
+      ...options.variables?.value,
+      self: { ...self && summaryOf(self), ...options.variables?.value.self },
       env: uses("env").length ? workspace.env() : undefined,
       model,
       data: new Functions(dataFunctions(workspace.data, lookUp)),
@@ -50,7 +53,7 @@ export function scopeOf(workspace: Workspace, self: Definition, options: ScopeOp
       vault: new Functions({ get: (vault: string, key: string) => secrets(vault)(key) }),
       workers: new Functions({ connected: () => queryData(workspace.data, CONNECTED_WORKERS) }),
     };
-    return { value, inert: { ...options.inert, ...Object.fromEntries(marks) } };
+    return { value, inert: { ...options.inert, ...options.variables?.inert, ...Object.fromEntries(marks) } };
   };
 }
 

@@ -11,7 +11,7 @@ import {
   type Scope,
 } from "../../domain/expressions/evaluate.ts";
 import type { Reference } from "../../domain/expressions/references.ts";
-import { type Inert, isAmong, rebased } from "../../domain/expressions/template.ts";
+import { type Inert, isAmong, rebased, type Templated } from "../../domain/expressions/template.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import type { MethodInfo, TypeDescription } from "../../domain/models/model_type.ts";
 import { addSecrets, literalSecrets, replaceAt } from "../../domain/models/sensitive.ts";
@@ -23,6 +23,8 @@ export interface RunInputs {
   inputs: Fields;
   /** By path from `inputs` on. */
   inert: Inert;
+  /** What a workflow adds. */
+  variables?: Templated<Fields>;
 }
 
 export interface EvaluatedForRun {
@@ -123,7 +125,11 @@ export async function lastEvaluated(
       hint: "Run it without --last-evaluated, or use swamp model evaluate first.",
     });
   }
-  const scope = scopeOf(workspace, source, { inputs: { ...given.inputs, ...copy.inputs }, inert: copy.inert });
+  const scope = scopeOf(workspace, source, {
+    ...given,
+    inputs: { ...given.inputs, ...copy.inputs },
+    inert: copy.inert,
+  });
   const whole = await completed({ ...copy, value: await upgrade(copy.value), failures: new Map() }, scope);
   for (const [expression, reason] of whole.evaluated.failures) {
     warn(workspace.observer, `\${{ ${expression} }} is sensitive and was not saved; give its input again (${reason})`);

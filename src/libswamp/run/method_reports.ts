@@ -11,9 +11,10 @@ import { candidates, type ReportFlags } from "../../domain/reports/selection.ts"
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { baseContext, type Call, definitionSummary } from "../context/check_context.ts";
 import type { Prepared } from "./prepare.ts";
-import { runReports } from "./run_reports.ts";
+import { type ReportRound, runReports } from "./run_reports.ts";
 
-export interface MethodEnding extends Pick<Call, "log" | "signal"> {
+export interface MethodEnding
+  extends Pick<Call, "log" | "signal">, Pick<ReportRound, "stored" | "variant" | "inWorkflow"> {
   handles: DataHandle[];
   /** If the method failed. */
   errorMessage?: string;
@@ -34,6 +35,9 @@ export function runMethodReports(workspace: Workspace, run: Prepared, ending: Me
     scopes: failed ? ["method"] : ["method", "model"],
     flags: ending.flags,
     signal: ending.signal,
+    stored: ending.stored,
+    variant: ending.variant,
+    inWorkflow: ending.inWorkflow,
     contextFor: (report) => ({
       ...baseContext(workspace, ["report", report.name], ending.log),
       scope: report.scope === "model" ? "model" : "method",

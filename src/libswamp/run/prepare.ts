@@ -2,14 +2,13 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import { listed } from "../../domain/common/text.ts";
-import { canonicalJson, type Fields, filterEntries, mapValues, own } from "../../domain/common/values.ts";
+import { canonicalJson, type Fields, mapValues, own } from "../../domain/common/values.ts";
 import type { Tags } from "../../domain/data/metadata.ts";
-import { evaluateAll, expressionsIn } from "../../domain/expressions/evaluate.ts";
+import { evaluateAll, expressionsIn, type Scope } from "../../domain/expressions/evaluate.ts";
 import { type Inert, interpolated, isAmong, rebased, type Templated } from "../../domain/expressions/template.ts";
-import { assertMethodTakes, routeInputs } from "../../domain/models/arguments.ts";
+import { assertMethodTakes } from "../../domain/models/arguments.ts";
 import { type Definition, storedArguments } from "../../domain/models/definition.ts";
 import type { StoredDefinition } from "../../domain/models/definition_store.ts";
-import { inputsSchema, mentionsInput, resolveInputs } from "../../domain/models/inputs.ts";
 import { type MethodInfo, methodOf, type ModelType } from "../../domain/models/model_type.ts";
 import { assertNoLiteralSecrets, collectSecrets } from "../../domain/models/sensitive.ts";
 import { SHELL_TYPE } from "../../domain/models/shell.ts";
@@ -20,6 +19,7 @@ import { requireType } from "../lookup/find_type.ts";
 import { evaluateAndSave, lastEvaluated, sensitiveInputs } from "./evaluate_for_run.ts";
 import type { Arguments, RunRequest } from "./request.ts";
 import { inertFromCode } from "./from_code.ts";
+import { inputsFor, sortInputs } from "./given.ts";
 import { scriptWithSecrets, type SecretScript } from "./script_secrets.ts";
 
 export interface Prepared {
@@ -54,14 +54,13 @@ export async function prepare(
   const method = methodOf(type.description, request.method);
   assertKnownDriver(request.driver ?? stored.definition.driver ?? workspace.config.defaultDriver);
 
-  const given = request.inputs ?? {};
-  const isDeclared = (name: string): boolean => Object.hasOwn(inputsSchema(stored.definition.inputs).properties, name);
-  const undeclared = filterEntries(given, (name) => !isDeclared(name));
-  const direct = typeof request.model !== "string";
-  const { own: overrides, globals } = direct || byCode
-    ? routeInputs(type.description, method, undeclared)
-    : { own: undeclared, globals: {} };
-  const marks = byCode ? inertFromCode(workspace.redactor, type.description, given, globals) : {};
+  const { inputs: given = {}, step } = request;
+  await step?.validate(stored.definition, type.description);
+  const { own: overrides, globals } = sortInputs(type.description, method, request, {
+    declared: stored.definition.inputs,
+    byCode,
+  });
+  const marks = byCode ? inertFromCode(workspace.redactor, type.description, given, globals) : step?.inert ?? {};
   collectAll(workspace, type, method, { globalArguments: globals, arguments: overrides });
 
   const upgraded = await upgrade(type, stored.definition);
@@ -70,11 +69,12 @@ export async function prepare(
   // A file under models/ is the user's: only an upgrade changes it, and globals given for one run reach no copy of it.
   const next = stored.autoCreated ? source : upgraded;
   if (next !== stored.definition) assertNoLiteralSecrets(next.globalArguments, type.description.globalArguments);
-  const withheld = await sensitiveInputs(workspace, type.description, method, source, given);
-  const isNeeded = (name: string): boolean =>
-    !request.lastEvaluated && mentionsInput(storedArguments(source, method.name), name);
-  const inputs = { inputs: resolveInputs(source.inputs, given, isNeeded), inert: marks };
-  const { evaluated, scope } = request.lastEvaluated
+  const withheld = await sensitiveInputs(workspace, type.description, method, source, {
+    ...step?.workflowInputs.value.inputs,
+    ...given,
+  });
+  const inputs = inputsFor(source, request, marks);
+  const { evaluated, scope: ownScope } = request.lastEvaluated
     ? await lastEvaluated(workspace, source, inputs, async (saved) => withGlobals(await upgrade(type, saved)))
     : await evaluateAndSave(workspace, type.description, source, inputs, { withheld, save: next === source });
   assertMethodTakes(type.description, method, overrides);
@@ -85,7 +85,12 @@ export async function prepare(
   const variables = [...new Set((await environmentUses(definition, evaluated.inert)).map(({ envVar }) => envVar))];
   if (variables.length) warn(workspace.observer, `${definition.name} depends on the environment: ${listed(variables)}`);
 
-  const pending = overlaid(evaluated, method, { globalArguments: byCode ? globals : {}, arguments: overrides }, marks);
+  const scope: Scope = (references, text) => (step?.scopeFor?.(text) ?? ownScope)(references, text);
+  const deferred = step?.deferred ? [...evaluated.deferred ?? [], ...step.deferred] : evaluated.deferred;
+  const pending = overlaid({ ...evaluated, deferred }, method, {
+    globalArguments: byCode ? globals : {},
+    arguments: overrides,
+  }, marks);
   const { value: resolved, inert } = await evaluateAll(pending, "run", scope);
   collectAll(workspace, type, method, resolved);
   const unresolved = expressionsIn(resolved, inert).filter(({ path }) => path[0] === "globalArguments")

@@ -5,7 +5,7 @@ import { shellWord } from "../../domain/common/text.ts";
 import { type Fields, isFields, jsonOrUndefined } from "../../domain/common/values.ts";
 import type { DataHandle, MethodContext } from "../../domain/models/context.ts";
 import { definitionHash } from "../../domain/models/definition.ts";
-import { ended, type Output, type RunLog } from "../../domain/models/output.ts";
+import { type Artifact, ended, type Output, type RunLog } from "../../domain/models/output.ts";
 import { collectSecrets } from "../../domain/models/sensitive.ts";
 import type { ReportResult } from "../../domain/reports/report.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
@@ -24,6 +24,10 @@ export interface FinishedRun {
   logFile: string;
   handles: DataHandle[];
   reports?: ReportResult[];
+  /** What they stored. */
+  reportData: Artifact[];
+  /** With the code `method_execution_failed` or `cancelled`, if the method did not succeed. */
+  error?: SwampError;
 }
 
 export interface Surroundings {
@@ -32,7 +36,6 @@ export interface Surroundings {
   runModelFrom(outputId: string): MethodContext["runModel"];
 }
 
-/** @throws SwampError with the code `method_execution_failed` or `cancelled`, once the record says so. */
 export async function recordedRun(
   workspace: Workspace,
   run: Prepared,
@@ -42,7 +45,10 @@ export async function recordedRun(
   const { definition, method } = run;
   const signal = request.signal ?? new AbortController().signal;
 
-  const { stored, log: file } = workspace.outputs.begin(definition.type, await runningOutput(workspace, run, caller));
+  const { stored, log: file } = workspace.outputs.begin(
+    definition.type,
+    await runningOutput(workspace, run, request, caller),
+  );
   try {
     const outputId = stored.output.id;
     const log = logSink(workspace, file, request);
@@ -65,7 +71,9 @@ export async function recordedRun(
     workspace.outputs.save({ ...stored, output });
     note(error ? "error" : "info", reason ? reason.stack ?? reason.message : `Succeeded in ${output.durationMs} ms`);
 
-    const reports = caller || signal.aborted || request.reports?.skip?.all
+    const reportData: Artifact[] = [];
+    // In a workflow, skipping all reports spares the required ones.
+    const reports = caller || signal.aborted || (request.reports?.skip?.all && !request.step)
       ? undefined
       : await runMethodReports(workspace, run, {
         handles,
@@ -73,9 +81,11 @@ export async function recordedRun(
         flags: request.reports,
         log,
         signal,
+        stored: reportData,
+        variant: request.step?.variant,
+        inWorkflow: request.step !== undefined,
       });
-    if (error) throw error;
-    return { prepared: run, output, logFile: file.path, handles, reports };
+    return { prepared: run, output, logFile: file.path, handles, reports, reportData, error };
   } finally {
     file.close();
   }
@@ -84,7 +94,7 @@ export async function recordedRun(
 async function attempt(
   workspace: Workspace,
   run: Prepared,
-  { signal, skipChecks, tags = {} }: RunRequest & { signal: AbortSignal },
+  { signal, skipChecks, tags = {}, step }: RunRequest & { signal: AbortSignal },
   log: Call["log"],
   runModel: MethodContext["runModel"],
 ): Promise<Outcome> {
@@ -96,7 +106,8 @@ async function attempt(
       const call: Call = {
         ...about,
         ...await parseGlobals(run),
-        tags: { initiatedBy: workspace.actor() },
+        tags: { ...step?.tags, initiatedBy: workspace.actor() },
+        step,
         runtimeTags: tags,
       };
       // A schema's defaults and transforms can make values that were never given.
@@ -115,6 +126,7 @@ async function attempt(
 async function runningOutput(
   workspace: Workspace,
   { source, method, type }: Prepared,
+  { step }: RunRequest,
   caller?: Caller,
 ): Promise<Output> {
   return {
@@ -127,7 +139,10 @@ async function runningOutput(
     provenance: {
       definitionHash: await definitionHash(source),
       modelVersion: type.description.version,
-      triggeredBy: caller ? "model" : "manual",
+      triggeredBy: caller ? "model" : step ? "workflow" : "manual",
+      workflowId: step?.owner.workflowId,
+      workflowRunId: step?.owner.workflowRunId,
+      stepName: step?.owner.stepName,
       parentOutputId: caller?.outputId,
       initiatedBy: workspace.actor(),
     },

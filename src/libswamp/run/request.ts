@@ -1,7 +1,12 @@
 import type { LogEntry } from "../../domain/common/log.ts";
 import type { Fields } from "../../domain/common/values.ts";
-import type { Tags } from "../../domain/data/metadata.ts";
+import type { Owner, Tags } from "../../domain/data/metadata.ts";
+import type { Retention } from "../../domain/data/retention.ts";
+import type { Scope } from "../../domain/expressions/evaluate.ts";
+import type { Inert, Templated } from "../../domain/expressions/template.ts";
 import type { SkipFlags } from "../../domain/models/checks.ts";
+import type { Definition } from "../../domain/models/definition.ts";
+import type { TypeDescription } from "../../domain/models/model_type.ts";
 import type { ReportResult } from "../../domain/reports/report.ts";
 import type { ReportFlags } from "../../domain/reports/selection.ts";
 
@@ -28,6 +33,31 @@ export interface RunRequest {
   /** Cancels the run. If its reason is a `SwampError`, the run ends with that error. */
   signal?: AbortSignal;
   onEvent?(event: RunEvent): void;
+  /** For a step of a workflow. */
+  step?: StepSetting;
+}
+
+/** What a workflow gives a run besides its inputs. */
+export interface StepSetting {
+  /** For the run's record and its data. */
+  owner: Required<Omit<Owner, "ownerType" | "ownerRef">>;
+  tags: Tags;
+  /** The definition's expressions see them under the step's own. Their marks begin with `inputs`. */
+  workflowInputs: Templated<{ inputs: Fields }>;
+  /** For a direct run. If they are given, every input is the method's. */
+  globalArguments?: Fields;
+  /** Those of the step's inputs and global arguments, by path from `inputs` and `globalArgs` on. */
+  inert: Inert;
+  deferred?: string[];
+  /** For an expression that was left in the step's inputs: the variables of the place where it was written. */
+  scopeFor?(source: string): Scope | undefined;
+  variables: Templated<Fields>;
+  /** By the name of an output spec. `suffix` goes after the name of each of its items. */
+  overrides?: Record<string, Partial<Retention> & { tags?: Tags; suffix: string }>;
+  /** Keeps apart the reports for the elements of a `forEach`. */
+  variant?: string;
+  /** Rejects if the definition is not to be run. */
+  validate(definition: Definition, type: TypeDescription): Promise<void>;
 }
 
 export interface Arguments {

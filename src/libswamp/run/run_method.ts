@@ -36,6 +36,7 @@ export async function runBatch(
     for (const inputs of batch) {
       const view = { ...workspace, data: new HeldData(workspace.data, ({ lifetime }) => lifetime === "ephemeral") };
       const finished = await runLocked(view, located, { ...request, inputs }).finally(() => workspace.writer.flush());
+      if (finished.error) throw finished.error;
       const result = await toResult(view, finished);
       if (workspace.config.autoGc && result.status === "succeeded") {
         await (await import("../data/collect_data.ts")).collect(workspace, [located.definition], false);
@@ -44,6 +45,11 @@ export async function runBatch(
       if (result.status === "failed") return;
     }
   }, request.signal);
+}
+
+/** For a step. A method that fails is a result here, and flushing is left to the workflow. */
+export function runLocated(workspace: Workspace, located: StoredDefinition, request: RunRequest): Promise<FinishedRun> {
+  return workspace.locks.withModel(located.definition, () => runLocked(workspace, located, request), request.signal);
 }
 
 async function runLocked(
@@ -74,7 +80,9 @@ function runModel(workspace: Workspace, parent: RunRequest, run: Prepared, calle
       assertNoCycle(caller, located.definition, request.method);
       const work = (): Promise<FinishedRun> => runLocked(workspace, located, request, { caller, run });
       const lockedAbove = caller.chain.some(({ id }) => id === located.definition.id);
-      const { handles } = await (lockedAbove ? work() : workspace.locks.withModel(located.definition, work, signal));
+      const { handles, error } =
+        await (lockedAbove ? work() : workspace.locks.withModel(located.definition, work, signal));
+      if (error) throw error;
       return { ok: true, resources: handles };
     } catch (error) {
       return { ok: false, error: { message: workspace.redactor.text(explain(error)) } };

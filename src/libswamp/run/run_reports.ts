@@ -2,6 +2,7 @@ import { explain, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import { defined, isFields } from "../../domain/common/values.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
+import type { Artifact } from "../../domain/models/output.ts";
 import { codeBlock, paragraphs, plain } from "../../domain/reports/markdown.ts";
 import type { Report, ReportContent, ReportContext, ReportResult, ReportScope } from "../../domain/reports/report.ts";
 import { type Candidate, flagsAllow, type ReportFlags } from "../../domain/reports/selection.ts";
@@ -19,6 +20,10 @@ export interface ReportRound {
   scopes: ReportScope[];
   flags?: ReportFlags;
   signal: AbortSignal;
+  /** Gets what is stored. */
+  stored: Artifact[];
+  /** The flags are for many rounds, so a name that selects nothing in this one is no mistake. */
+  inWorkflow?: boolean;
   contextFor(report: Report): ReportContext;
 }
 
@@ -30,7 +35,7 @@ export async function runReports(workspace: Workspace, round: ReportRound): Prom
     const report = await workspace.catalog.report(name) ?? (required ? missing(name, round.scopes[0]) : undefined);
     if (report && (report.scope === "workflow") === onWorkflow) eligible.push({ report, required });
   }
-  for (const name of round.flags?.onlyNames ?? []) {
+  for (const name of round.inWorkflow ? [] : round.flags?.onlyNames ?? []) {
     if (eligible.some(({ report }) => report.name === name)) continue;
     warn(workspace.observer, `--report ${name} selects nothing: it only narrows the reports that would run anyway`);
   }
@@ -69,6 +74,7 @@ async function runOne(workspace: Workspace, report: Report, round: ReportRound):
     content = { markdown: paragraphs(`# The report ${plain(name)} failed`, codeBlock(message)), json };
     result = { name, scope, success: false, error: message };
   }
-  await storeReport(workspace.data, round.owner, { name, scope, variant: round.variant }, content);
+  const stored = await storeReport(workspace.data, round.owner, { name, scope, variant: round.variant }, content);
+  round.stored.push(...stored.map(({ id, name, version, tags }) => ({ dataId: id, name, version, tags })));
   return result;
 }

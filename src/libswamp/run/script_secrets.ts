@@ -32,8 +32,8 @@ export async function scriptWithSecrets(
     reads++;
     return placeholder(known < 0 ? secrets.push(String(secret)) - 1 : known);
   };
-  const concealing: Scope = async (references) => {
-    const { value, inert } = await scope(references);
+  const concealing: Scope = async (references, source) => {
+    const { value, inert } = await scope(references, source);
     return { value: { ...value, vault: (value.vault as Functions).through(conceal) }, inert };
   };
 

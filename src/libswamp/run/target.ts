@@ -1,7 +1,6 @@
 // Finds the definition that a run is about, making one for a direct run.
 import { SwampError } from "../../domain/common/errors.ts";
 import type { Fields } from "../../domain/common/values.ts";
-import { routeInputs } from "../../domain/models/arguments.ts";
 import { assertNewName, newDefinition } from "../../domain/models/definition.ts";
 import type { StoredDefinition } from "../../domain/models/definition_store.ts";
 import { methodOf } from "../../domain/models/model_type.ts";
@@ -10,14 +9,16 @@ import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { findByName, requireModel } from "../lookup/find_model.ts";
 import { requireType } from "../lookup/find_type.ts";
 import { safeToSave } from "./from_code.ts";
+import { sortInputs } from "./given.ts";
 import type { RunRequest } from "./request.ts";
 
 export async function locate(
   workspace: Workspace,
-  { model, method }: RunRequest,
+  request: RunRequest,
   inputs: Fields,
   byCode = false,
 ): Promise<StoredDefinition> {
+  const { model, method } = request;
   if (typeof model === "string") return requireModel(workspace, model);
   const { description: type } = await requireType(workspace.catalog, model.type);
   const existing = (): StoredDefinition | undefined => {
@@ -35,7 +36,7 @@ export async function locate(
   if (stored) return stored;
 
   assertNewName(model.name);
-  const { globals } = routeInputs(type, methodOf(type, method), inputs);
+  const { globals } = sortInputs(type, methodOf(type, method), { ...request, inputs }, { byCode });
   assertNoLiteralSecrets(globals, type.globalArguments);
   const saved = byCode ? safeToSave(workspace.redactor, type, globals) : globals;
   return await workspace.locks.withNames(() =>

@@ -1,0 +1,120 @@
+import { SwampError } from "../../domain/common/errors.ts";
+import { listed } from "../../domain/common/text.ts";
+import type { Fields } from "../../domain/common/values.ts";
+import type { JobRun, StepRun, WorkflowRun } from "../../domain/workflows/run.ts";
+import type { Workflow } from "../../domain/workflows/workflow.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { chooseRun, withRuns } from "./choose_run.ts";
+import { requireWorkflow } from "./find_workflow.ts";
+
+export interface WaitingApproval {
+  workflowName: string;
+  runId: string;
+  stepName: string;
+  suspendedAt?: string;
+  prompt?: string;
+  inputs: Fields;
+}
+
+export interface Decision {
+  runId: string;
+  workflowName: string;
+  stepName: string;
+  approved: boolean;
+  decidedBy: string;
+  reason: string | null;
+  /** After a rejection. */
+  runStatus?: "failed";
+}
+
+export interface DecisionRequest {
+  workflow: string;
+  step: string;
+  approved: boolean;
+  /** By default, the one suspended run. */
+  run?: string;
+  reason?: string;
+  /** By default, the user. */
+  decidedBy?: string;
+}
+
+/** The gates of all suspended runs that can still be decided. */
+export async function listApprovals(workspace: Workspace): Promise<{ approvals: WaitingApproval[] }> {
+  const suspended = workspace.runs.list().map(({ run }) => run).filter(({ status }) => status === "suspended");
+  const { found } = suspended.length ? await workspace.workflows.scan() : { found: [] };
+  const approvals = suspended.flatMap((run) => {
+    const workflow = found.find(({ workflow }) => workflow.id === run.workflowId)?.workflow;
+    return gatesOf(run).filter(({ job, step }) => !hasTimedOut(workflow, job, step)).map(({ step }) => ({
+      workflowName: run.workflowName,
+      runId: run.id,
+      stepName: step.stepName,
+      suspendedAt: step.startedAt,
+      prompt: step.approvalPrompt,
+      inputs: run.inputs ?? {},
+    }));
+  });
+  return { approvals };
+}
+
+/**
+ * Approves or rejects a gate. Nothing runs: an approved run is still to be resumed, and a rejected one has failed.
+ * @throws SwampError if the step is not waiting, or its time has passed.
+ */
+export async function decideApproval(workspace: Workspace, request: DecisionRequest): Promise<Decision> {
+  const { workflow } = await requireWorkflow(workspace, request.workflow);
+  const { approved, step: stepName, reason } = request;
+  const { USER, USERNAME } = workspace.env();
+  const decidedBy = request.decidedBy ?? (USER || USERNAME || "unknown");
+  return await withRuns(workspace, workflow, async () => {
+    const run = chooseRun(workspace, workflow, request.run, {
+      state: "suspended",
+      fits: ({ status }) => status === "suspended",
+    });
+    const gates = gatesOf(run);
+    const gate = gates.find(({ step }) => step.stepName === stepName);
+    if (!gate) {
+      throw new SwampError("validation_failed", `The step "${stepName}" of run ${run.id} is not waiting for approval`, {
+        hint: gates.length
+          ? `Waiting: ${listed(gates.map(({ step }) => step.stepName))}`
+          : "None is: go on with swamp workflow resume.",
+      });
+    }
+    if (hasTimedOut(workflow, gate.job, gate.step)) {
+      throw new SwampError("validation_failed", `The approval of "${stepName}" has timed out`, {
+        hint: "End that run with swamp workflow cancel, and start another.",
+      });
+    }
+    const completedAt = new Date().toISOString();
+    const end = { status: approved ? "succeeded" : "failed", completedAt } as const;
+    Object.assign(gate.step, end, { approvalDecision: { approved, reason, decidedBy, decidedAt: completedAt } });
+    if (!approved) {
+      gate.step.error = reason ?? `Rejected by ${decidedBy}`;
+      for (const part of [gate.job, run]) Object.assign(part, end);
+    }
+    workspace.runs.save(run);
+    await workspace.writer.flush();
+    const result = {
+      runId: run.id,
+      workflowName: workflow.name,
+      stepName,
+      approved,
+      decidedBy,
+      reason: reason ?? null,
+    };
+    return approved ? result : { ...result, runStatus: "failed" };
+  });
+}
+
+function gatesOf({ jobs }: WorkflowRun): { job: JobRun; step: StepRun }[] {
+  return jobs.flatMap((job) =>
+    job.steps.filter(({ status }) => status === "waiting_approval").map((step) => ({ job, step }))
+  );
+}
+
+/** The other implementation does not record the timeout, so then the file has to tell. */
+function hasTimedOut(workflow: Workflow | undefined, { jobName }: JobRun, step: StepRun): boolean {
+  const task = workflow?.jobs.find(({ name }) => name === jobName)?.steps.find(({ name }) => name === step.stepName)
+    ?.task;
+  const seconds = step.approvalTimeout ?? (task?.type === "manual_approval" ? task.timeout : undefined);
+  return Date.now() > Date.parse(step.startedAt ?? "") + (seconds ?? Infinity) * 1000;
+}

@@ -1,0 +1,55 @@
+import { cutShort } from "../../domain/workflows/run_record.ts";
+import { hasEnded, type RunStatus, type WorkflowRun } from "../../domain/workflows/run.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { chooseRun, withRuns } from "./choose_run.ts";
+import { requireWorkflow } from "./find_workflow.ts";
+
+const GRACE_MS = 2000;
+const DEFAULT_REASON = "Cancelled with swamp workflow cancel";
+
+interface Cancelled {
+  runId: string;
+  workflowName: string;
+  previousStatus: RunStatus;
+}
+
+export type CancelledWorkflow = Cancelled & { status: "cancelled"; reason: string };
+export type CancelledWorkflows = { cancelled: Cancelled[]; count?: number; reason?: string };
+
+/** Stops a run that is running or suspended; by default the newest. @throws SwampError if there is none. */
+export async function cancelWorkflow(
+  workspace: Workspace,
+  { workflow: nameOrId, run: runId, reason = DEFAULT_REASON }: { workflow: string; run?: string; reason?: string },
+): Promise<CancelledWorkflow> {
+  const { workflow } = await requireWorkflow(workspace, nameOrId);
+  const run = chooseRun(workspace, workflow, runId, {
+    state: "running or suspended",
+    fits: (run) => !hasEnded(run),
+    newest: true,
+  });
+  return { ...await cancel(workspace, run, reason), status: "cancelled", reason };
+}
+
+export async function cancelAllWorkflows(
+  workspace: Workspace,
+  reason: string = DEFAULT_REASON,
+): Promise<CancelledWorkflows> {
+  const open = workspace.runs.list().map(({ run }) => run).filter((run) => !hasEnded(run));
+  const cancelled = await Promise.all(open.map((run) => cancel(workspace, run, reason)));
+  return cancelled.length ? { cancelled, count: cancelled.length, reason } : { cancelled };
+}
+
+async function cancel(workspace: Workspace, run: WorkflowRun, reason: string): Promise<Cancelled> {
+  const { runs, processes } = workspace;
+  const { id, workflowId, workflowName, status: previousStatus, pid, hostname = processes.hostname() } = run;
+  // The store gives a run as running on this machine only while that pid is still its process.
+  const isHere = previousStatus === "running" && hostname === processes.hostname() && pid !== processes.pid;
+  if (isHere && pid) await processes.stop(pid, GRACE_MS);
+  await withRuns(workspace, { id: workflowId }, async () => {
+    const now = runs.list({ workflowId, idPrefix: id })[0]?.run ?? run;
+    const ended = cutShort(now, reason, new Date().toISOString());
+    runs.save({ ...ended, status: "cancelled", interrupted: undefined, tags: { ...now.tags, cancel_reason: reason } });
+    await workspace.writer.flush();
+  });
+  return { runId: id, workflowName, previousStatus };
+}

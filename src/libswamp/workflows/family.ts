@@ -1,0 +1,128 @@
+// Starts a run, and the runs that are nested in it.
+import { formatPlace, SwampError } from "../../domain/common/errors.ts";
+import { itemized } from "../../domain/common/text.ts";
+import { Turns } from "../../domain/common/turns.ts";
+import { filterEntries, memoize } from "../../domain/common/values.ts";
+import { HeldData } from "../../domain/data/held_data.ts";
+import type { Templated } from "../../domain/expressions/template.ts";
+import { defaultsOf } from "../../domain/models/inputs.ts";
+import { freshJobs } from "../../domain/workflows/resumption.ts";
+import type { WorkflowRun } from "../../domain/workflows/run.ts";
+import { planOf } from "../../domain/workflows/scheduler.ts";
+import type { Workflow } from "../../domain/workflows/workflow.ts";
+import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { drive } from "./drive.ts";
+import type { Execution, Family } from "./execution.ts";
+import { placesIn, requireWorkflow } from "./find_workflow.ts";
+import { firstPass, givenInputs, type WorkflowInputs } from "./first_pass.ts";
+import type { FinishedWorkflow, RunSettings } from "./request.ts";
+
+const DEEPEST = 10;
+/** A running method holds its lock, its log, and for a command two pipes and a process. */
+const FILES_PER_METHOD = 8;
+const FILES_SPARE = 128;
+const MOST_METHODS = 256;
+
+export function familyOf(base: Workspace, settings: RunSettings): Family {
+  const workspace = { ...base, data: new HeldData(base.data, ({ lifetime }) => lifetime === "ephemeral") };
+  const affordable = Math.floor((base.processes.mostOpenFiles() - FILES_SPARE) / FILES_PER_METHOD);
+  return {
+    workspace,
+    settings,
+    slots: new Turns(Math.max(4, Math.min(affordable, MOST_METHODS))),
+    turnsOn: memoize((_modelId: string) => new Turns(1)),
+    runChild,
+  };
+}
+
+/**
+ * The workflow as it is to run, with its copy saved.
+ * @throws SwampError, with the place, for an expression that fails, a repeated name or a cycle.
+ */
+export async function readied(
+  { workspace, settings }: Family,
+  stored: StoredWorkflow,
+  inputs: WorkflowInputs,
+): Promise<Templated<Workflow>> {
+  const { workflow } = stored;
+  if (settings.lastEvaluated) {
+    const copy = workspace.workflows.loadEvaluated(workflow);
+    if (copy) return copy;
+    throw new SwampError("workflow_execution_failed", `The workflow ${workflow.name} has no evaluated copy yet`, {
+      hint: "Run it without --last-evaluated, or use swamp workflow evaluate first.",
+    });
+  }
+  const { failures, ...copy } = await firstPass(workspace, workflow, inputs);
+  if (failures.length) {
+    const placeOf = await placesIn(workspace, stored);
+    const problems = failures.map(({ path, message }) => `${formatPlace(placeOf(path))}: ${message}`);
+    throw new SwampError(
+      "workflow_execution_failed",
+      itemized(`The workflow ${workflow.name} cannot start`, problems),
+      {
+        hint: failures[0].hint,
+        details: { ...placeOf(failures[0].path) },
+      },
+    );
+  }
+  try {
+    planOf(copy.value);
+  } catch (error) {
+    if (!(error instanceof SwampError) || !Array.isArray(error.details?.path)) throw error;
+    const place = (await placesIn(workspace, stored))(error.details.path);
+    throw new SwampError("workflow_execution_failed", error.message, { hint: error.hint, place });
+  }
+  workspace.workflows.saveEvaluated(copy);
+  return copy;
+}
+
+export async function startRun(
+  family: Family,
+  stored: StoredWorkflow,
+  inputs: WorkflowInputs,
+  { above = [], signal = family.settings.signal }: { above?: Workflow[]; signal?: AbortSignal } = {},
+): Promise<FinishedWorkflow> {
+  const { workspace, settings } = family;
+  const copy = await readied(family, stored, inputs);
+  const given = inputs.value.inputs;
+  const run: WorkflowRun = {
+    id: crypto.randomUUID(),
+    workflowId: copy.value.id,
+    workflowName: copy.value.name,
+    status: "running",
+    startedAt: new Date().toISOString(),
+    jobs: freshJobs(copy.value),
+    tags: { ...copy.value.tags, ...settings.tags },
+    inputs: Object.keys(given).length ? given : undefined,
+    initiatedBy: workspace.actor(),
+    triggerSource: above.length ? undefined : "manual",
+  };
+  return await drive(family, { copy, inputs, run, above, signal, recorder: workspace.runs.begin(run) });
+}
+
+async function runChild(
+  parent: Execution,
+  nameOrId: string,
+  given: WorkflowInputs,
+  signal: AbortSignal,
+): Promise<FinishedWorkflow> {
+  const stored = await requireWorkflow(parent.workspace, nameOrId);
+  const above = [...parent.above, parent.workflow];
+  const chain = [...above, stored.workflow].map(({ name }) => name).join(" -> ");
+  if (above.some(({ id }) => id === stored.workflow.id)) {
+    throw new SwampError("validation_failed", `Workflows call each other in a cycle: ${chain}`);
+  }
+  if (above.length > DEEPEST) {
+    throw new SwampError("validation_failed", `Workflows are nested past the maximum depth of ${DEEPEST}: ${chain}`);
+  }
+  const { inputs } = given.value;
+  const defaults = await givenInputs(
+    filterEntries(defaultsOf(stored.workflow.inputs), (name) => inputs[name] === undefined),
+  );
+  const all = {
+    value: { inputs: { ...inputs, ...defaults.value.inputs } },
+    inert: { ...given.inert, ...defaults.inert },
+  };
+  return await startRun(parent, stored, all, { above, signal });
+}

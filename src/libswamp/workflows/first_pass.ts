@@ -1,0 +1,89 @@
+// What is evaluated once, before a run exists; and what is left for each step.
+import { SwampError } from "../../domain/common/errors.ts";
+import { didYouMean } from "../../domain/common/suggest.ts";
+import { type Fields, formatPath, mapValues, type Path, valueAt } from "../../domain/common/values.ts";
+import { evaluateAll, expressionsIn, isRunTime, markInert, referencesIn } from "../../domain/expressions/evaluate.ts";
+import type { Reference } from "../../domain/expressions/references.ts";
+import { interpolated, openings, slotsOf, type Templated } from "../../domain/expressions/template.ts";
+import { inputsSchema } from "../../domain/models/inputs.ts";
+import type { Workflow } from "../../domain/workflows/workflow.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { scopeOf } from "../expressions/scope.ts";
+
+/** A run's inputs as `{ inputs }`, so that their marks have the paths that expressions use. */
+export type WorkflowInputs = Templated<{ inputs: Fields }>;
+
+export interface Failure {
+  path: Path;
+  message: string;
+  hint: string;
+}
+
+const KNOWN_ONLY_IN_A_RUN = ["self", "run", "workflowRunId", "data", "file", "workers", "webhook", "_model"];
+
+export function waitsForStep(references: Reference[]): boolean {
+  return references.some(({ path: [root, , part] }) =>
+    KNOWN_ONLY_IN_A_RUN.includes(root) || (root === "model" && part !== "input" && part !== "definition")
+  );
+}
+
+/** Of the expressions in what a user gives, only those on `env` and `vault` count. */
+export async function givenInputs(inputs: Fields): Promise<WorkflowInputs> {
+  const bySource = Map.groupBy(await referencesIn(inputs), ({ source }) => source);
+  const inertIn = (text: string): number[] => {
+    const live = slotsOf(text).filter(({ source }) => isRunTime(bySource.get(source) ?? []));
+    return openings(text).filter((offset) => !live.some(({ start }) => start === offset));
+  };
+  return { value: { inputs }, inert: markInert({ inputs }, inertIn) };
+}
+
+/** An expression that fails stays as written, and is among the failures. */
+export async function firstPass(
+  workspace: Workspace,
+  workflow: Workflow,
+  { value: { inputs }, inert }: WorkflowInputs,
+): Promise<Templated<Workflow> & { failures: Failure[] }> {
+  const skips = (path: Path): boolean => {
+    const [top, job, , step, key, inner] = path;
+    if (top !== "jobs") return ["id", "name", "inputs", "trigger"].includes(String(top));
+    return key === "guard" || key === "forEach" || (key === "task" && inner === "expr") ||
+      (key === "name" && Boolean(workflow.jobs[Number(job)].steps[Number(step)].forEach));
+  };
+  const scope = scopeOf(workspace, undefined, { inputs, inert });
+  const pass = await evaluateAll({ value: workflow, inert: {} }, "definition", scope, {
+    skips,
+    withholds: waitsForStep,
+  });
+  const declared = Object.keys(inputsSchema(workflow.inputs).properties);
+  const failures = (pass.failures.size ? expressionsIn(workflow) : []).flatMap(({ source, path }) => {
+    const reason = !skips(path) && pass.failures.get(source);
+    return reason
+      ? { path, message: `Cannot evaluate \${{ ${source} }}: ${reason}`, hint: hintFor(source, reason, declared) }
+      : [];
+  });
+  return { value: withTextNames(pass.value), inert: pass.inert, failures };
+}
+
+function hintFor(source: string, reason: string, declared: string[]): string {
+  const key = /^No such key: (\S+)/.exec(reason)?.[1];
+  if (!key || !source.includes("inputs")) return "Correct it with swamp workflow edit.";
+  const suggestion = declared.includes(key) ? "" : didYouMean(key, declared);
+  return `${suggestion}Give it as --input ${key}=VALUE, give it a default, or test for it with has(inputs.${key}).`;
+}
+
+/** A name that is one expression may have come out as a number. */
+function withTextNames(workflow: Workflow): Workflow {
+  const named = <T extends { name: string }>(member: T): T => ({ ...member, name: interpolated(member.name) });
+  const jobs = workflow.jobs.map((job) => ({ ...named(job), steps: job.steps.map(named) }));
+  return { ...workflow, tags: mapValues(workflow.tags, interpolated), jobs };
+}
+
+/** @throws SwampError unless the value is a mapping. */
+export function mappingAt(task: object, key: string): Fields | undefined {
+  const value = valueAt(task, [key]) ?? undefined;
+  if (value === undefined || (typeof value === "object" && !Array.isArray(value))) return value as Fields | undefined;
+  throw new SwampError(
+    "validation_failed",
+    `${formatPath(["task", key])} must be a mapping, but is ${JSON.stringify(value)}`,
+  );
+}

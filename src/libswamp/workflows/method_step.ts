@@ -1,0 +1,189 @@
+// A step that runs a model's method, by way of the one pipeline.
+import { explain, SwampError } from "../../domain/common/errors.ts";
+import { itemized } from "../../domain/common/text.ts";
+import { type Fields, own } from "../../domain/common/values.ts";
+import { readContent } from "../../domain/data/content.ts";
+import { expressionsIn, markInert } from "../../domain/expressions/evaluate.ts";
+import { interpolated, moved, openings, type Templated } from "../../domain/expressions/template.ts";
+import type { Definition } from "../../domain/models/definition.ts";
+import type { TypeDescription } from "../../domain/models/model_type.ts";
+import type { StepOutcome } from "../../domain/workflows/scheduler.ts";
+import type { MethodTask } from "../../domain/workflows/workflow.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { expressionProblems } from "../models/expression_problems.ts";
+import type { FinishedRun } from "../run/recorded_run.ts";
+import type { RunRequest, StepSetting } from "../run/request.ts";
+import { runLocated } from "../run/run_method.ts";
+import { locate } from "../run/target.ts";
+import type { Turn } from "./execution.ts";
+import { mappingAt } from "./first_pass.ts";
+import { evaluated, variantOf } from "./step_values.ts";
+
+const FOR_WORKERS = ["target", "platform", "labels"] as const;
+
+/** `begin` is called once the method has its turn, and gives its signal. */
+export async function methodStep(turn: Turn, given: MethodTask, begin: () => AbortSignal): Promise<StepOutcome> {
+  const { execution, job, step, record, scope } = turn;
+  const routing = FOR_WORKERS.find((key) => [step, job, execution.workflow].some((level) => level[key] !== undefined));
+  if (routing) {
+    throw new SwampError("unsupported", `The step has "${routing}", which only the queue driver can honour`, {
+      hint: "Remove that key.",
+    });
+  }
+  const { inputs: _inputs, globalArgs: _globalArgs, ...names } = given;
+  const target = (await evaluated({ value: names, inert: turn.inert }, scope, true)).value;
+  const values = await argumentsOf(turn, given);
+  const inputs = mappingAt(values.value, "inputs") ?? {};
+  const model = target.modelType === undefined
+    ? interpolated(target.modelIdOrName)
+    : { type: interpolated(target.modelType), name: interpolated(target.modelName) };
+  const method = interpolated(target.methodName);
+  const own = new Set(expressionsIn(values.value, values.inert).map(({ source }) => source));
+  const setting: StepSetting = {
+    ...settingOf(turn, values),
+    globalArguments: mappingAt(values.value, "globalArgs"),
+    scopeFor: (source) => own.has(source) ? scope : undefined,
+    overrides: overridesOf(turn, inputs),
+  };
+
+  const finished = await runInTurn(turn, { model, method, inputs, step: setting }, begin);
+  const { prepared: { definition, shown }, output, handles, error } = finished;
+  const status = error ? "failed" : "succeeded";
+  execution.reports.push(...finished.reports?.filter((report) => !report.success || report.markdown.trim()) ?? []);
+  const about = { modelType: definition.type, modelId: definition.id };
+  execution.executions.set(record, {
+    jobName: job.name,
+    stepName: record.stepName,
+    modelName: definition.name,
+    ...about,
+    methodName: method,
+    status,
+    dataHandles: handles.map(({ attributes: _attributes, ...handle }) => handle),
+    methodArgs: shown.arguments,
+    globalArgs: shown.globalArguments,
+  });
+  const dataArtifacts = [...output.artifacts.dataArtifacts, ...finished.reportData];
+  return {
+    status,
+    error: error && explain(error),
+    output: { type: "model_method", model: definition.name, method, ...about, outputId: output.id },
+    dataArtifacts: dataArtifacts.length ? dataArtifacts : undefined,
+  };
+}
+
+/** What `model.method` does: gives the content of the first resource that the method writes. */
+export async function callMethod(
+  turn: Turn,
+  signal: AbortSignal,
+  model: string,
+  method: string,
+  inputs: Fields = {},
+): Promise<unknown> {
+  const values = { value: { inputs }, inert: markInert({ inputs }, openings) };
+  const { prepared, handles, error } = await runInTurn(
+    turn,
+    { model, method, inputs, step: settingOf(turn, values) },
+    () => signal,
+  );
+  if (error) throw error;
+  const first = handles.find(({ kind }) => kind === "resource");
+  return first
+    ? await readContent(turn.execution.workspace.data, prepared.definition, { ...first, ...first.metadata })
+    : null;
+}
+
+/** A whole mapping that comes from `env` has to be known now. One from a vault would reach files and scripts in clear. */
+async function argumentsOf({ inert, scope }: Turn, { inputs, globalArgs }: MethodTask): Promise<Templated<Fields>> {
+  const values = await evaluated<Fields>({ value: { inputs, globalArgs }, inert }, scope);
+  for (const [key, text] of Object.entries(values.value)) {
+    if (typeof text !== "string") continue;
+    if (/\bvault\.get\(/.test(text)) {
+      throw new SwampError("validation_failed", `task.${key} as a whole cannot come from a vault`, {
+        hint: "Give each key an expression of its own.",
+      });
+    }
+    const whole = await evaluated({ ...values, value: { [key]: text } }, scope, true);
+    Object.assign(values.value, whole.value);
+    Object.assign(values.inert, whole.inert);
+  }
+  return values;
+}
+
+function settingOf({ execution, job, record, item }: Turn, values: Templated<unknown>): StepSetting {
+  const { workflow, run, inputs, workspace } = execution;
+  const [workflowId, workflowRunId, stepName] = [workflow.id, run.id, record.stepName];
+  const source = "step-output";
+  return {
+    owner: { workflowId, workflowRunId, workflowName: workflow.name, jobName: job.name, stepName, source },
+    tags: {
+      ...workflow.tags,
+      source,
+      workflow: workflow.name,
+      workflowId,
+      workflowRunId,
+      job: job.name,
+      step: stepName,
+    },
+    workflowInputs: inputs,
+    inert: { ...moved(values.inert, "inputs", "inputs"), ...moved(values.inert, "globalArgs", "globalArgs") },
+    deferred: values.deferred,
+    variables: variablesOf(execution.run, item),
+    variant: item?.variant,
+    validate: (definition, type) => assertSoundExpressions(workspace, definition, type),
+  };
+}
+
+/** What a run adds to the variables of expressions. */
+export function variablesOf(run: Turn["execution"]["run"], item: Turn["item"]): Templated<Fields & { self?: Fields }> {
+  const { id, workflowId, workflowName, startedAt, tags = {} } = run;
+  const value = { run: { id, workflowId, workflowName, startedAt, tags }, workflowRunId: id, ...item?.value };
+  return { value, inert: item?.inert ?? {} };
+}
+
+async function assertSoundExpressions(
+  workspace: Workspace,
+  definition: Definition,
+  type: TypeDescription,
+): Promise<void> {
+  const problems = await expressionProblems(workspace, definition, type);
+  if (!problems.length) return;
+  throw new SwampError("validation_failed", itemized(`Invalid expressions in the model ${definition.name}`, problems), {
+    hint: "Correct them with swamp model edit.",
+  });
+}
+
+function overridesOf({ step, execution }: Turn, inputs: Fields): StepSetting["overrides"] {
+  const suffixOf = (key: string): string => {
+    const value = own(inputs, key) ?? own(execution.inputs.value.inputs, key);
+    if (value !== undefined && value !== null) return `-${variantOf(value)}`;
+    throw new SwampError(
+      "validation_failed",
+      `vary names "${key}", which is among neither the step's inputs nor the workflow's`,
+    );
+  };
+  return Object.fromEntries(
+    (step.dataOutputOverrides ?? []).map((
+      { specName, vary = [], ...rest },
+    ) => [specName, { ...rest, suffix: vary.map(suffixOf).join("") }]),
+  );
+}
+
+async function runInTurn(
+  { execution, job, step, log }: Turn,
+  what: Pick<RunRequest, "model" | "method" | "inputs" | "step">,
+  begin: () => AbortSignal,
+): Promise<FinishedRun> {
+  const { workspace, settings: { lastEvaluated, tags, skipChecks, reports, driver }, workflow } = execution;
+  const request: RunRequest = {
+    ...what,
+    lastEvaluated,
+    tags,
+    skipChecks,
+    reports,
+    driver: driver ?? step.driver ?? job.driver ?? workflow.driver,
+    onEvent: (event) => void (event.kind === "log" && log(event.entry)),
+  };
+  const located = await locate(workspace, request, what.inputs ?? {});
+  return await execution.turnsOn(located.definition.id)
+    .take(() => execution.slots.take(() => runLocated(workspace, located, { ...request, signal: begin() })));
+}

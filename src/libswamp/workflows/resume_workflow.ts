@@ -1,0 +1,73 @@
+import { SwampError } from "../../domain/common/errors.ts";
+import { listed, shellWord } from "../../domain/common/text.ts";
+import { deepMerge, type Fields, filterEntries } from "../../domain/common/values.ts";
+import { markInert } from "../../domain/expressions/evaluate.ts";
+import { openings } from "../../domain/expressions/template.ts";
+import { resolveInputs } from "../../domain/models/inputs.ts";
+import { vaultReference } from "../../domain/vaults/vault_service.ts";
+import { resumedJobs } from "../../domain/workflows/resumption.ts";
+import type { WorkflowRun } from "../../domain/workflows/run.ts";
+import type { Workflow } from "../../domain/workflows/workflow.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { chooseRun, type Wanted, withRuns } from "./choose_run.ts";
+import { drive } from "./drive.ts";
+import { familyOf, readied } from "./family.ts";
+import { requireWorkflow } from "./find_workflow.ts";
+import { givenInputs, type WorkflowInputs } from "./first_pass.ts";
+import type { FinishedWorkflow, ResumeRequest } from "./request.ts";
+
+const RESUMABLE: Wanted = {
+  state: "suspended or interrupted",
+  fits: ({ status, interrupted }) => status === "suspended" || (status === "failed" && interrupted === true),
+  hint: "To go on with a failed run, name a step with --from.",
+};
+const FAILED: Wanted = { state: "failed", fits: ({ status }) => status === "failed" };
+
+/**
+ * Goes on with a suspended or interrupted run, or with a failed one from a step. What has ended is not repeated.
+ * @throws SwampError, having changed nothing, if there is no such run, or a gate still waits.
+ */
+export async function resumeWorkflow(workspace: Workspace, request: ResumeRequest): Promise<FinishedWorkflow> {
+  const stored = await requireWorkflow(workspace, request.workflow);
+  const { from, inputs: given = {} } = request;
+  const { family, ...start } = await withRuns(workspace, stored.workflow, async () => {
+    const old = chooseRun(workspace, stored.workflow, request.run, from === undefined ? RESUMABLE : FAILED);
+    if (old.status === "suspended") assertNoGateWaits(old);
+    const inputs = await inputsOf(old, stored.workflow, given);
+    // What `--tag` added to the run goes on its data again.
+    const tags = filterEntries(old.tags ?? {}, (key, value) => stored.workflow.tags[key] !== value);
+    const family = familyOf(workspace, { ...request, tags: { ...tags, ...request.tags } });
+    const copy = await readied(family, stored, inputs);
+    const keys = [...new Set([...old.resumeInputs ?? [], ...Object.keys(given)])];
+    const run: WorkflowRun = {
+      ...old,
+      status: "running",
+      completedAt: undefined,
+      interrupted: undefined,
+      resumeInputs: keys.length ? keys : undefined,
+      jobs: resumedJobs(copy.value, old.jobs, from),
+    };
+    return { family, copy, inputs, run, recorder: workspace.runs.begin(run) };
+  });
+  return await drive(family, { ...start, above: [], signal: request.signal });
+}
+
+function assertNoGateWaits({ jobs, workflowName }: WorkflowRun): void {
+  const waiting = jobs.flatMap(({ steps }) => steps).filter(({ status }) => status === "waiting_approval").map((
+    { stepName },
+  ) => stepName);
+  if (!waiting.length) return;
+  throw new SwampError("validation_failed", `The run still waits for approval of ${listed(waiting)}`, {
+    hint: `Decide first: swamp workflow approve ${shellWord(workflowName)} ${shellWord(waiting[0])}`,
+  });
+}
+
+async function inputsOf(run: WorkflowRun, { inputs: schema }: Workflow, given: Fields): Promise<WorkflowInputs> {
+  const merged = deepMerge(run.inputs ?? {}, given);
+  // A nested run's inputs were never checked, and may be text that a step fetched.
+  if (!run.triggerSource) {
+    const value = { inputs: merged };
+    return { value, inert: markInert(value, (text) => vaultReference(text) ? [] : openings(text)) };
+  }
+  return await givenInputs(Object.keys(given).length ? resolveInputs(schema, merged, () => true) : merged);
+}
