@@ -42,9 +42,12 @@ export async function cancelAllWorkflows(
 async function cancel(workspace: Workspace, run: WorkflowRun, reason: string): Promise<Cancelled> {
   const { runs, processes } = workspace;
   const { id, workflowId, workflowName, status: previousStatus, pid, hostname = processes.hostname() } = run;
-  // The store gives a run as running on this machine only while that pid is still its process.
   const isHere = previousStatus === "running" && hostname === processes.hostname() && pid !== processes.pid;
-  if (isHere && pid) await processes.stop(pid, GRACE_MS);
+  // A record alone proves nothing: after a crash its pid may be someone else's. A resumed run's process is younger than it.
+  const times = [run, ...run.jobs, ...run.jobs.flatMap(({ steps }) => steps)].map(({ startedAt = "" }) => startedAt);
+  if (isHere && pid && processes.runsSince(pid, new Date(times.sort().at(-1) ?? ""))) {
+    await processes.stop(pid, GRACE_MS);
+  }
   await withRuns(workspace, { id: workflowId }, async () => {
     const now = runs.list({ workflowId, idPrefix: id })[0]?.run ?? run;
     const ended = cutShort(now, reason, new Date().toISOString());
