@@ -7,7 +7,7 @@ import type { Suggestion } from "./next_word.ts";
 
 /** Names from the repository that the line is about. No warning is shown: it would land in the middle of the prompt. */
 export async function names(
-  kind: "models" | "types" | "@types" | "vaults",
+  kind: "models" | "types" | "@types" | "vaults" | "workflows",
   repoDir: string | undefined,
 ): Promise<Suggestion[]> {
   const host = openHost();
@@ -16,6 +16,9 @@ export async function names(
   const root = findRepository(host, explicit || Deno.env.get("SWAMP_REPO_DIR"));
   const workspace = root ? openWorkspace(host, root) : undefined;
   if (kind === "vaults") return workspace?.vaults.getVaultNames().map((word) => ({ word })) ?? [];
+  if (kind === "workflows") {
+    return (await workspace?.workflows.scan())?.found.map(({ workflow }) => ({ word: workflow.name })) ?? [];
+  }
   const models = (): Suggestion[] =>
     workspace ? searchModels(workspace).results.map(({ name, type }) => ({ word: name, description: type })) : [];
   if (kind === "models") return models();

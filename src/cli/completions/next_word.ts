@@ -9,7 +9,7 @@ export interface Suggestion {
 }
 
 /** The words themselves, or where to get them. `@types` are types as a direct run spells them. */
-export type Source = Suggestion[] | "models" | "types" | "@types" | "vaults" | "files" | "folders";
+export type Source = Suggestion[] | "models" | "types" | "@types" | "vaults" | "workflows" | "files" | "folders";
 
 export interface NextWord {
   source: Source;
@@ -26,6 +26,7 @@ const BY_PLACEHOLDER: Record<string, Source> = {
   MODEL: "models",
   TYPE: "types",
   VAULT: "vaults",
+  WORKFLOW: "workflows",
 };
 
 /** What may stand where `typed` is, after the words before it. The parser that runs a line reads them. */

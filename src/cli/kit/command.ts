@@ -20,7 +20,7 @@ export interface Argument {
   /** Takes all the remaining words. */
   variadic?: boolean;
   /** What a shell can offer for it. */
-  completes?: "models" | "types" | "vaults" | "folders" | readonly string[];
+  completes?: "models" | "types" | "vaults" | "workflows" | "folders" | readonly string[];
 }
 
 /** A row of the command table, from which parsing, help, completions and the reference all derive. */

@@ -25,6 +25,10 @@ const UUID = /^[0-9a-fA-F]{8}-[0-9a-fA-F]{4}-[1-8][0-9a-fA-F]{3}-[89abAB][0-9a-f
 const NAME: Shape = { ...FILLED_TEXT, minLength: 1 };
 const TAGS = mapOf(TEXT);
 
+export function isWorkflowId(text: string): boolean {
+  return UUID.test(text);
+}
+
 function about(description: string, shape: Shape, fallback?: unknown): Shape {
   return { description, ...shape, default: fallback };
 }
@@ -56,9 +60,10 @@ function variant(types: string[], required: Keys = {}, optional?: Keys): Shape {
 }
 
 /** Stands for `CONDITION`, which holds itself. */
-export const A_CONDITION: Shape = { $ref: "#/$defs/condition" };
+export const A_CONDITION: Shape = { type: "object", $ref: "#/$defs/condition" };
 
 export const CONDITION: Shape = {
+  type: "object",
   description: "What must be true of the status of the job or step that the dependency names",
   oneOf: [
     variant(["succeeded", "failed", "skipped", "completed", "always"]),
@@ -117,6 +122,7 @@ function taskSlip(task: unknown): Problem | undefined {
 }
 
 export const TASK: Shape = {
+  type: "object",
   description: "What the step does",
   oneOf: [
     variant(["model_method"], { methodName: NAME }, {
@@ -186,7 +192,7 @@ export const JOB: Shape = strict("job", { name: NAME, steps: { ...listOf(STEP), 
 
 export const WORKFLOW: Shape = strict("workflow", {
   id: {
-    ...textWhere((text) => UUID.test(text), "must be a UUID of version 1 to 8, such as uuidgen prints"),
+    ...textWhere(isWorkflowId, "must be a UUID of version 1 to 8, such as uuidgen prints"),
     pattern: UUID.source,
   },
   name: STORED_NAME,

@@ -47,10 +47,13 @@ export function toWorkflow(document: unknown, file: string): Workflow {
   return workflow;
 }
 
-/** As `toWorkflow`, from the file's text: the schedule is checked too, and an error has its line and column. */
-export async function parseWorkflow(text: string, file: string): Promise<Workflow> {
+/**
+ * As `toWorkflow`, from the file's text: the schedule is checked too, and an error has its line and column. An `id`
+ * replaces whatever the text has.
+ */
+export async function parseWorkflow(text: string, file: string, id?: string): Promise<Workflow> {
   const document = parseDocument(text, file);
-  const { workflow, problems } = readWorkflow(document);
+  const { workflow, problems } = readWorkflow(id && isFields(document) ? { ...document, id } : document);
   const schedule = valueAt(document, ["trigger", "schedule"]);
   const message = typeof schedule === "string" && await cronProblem(schedule);
   if (message) problems.push({ path: ["trigger", "schedule"], message });
@@ -58,7 +61,7 @@ export async function parseWorkflow(text: string, file: string): Promise<Workflo
   return workflow;
 }
 
-export async function cronProblem(schedule: string): Promise<string | undefined> {
+async function cronProblem(schedule: string): Promise<string | undefined> {
   const { CronPattern } = await import("croner");
   try {
     new CronPattern(schedule);

@@ -40,7 +40,7 @@ export interface WorkflowStore {
   /** Replaces the text of one of the repository's own. If its name changes, so does that of the file. */
   replace(old: { path: string; name?: string }, workflow: Workflow, text: string): StoredWorkflow;
   /** Removes the file and the evaluated copy. */
-  remove(path: string, workflow: Pick<Workflow, "id" | "name">): void;
+  remove(stored: StoredWorkflow): void;
   /** Gives the copy's absolute path. */
   saveEvaluated(copy: Templated<Workflow>): string;
   loadEvaluated(workflow: Workflow): Templated<Workflow> | undefined;

@@ -60,7 +60,7 @@ export class DiskWorkflowStore implements WorkflowStore {
     return { workflow, path, readOnly: false };
   }
 
-  remove(path: string, workflow: Pick<Workflow, "id" | "name">): void {
+  remove({ path, workflow }: StoredWorkflow): void {
     for (const copy of this.#copyPaths(workflow)) this.writer.remove(copy);
     this.writer.remove(path);
   }

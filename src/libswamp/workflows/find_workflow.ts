@@ -5,7 +5,12 @@ import { itemized } from "../../domain/common/text.ts";
 import { type Locator, locatorFor } from "../../domain/files/locate.ts";
 import { readText } from "../../domain/files/parse.ts";
 import { shownPath } from "../../domain/files/paths.ts";
-import type { BrokenWorkflow, StoredWorkflow, WorkflowFile } from "../../domain/workflows/workflow_store.ts";
+import type {
+  BrokenWorkflow,
+  StoredWorkflow,
+  WorkflowFile,
+  WorkflowScan,
+} from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 
 type Ports = Pick<Workspace, "workflows">;
@@ -41,13 +46,24 @@ export async function requireWorkflowFile(
 
 /** Every workflow that loads, with a warning for each file that does not. */
 export async function allWorkflows(
-  { workflows, observer }: Ports & Pick<Workspace, "observer">,
+  workspace: Pick<Workspace, "workflows" | "observer" | "root">,
 ): Promise<StoredWorkflow[]> {
-  const { found, broken, misnamed } = await workflows.scan();
+  const scan = await workspace.workflows.scan();
+  warnOfSkipped(workspace, scan);
+  return scan.found;
+}
+
+/** Hiding an extension's workflow is meant, and so may be other YAML in `workflows/`. The rest are slips. */
+export function warnOfSkipped(
+  { observer, root }: Pick<Workspace, "observer" | "root">,
+  { broken, misnamed, hidden }: WorkflowScan,
+): void {
   for (const { error } of [...broken, ...misnamed.filter(({ path }) => path.endsWith(".yml"))]) {
     warn(observer, `Skipping ${error.message}`);
   }
-  return found;
+  for (const { path, workflow } of hidden.filter(({ readOnly }) => !readOnly)) {
+    warn(observer, `Skipping ${shownPath(root, path)}: an earlier file has the name "${workflow.name}" too`);
+  }
 }
 
 /**

@@ -1,0 +1,103 @@
+// A workflow's jobs and steps as text: in the file's order, or drawn in the order in which they start.
+import { wrapAnsi } from "fast-wrap-ansi";
+import { oneLine } from "../../domain/common/text.ts";
+import { asMember } from "../../domain/workflows/findings.ts";
+import { levelsOf } from "../../domain/workflows/levels.ts";
+import type { Condition, Job, Step, Task } from "../../domain/workflows/workflow.ts";
+import { indent, type Line, lines, padded, widthOf } from "../view/layout.ts";
+import type { Style } from "../view/style.ts";
+
+export function renderJobs(jobs: Job[], style: Style, width: number): string {
+  const described = ({ description }: Job | Step): Line => description && style.dim(oneLine(description));
+  return jobs.map((job) =>
+    lines(
+      entry(style.bold(job.name), [waitsFor(job, style), described(job)], width),
+      job.steps.map((step) => indent(stepEntry(step, job, style, width - 2, described(step)))),
+    )
+  ).join("\n\n");
+}
+
+/** What starts together is bracketed together, and an arrow leads on to what starts after that. */
+export function renderGraph(jobs: Job[], style: Style, width: number): string {
+  return drawLevels(jobs, style, "", (job) =>
+    lines(
+      entry(style.bold(job.name), [waitsFor(job, style)], width - 3),
+      drawLevels(job.steps, style, false, (step) => stepEntry(step, job, style, width - 6)),
+    ));
+}
+
+function drawLevels<T extends Job | Step>(items: T[], style: Style, gap: Line, draw: (item: T) => string): string {
+  const members = items.map(asMember);
+  const { levels } = levelsOf(members);
+  const placed = new Set(levels.flat());
+  const stuck = members.filter((member) => !placed.has(member));
+  const bracketed = (level: T[]): string =>
+    level.map((item, index) => {
+      const isLast = index === level.length - 1;
+      const corner = level.length === 1 ? "──" : isLast ? "└─" : index ? "├─" : "┌─";
+      return lines(draw(item), !isLast && gap).split("\n")
+        .map((line, row) => `${style.dim(row ? isLast ? "  " : "│ " : corner)} ${line}`.trimEnd()).join("\n");
+    }).join("\n");
+  return [
+    ...levels.map(bracketed),
+    ...stuck.length ? [lines(style.red("In a cycle, or waiting for one:"), bracketed(stuck))] : [],
+  ].join(`\n${style.dim("▼")}\n`);
+}
+
+function stepEntry(step: Step, { steps }: Job, style: Style, width: number, more?: Line): string {
+  const { name, task, forEach, guard, retry, timeout, allowFailure } = step;
+  const notes = [
+    forEach && `for each ${forEach.item}`,
+    guard && "guarded",
+    retry && `${retry.attempts} tries`,
+    timeout && `timeout ${timeout}`,
+    allowFailure && "may fail",
+  ].filter(Boolean).join(", ");
+  // One very long name must not push the tasks of all the others aside.
+  const nameWidth = Math.min(width / 3, Math.max(...steps.slice(0, 100).map((other) => widthOf(other.name))));
+  const does = style.cyan(taskText(task)) + (notes && style.yellow(` (${notes})`));
+  return entry(padded(name, Math.floor(nameWidth)), [does, waitsFor(step, style), more], width);
+}
+
+/** The parts in a column beside the head if there is room for each, else below it. */
+function entry(head: string, given: Line[], width: number): string {
+  const parts = given.filter((part) => typeof part === "string" && part !== "") as string[];
+  const margin = widthOf(head) + 2;
+  const isBeside = margin <= width / 3 + 2 || parts.every((part) => margin + widthOf(part) <= width);
+  const body = parts.map((part) => wrapAnsi(part, Math.max(20, width - (isBeside ? margin : 2)), { hard: true }));
+  if (!body.length) return head;
+  return isBeside ? head + indent(lines(body), " ".repeat(margin)).slice(margin - 2) : lines(head, indent(lines(body)));
+}
+
+function taskText(task: Task): string {
+  switch (task.type) {
+    case "model_method":
+      return `${task.modelIdOrName ?? task.modelName}.${task.methodName}`;
+    case "workflow":
+      return `workflow ${task.workflowIdOrName}`;
+    case "assert":
+      return `assert ${oneLine(task.expr)}`;
+    case "manual_approval":
+      return `approval: ${oneLine(task.prompt)}`;
+  }
+}
+
+/** `← build, lint; test (completed)`: those with one condition together, and the usual one unsaid. */
+function waitsFor(item: Job | Step, style: Style): Line {
+  const byCondition = Map.groupBy(
+    asMember(item).after,
+    (_name, index) => conditionText(item.dependsOn[index].condition),
+  );
+  const groups = Array.from(
+    byCondition,
+    ([when, names]) => names.join(", ") + (when === "succeeded" ? "" : ` (${when})`),
+  );
+  return groups.length > 0 && style.dim(`← ${groups.join("; ")}`);
+}
+
+function conditionText(condition: Condition, nested = false): string {
+  if (condition.type === "not") return `not ${conditionText(condition.condition, true)}`;
+  if (!("conditions" in condition)) return condition.type;
+  const text = condition.conditions.map((inner) => conditionText(inner, true)).join(` ${condition.type} `);
+  return nested ? `(${text})` : text;
+}

@@ -1,0 +1,32 @@
+import { SwampError } from "../../domain/common/errors.ts";
+import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { requireWorkflow } from "./find_workflow.ts";
+
+export interface DeletedWorkflow {
+  deleted: { id: string; name: string; workflowPath: string };
+  runsDeleted: number;
+}
+
+/** @throws SwampError if there is no such workflow, or it is an extension's. */
+export async function deletableWorkflow(workspace: Workspace, nameOrId: string): Promise<StoredWorkflow> {
+  const stored = await requireWorkflow(workspace, nameOrId);
+  if (!stored.readOnly) return stored;
+  throw new SwampError(
+    "validation_failed",
+    `The workflow ${stored.workflow.name} belongs to an extension, and is read-only: ${stored.path}`,
+    { hint: "It goes when the extension, or that file, is removed." },
+  );
+}
+
+/** Removes a workflow's runs and then its file, so that an interrupted call can be made again. Data stays. */
+export function deleteWorkflow(workspace: Workspace, nameOrId: string): Promise<DeletedWorkflow> {
+  return workspace.locks.withGlobal(async () => {
+    const stored = await deletableWorkflow(workspace, nameOrId);
+    const { id, name } = stored.workflow;
+    const runsDeleted = workspace.runs.removeAll(id);
+    workspace.workflows.remove(stored);
+    await workspace.writer.flush();
+    return { deleted: { id, name, workflowPath: stored.path }, runsDeleted };
+  });
+}
