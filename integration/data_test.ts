@@ -192,8 +192,9 @@ Deno.test("with --workflow, get and list give the versions that a run's record n
   const runs = await box.each("put", ...values({ n: 1 }, { n: 2 }, { n: 3 }));
   for (const index of [0, 1]) {
     const dataArtifacts = [{ dataId: runs[index].dataArtifacts[0].id, name: "main", version: index + 1 }];
-    const jobs = [{ jobName: "j", steps: [{ stepName: "s", dataArtifacts }] }];
-    const record = { id: `r${index}`, status: "failed", startedAt: `200${index}`, jobs };
+    const jobs = [{ jobName: "j", status: "failed", steps: [{ stepName: "s", status: "failed", dataArtifacts }] }];
+    const startedAt = `200${index}-01-01T00:00:00.000Z`;
+    const record = { id: `r${index}`, workflowId: "w", workflowName: "nightly", status: "failed", startedAt, jobs };
     box.write({ [`.swamp/workflow-runs/w/workflow-run-r${index}.yaml`]: JSON.stringify(record) });
   }
   assert.deepEqual((await box.ok("data get --workflow nightly main")).content, { n: 2 });

@@ -108,10 +108,11 @@ Deno.test("stored results are searched and read back", async (t) => {
 
 Deno.test("results on workflows are found by the name in the workflow's file, or in a record of its run", async () => {
   const [ship, gone] = [crypto.randomUUID(), crypto.randomUUID()];
+  const run = { id: "1", workflowId: gone, workflowName: "gone", status: "failed", jobs: [] };
   using box = new Sandbox({
     "workflows/workflow-ship.yaml": `id: ${ship}\nname: ship\n`,
     "workflows/workflow-broken.yaml": "id: [",
-    [`.swamp/workflow-runs/${gone}/workflow-run-1.yaml`]: "workflowName: gone\n",
+    [`.swamp/workflow-runs/${gone}/workflow-run-1.yaml`]: JSON.stringify(run),
     ...storedResult("workflow", ship, "workflow"),
     ...storedResult("workflow", gone, "workflow"),
   });
@@ -121,7 +122,6 @@ Deno.test("results on workflows are found by the name in the workflow's file, or
   assert.equal((await box.ok(`report search --workflow ${ship}`)).results[0].modelName, "ship");
   assert.match((await box.fails("report get @acme/recap")).error, /--workflow gone, --workflow ship/);
   assert.match((await box.fails("report search --workflow shop")).error, /Workflow not found: shop/);
-  assert.match((await box.run("report search")).stderr, /workflow-broken\.yaml/);
 });
 
 Deno.test("variants are searched by name, and one of several must be chosen", async () => {

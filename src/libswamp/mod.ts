@@ -63,3 +63,14 @@ export {
   type VaultSearch,
   type VaultTypeSearch,
 } from "./vaults/search_vaults.ts";
+export { type CreatedWorkflow, createWorkflow } from "./workflows/create_workflow.ts";
+export { type DeletedWorkflow, deleteWorkflow } from "./workflows/delete_workflow.ts";
+export { type EditedWorkflow, replaceWorkflow } from "./workflows/edit_workflow.ts";
+export { getWorkflow, searchWorkflows, type WorkflowDetails, type WorkflowSearch } from "./workflows/get_workflow.ts";
+export {
+  validateAllWorkflows,
+  validateWorkflow,
+  type WorkflowValidation,
+  type WorkflowValidations,
+} from "./workflows/validate_workflows.ts";
+export { type WorkflowSchemas, workflowSchemas } from "./workflows/workflow_schemas.ts";

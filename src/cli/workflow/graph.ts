@@ -27,12 +27,12 @@ export function renderGraph(jobs: Job[], style: Style, width: number): string {
 }
 
 function drawLevels<T extends Job | Step>(items: T[], style: Style, gap: Line, draw: (item: T) => string): string {
-  const members = items.map(asMember);
+  const members = items.map((item) => ({ ...asMember(item), item }));
   const { levels } = levelsOf(members);
   const placed = new Set(levels.flat());
   const stuck = members.filter((member) => !placed.has(member));
-  const bracketed = (level: T[]): string =>
-    level.map((item, index) => {
+  const bracketed = (level: { item: T }[]): string =>
+    level.map(({ item }, index) => {
       const isLast = index === level.length - 1;
       const corner = level.length === 1 ? "──" : isLast ? "└─" : index ? "├─" : "┌─";
       return lines(draw(item), !isLast && gap).split("\n")

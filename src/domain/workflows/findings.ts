@@ -42,8 +42,8 @@ export function stepsOf({ jobs }: Workflow): PlacedStep[] {
 }
 
 /** A job or a step as a member of its graph. */
-export function asMember<T extends Job | Step>(item: T): T & Pick<Member, "after"> {
-  return { ...item, after: item.dependsOn.map((entry) => "job" in entry ? entry.job : entry.step) };
+export function asMember({ name, weight, dependsOn }: Job | Step): Member {
+  return { name, weight, after: dependsOn.map((entry) => "job" in entry ? entry.job : entry.step) };
 }
 
 export function structuralFindings(workflow: Workflow): Finding[] {

@@ -3,7 +3,6 @@ import type { DataStore } from "../../domain/data/data_store.ts";
 import type { DataMetadata, ModelRef } from "../../domain/data/metadata.ts";
 import { hasOutlived } from "../../domain/data/retention.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { isRunGone } from "../lookup/find_workflow.ts";
 
 export interface Collection {
   dataEntriesExpired: number;
@@ -80,7 +79,9 @@ export function whyExpired(
   { lifetime, createdAt, ownerDefinition }: DataMetadata,
 ): string | false {
   if (lifetime === "workflow" || lifetime === "job") {
-    return isRunGone(workspace, ownerDefinition) && `${lifetime}-deleted`;
+    const { workflowId, workflowRunId } = ownerDefinition;
+    const isRunGone = workflowId && workflowRunId ? !workspace.runs.exists(workflowId, workflowRunId) : false;
+    return isRunGone && `${lifetime}-deleted`;
   }
   return hasOutlived({ lifetime, createdAt }, Date.now()) && "duration-expired";
 }

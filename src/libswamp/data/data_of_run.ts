@@ -1,7 +1,6 @@
 // The data that one run of a workflow wrote, at the versions that it wrote.
-import { type Fields, isFields } from "../../domain/common/values.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { requireRun, requireWorkflow } from "../lookup/find_workflow.ts";
+import { requireRunOf, requireWorkflowOwner } from "../lookup/workflow_owners.ts";
 import { namer, type OwnedVersion } from "./owners.ts";
 
 export interface RunReference {
@@ -24,15 +23,15 @@ export async function dataOfRun(
   workspace: Workspace,
   { workflow: nameOrId, run: runId }: RunReference,
 ): Promise<{ head: RunKeys; versions: StepVersion[] }> {
-  const workflow = requireWorkflow(workspace, nameOrId);
-  const run = requireRun(workspace, workflow, runId);
+  const workflow = await requireWorkflowOwner(workspace, nameOrId);
+  const run = requireRunOf(workspace, workflow, runId);
   const artifacts = [
-    ...mappings(run.jobs).flatMap(({ jobName, steps }) =>
-      mappings(steps).flatMap(({ stepName, dataArtifacts }) =>
-        mappings(dataArtifacts).map((artifact) => ({ artifact, jobName: String(jobName), stepName: String(stepName) }))
+    ...run.jobs.flatMap(({ jobName, steps }) =>
+      steps.flatMap(({ stepName, dataArtifacts = [] }) =>
+        dataArtifacts.map((artifact) => ({ artifact, jobName, stepName }))
       )
     ),
-    ...mappings(run.workflowDataArtifacts).map((artifact) => ({ artifact })),
+    ...(run.workflowDataArtifacts ?? []).map((artifact) => ({ artifact })),
   ];
 
   // A record does not say which model a version belongs to, but its id does.
@@ -41,22 +40,13 @@ export async function dataOfRun(
   const stored = new Map<string, OwnedVersion>();
   for (const { model, metadata } of await workspace.data.scan({ versions: "all" })) {
     const { id, name, version } = metadata;
-    if (ids.has(id)) stored.set(`${id}/${name}/${version}`, { owner: named(model), metadata });
+    if (ids.has(id)) stored.set(`${id}/${name}/${version}`, { owner: await named(model), metadata });
   }
   return {
-    head: {
-      workflowId: workflow.id,
-      workflowName: workflow.name,
-      runId: String(run.id),
-      runStatus: String(run.status),
-    },
+    head: { workflowId: workflow.id, workflowName: workflow.name, runId: run.id, runStatus: run.status },
     versions: artifacts.flatMap(({ artifact: { dataId, name, version }, ...step }) => {
       const found = stored.get(`${dataId}/${name}/${version}`);
       return found ? { ...found, ...step } : [];
     }),
   };
-}
-
-function mappings(list: unknown): Fields[] {
-  return Array.isArray(list) ? list.filter(isFields) : [];
 }

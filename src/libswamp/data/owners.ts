@@ -2,7 +2,7 @@ import type { DataMetadata, ModelRef } from "../../domain/data/metadata.ts";
 import { memoize, once } from "../../domain/common/values.ts";
 import { WORKFLOW_TYPE } from "../../domain/reports/storage.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { workflowNames } from "../lookup/find_workflow.ts";
+import { pastName, workflowNames } from "../lookup/workflow_owners.ts";
 
 export type NamedModel = ModelRef & { name: string };
 
@@ -23,10 +23,15 @@ export function ownerKeys({ id, name, type }: NamedModel): OwnerKeys {
 }
 
 /** Gives an owner of data the name that its definition or workflow has now; if there is none, its id. */
-export function namer(workspace: Workspace): (model: ModelRef) => NamedModel {
+export function namer(workspace: Workspace): (model: ModelRef) => Promise<NamedModel> {
   const models = once(() =>
     new Map(workspace.definitions.scan().found.map(({ definition: { id, name } }) => [id, name]))
   );
-  const workflowName = memoize((id: string) => workflowNames(workspace, [id]).get(id));
-  return ({ type, id }) => ({ type, id, name: (type === WORKFLOW_TYPE ? workflowName(id) : models().get(id)) ?? id });
+  const workflows = once(() => workflowNames(workspace));
+  const workflowName = memoize(async (id: string) => (await workflows()).get(id) ?? pastName(workspace, id));
+  return async ({ type, id }) => ({
+    type,
+    id,
+    name: (type === WORKFLOW_TYPE ? await workflowName(id) : models().get(id)) ?? id,
+  });
 }

@@ -1,13 +1,10 @@
-import { join } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
-import { once } from "../../domain/common/values.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
 import { RESERVED_TYPES } from "../../domain/extensions/model_rules.ts";
 import { readText } from "../../domain/files/parse.ts";
 import { WORKFLOW_TYPE } from "../../domain/reports/storage.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { workflowFiles } from "../lookup/find_workflow.ts";
 import { bytesOf, NO_WAL, withWholeStore } from "./collect_data.ts";
 
 interface ReclaimedModel {
@@ -34,7 +31,7 @@ export interface Pruning {
 export function pruneData(workspace: Workspace, { dryRun = false } = {}): Promise<Pruning> {
   return withWholeStore(workspace, dryRun, async () => {
     const reclaimedModels: ReclaimedModel[] = [];
-    for (const model of orphans(workspace)) reclaimedModels.push(await reclaim(workspace, model, dryRun));
+    for (const model of await orphans(workspace)) reclaimedModels.push(await reclaim(workspace, model, dryRun));
     const sum = (part: (model: ReclaimedModel) => number): number =>
       reclaimedModels.reduce((total, model) => total + part(model), 0);
     return {
@@ -49,19 +46,20 @@ export function pruneData(workspace: Workspace, { dryRun = false } = {}): Promis
   });
 }
 
-/** A slip in a definition's YAML must not cost its data, so a file that cannot be read as one still protects it. */
-function orphans(workspace: Workspace): ModelRef[] {
+/** A slip in a file must not cost its data, so a definition or a workflow that does not load still protects it. */
+async function orphans(workspace: Workspace): Promise<ModelRef[]> {
+  const owners = workspace.data.models();
   const { found, skipped } = workspace.definitions.scan();
-  const defined = new Set(found.map(({ definition: { type, id } }) => `${type}/${id}`));
-  const workflows = once(() => workflowFiles(workspace));
-  return workspace.data.models().filter(({ type, id }) => {
+  const { found: shown = [], hidden = [], broken: unloaded = [], misnamed = [] } =
+    owners.some(({ type }) => type === WORKFLOW_TYPE) ? await workspace.workflows.scan() : {};
+  const defined = new Set([
+    ...found.map(({ definition: { type, id } }) => `${type}/${id}`),
+    ...[...shown, ...hidden].map(({ workflow }) => `${WORKFLOW_TYPE}/${workflow.id}`),
+  ]);
+  return owners.filter(({ type, id }) => {
     if (defined.has(`${type}/${id}`) || RESERVED_TYPES.includes(type.replace(/^@/, ""))) return false;
-    if (type === WORKFLOW_TYPE) {
-      // Workflows may also come from sources, which are not searched for them.
-      return !workspace.files.kind(join(workspace.root, ".swamp-sources.yaml")) &&
-        !workflows().some((path) => mayMention(workspace, path, id));
-    }
-    const broken = skipped.find(({ path }) => mayMention(workspace, path, id));
+    const suspects: { path: string }[] = type === WORKFLOW_TYPE ? [...unloaded, ...misnamed] : skipped;
+    const broken = suspects.find(({ path }) => mayMention(workspace, path, id));
     if (broken) warn(workspace.observer, `Keeping the data of ${type} ${id}, which may be that of ${broken.path}`);
     return !broken;
   });

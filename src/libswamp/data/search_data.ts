@@ -55,7 +55,7 @@ export async function searchData(
   let kept: OwnedVersion[] = [];
   let total = 0;
   for (const { model, metadata } of await workspace.data.scan({ models, versions: "current" })) {
-    const owner = named(model);
+    const owner = await named(model);
     const texts = [metadata.name, metadata.tags.type, owner.name, metadata.ownerDefinition.ownerRef];
     if (!passes(metadata) || !matchesQuery(query, texts)) continue;
     total++;

@@ -1,12 +1,11 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { count, listed } from "../../domain/common/text.ts";
-import { stringsIn } from "../../domain/common/values.ts";
 import { latestVersions } from "../../domain/data/data_store.ts";
 import type { Definition } from "../../domain/models/definition.ts";
+import type { Step } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { whyExpired } from "../data/collect_data.ts";
 import { reloadModel, requireModel } from "../lookup/find_model.ts";
-import { documentsOf, workflowFiles } from "../lookup/find_workflow.ts";
 
 export interface DeletedModel {
   deleted: { id: string; name: string; type: string; inputPath: string };
@@ -27,12 +26,12 @@ export interface DeleteRequest {
  * What deleting would remove.
  * @throws SwampError if a workflow uses the model, or if it has data and `force` is not set.
  */
-export function planDeletion(
+export async function planDeletion(
   workspace: Workspace,
   { model, force }: DeleteRequest,
-): { name: string; items: number; expired: number } {
+): Promise<{ name: string; items: number; expired: number }> {
   const { definition } = requireModel(workspace, model);
-  const users = workflowsUsing(workspace, definition);
+  const users = await workflowsUsing(workspace, definition);
   if (users.length) {
     throw new SwampError(
       "validation_failed",
@@ -62,7 +61,7 @@ export async function deleteModel(workspace: Workspace, request: DeleteRequest):
   return await workspace.locks.withModel(definition, async () => {
     const stored = reloadModel(workspace, definition);
     const { id, name, type } = stored.definition;
-    const { items, expired } = planDeletion(workspace, { ...request, model: name });
+    const { items, expired } = await planDeletion(workspace, { ...request, model: name });
     for (const item of workspace.data.names(definition)) await workspace.data.remove(definition, item);
     if (items) workspace.upkeep.dropIndex();
     const outputsDeleted = workspace.outputs.removeAll(definition);
@@ -79,12 +78,9 @@ export async function deleteModel(workspace: Workspace, request: DeleteRequest):
   });
 }
 
-function workflowsUsing(workspace: Workspace, { id, name }: Definition): string[] {
-  const users = documentsOf(workspace, workflowFiles(workspace)).filter(({ jobs }) =>
-    stringsIn(jobs).some(({ text, path }) =>
-      path.at(-2) === "task" && ["modelIdOrName", "modelName"].includes(String(path.at(-1))) &&
-      [id, name].includes(text)
-    )
-  );
-  return [...new Set(users.map((workflow) => String(workflow.name)))];
+async function workflowsUsing({ workflows }: Workspace, { id, name }: Definition): Promise<string[]> {
+  const uses = ({ task }: Step): boolean =>
+    task.type === "model_method" && [id, name].includes(task.modelIdOrName ?? task.modelName ?? "");
+  return (await workflows.scan()).found.filter(({ workflow }) => workflow.jobs.some(({ steps }) => steps.some(uses)))
+    .map(({ workflow }) => workflow.name);
 }

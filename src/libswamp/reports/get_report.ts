@@ -20,7 +20,7 @@ export interface ReportDetails extends StoredReport, ReportContent {}
 
 /** @throws SwampError if no stored result fits, or several do: it lists those that there are. */
 export async function getReport(workspace: Workspace, request: ReportRequest): Promise<ReportDetails> {
-  return await readStored(workspace, choose(latestReports(workspace, request), request), request.version);
+  return await readStored(workspace, choose(await latestReports(workspace, request), request), request.version);
 }
 
 /** The content of a result that a search found, or of another version of it. */

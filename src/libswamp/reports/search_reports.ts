@@ -23,7 +23,7 @@ export interface ReportSearch {
  */
 export async function searchReports(workspace: Workspace, filter: ReportFilter = {}): Promise<ReportSearch> {
   const { query = "", scope, type, labels = [] } = filter;
-  const stored = latestReports(workspace, filter);
+  const stored = await latestReports(workspace, filter);
   const labelled = labels.length
     ? (await workspace.catalog.reports()).filter((report) => labels.every((label) => report.labels.includes(label)))
     : undefined;

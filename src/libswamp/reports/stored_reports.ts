@@ -7,7 +7,7 @@ import { isReportMarkdown, REPORT_PREFIX, WORKFLOW_TYPE } from "../../domain/rep
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { type NamedModel, namer } from "../data/owners.ts";
 import { requireModel } from "../lookup/find_model.ts";
-import { requireWorkflow } from "../lookup/find_workflow.ts";
+import { requireWorkflowOwner } from "../lookup/workflow_owners.ts";
 
 /** One stored result. For a workflow's, the model's id and name are the workflow's. */
 export interface StoredReport {
@@ -35,9 +35,9 @@ export interface OwnerFilter {
  * The latest result of each report, owner and variant, newest first.
  * @throws SwampError for an unknown model or workflow.
  */
-export function latestReports(workspace: Workspace, filter: OwnerFilter): StoredReport[] {
+export async function latestReports(workspace: Workspace, filter: OwnerFilter): Promise<StoredReport[]> {
   const { data } = workspace;
-  return owners(workspace, filter).flatMap((owner) =>
+  return (await owners(workspace, filter)).flatMap((owner) =>
     data.names(owner).filter((name) => name.startsWith(REPORT_PREFIX))
       .flatMap((name) => data.metadata(owner, name) ?? [])
       .filter(isReportMarkdown)
@@ -60,7 +60,7 @@ function toStored(owner: NamedModel, { name, version, createdAt, tags }: DataMet
   });
 }
 
-function owners(workspace: Workspace, { model, workflow }: OwnerFilter): NamedModel[] {
+async function owners(workspace: Workspace, { model, workflow }: OwnerFilter): Promise<NamedModel[]> {
   if (model !== undefined && workflow !== undefined) {
     throw new SwampError("invalid_usage", "A result belongs to a model or to a workflow, never to both", {
       hint: "Give --model for a step's reports, or --workflow for those on the whole run.",
@@ -68,7 +68,7 @@ function owners(workspace: Workspace, { model, workflow }: OwnerFilter): NamedMo
   }
   if (model !== undefined) return [requireModel(workspace, model).definition];
   const all = workspace.data.models();
+  if (workflow === undefined) return await Promise.all(all.map(namer(workspace)));
   const workflowIds = all.filter(({ type }) => type === WORKFLOW_TYPE).map(({ id }) => id);
-  if (workflow !== undefined) return [{ type: WORKFLOW_TYPE, ...requireWorkflow(workspace, workflow, workflowIds) }];
-  return all.map(namer(workspace));
+  return [{ type: WORKFLOW_TYPE, ...await requireWorkflowOwner(workspace, workflow, workflowIds) }];
 }
