@@ -21,13 +21,13 @@ export function cliReference(root: Command = ROOT): string {
 
 function describe(path: Command[]): (string | undefined)[] {
   const command = path[path.length - 1];
-  const { summary, details, aliases, examples, subcommands } = command;
+  const { summary, details, aliases, examples, load } = command;
   const flags = path.length === 1 ? [...GLOBAL_FLAGS, HELP_FLAG, VERSION_FLAG] : listedFlags(command);
   const link = (inner: Command): string => `[${inner.name}](#${wordsOf([...path, inner]).replaceAll(" ", "-")})`;
   return [
     `${path.length > 2 ? "###" : "##"} ${wordsOf(path)}`,
     prose([`${summary}.`, details].filter(Boolean).join(" ")),
-    subcommands ? undefined : `Usage: \`${usage(path)}\``,
+    load && `Usage: \`${usage(path)}\``,
     aliases && `Also: ${aliases.map((alias) => `\`${wordsOf(path.slice(0, -1))} ${alias}\``).join(", ")}`,
     table("Command", visibleSubcommands(command).map((inner) => [link(inner), prose(inner.summary)])),
     table("Flag", flags.map((flag: Flag) => [`\`${flagTerm(flag)}\``, prose(flagText(flag))])),

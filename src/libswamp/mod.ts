@@ -1,6 +1,8 @@
 // What other programs may call. A name that is exported here stays, with its meaning, in every later release.
 export { type ErrorCode, SwampError } from "../domain/common/errors.ts";
 export type { LogEntry, LogLevel, Observer } from "../domain/common/log.ts";
+export { toJunit } from "../domain/workflows/junit.ts";
+export { type RunView, runView } from "../domain/workflows/run_view.ts";
 export type { Host, Workspace } from "../domain/workspace/workspace.ts";
 export { collectData, type Collection } from "./data/collect_data.ts";
 export { deleteBatch, deleteData, type DeletedBatch, type DeletedData } from "./data/delete_data.ts";
@@ -15,6 +17,11 @@ export { type Verification, verifyData } from "./data/verify_data.ts";
 export { type DataDetails, type DataRequest, getData } from "./data/get_data.ts";
 export { diagnoseExtensions, type ExtensionDiagnosis } from "./doctor/diagnose_extensions.ts";
 export { repairExtensions, type RepairReport } from "./doctor/repair_extensions.ts";
+export { collectRuns, type RunCollection } from "./history/collect_runs.ts";
+export { getWorkflowLog, getWorkflowRun } from "./history/get_run.ts";
+export { type RunFilters, type RunSearch, searchWorkflowRuns } from "./history/search_runs.ts";
+export { summarise, type Summary } from "./history/summarise.ts";
+export { diagnoseRuns, listTrackedRuns, type RunDiagnosis, type TrackedRun } from "./history/tracked_runs.ts";
 export { type CreatedModel, createModel } from "./models/create_model.ts";
 export { getModel, type ModelDetails } from "./models/get_model.ts";
 export { type ModelSearch, searchModels } from "./models/search_models.ts";

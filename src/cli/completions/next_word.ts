@@ -83,12 +83,13 @@ function positional(line: CommandLine, typed: string): Source {
     const named = positionals.reduce<Command | undefined>((at, word) => at && findSubcommand(at, word), path[0]);
     return commandWords(named);
   }
-  if (!command.subcommands) {
+  if (!command.subcommands || (command.load && positionals.length)) {
     const { args = [] } = command;
     return argumentSource(args[positionals.length] ?? args.find(({ variadic }) => variadic));
   }
   const words = commandWords(command);
-  const fallback = findSubcommand(command, command.fallback ?? "");
+  const fallback = command.load ? command : findSubcommand(command, command.fallback ?? "");
+  if (command.load && !typed) return argumentSource(command.args?.[0]);
   return fallback && !words.some(({ word }) => word.startsWith(typed)) ? argumentSource(fallback.args?.[0]) : words;
 }
 

@@ -10,6 +10,8 @@ export interface Flag {
   choices?: readonly string[];
   repeats?: boolean;
   default?: string;
+  /** Makes its command `resultOnly`. */
+  resultOnly?: boolean;
   /** Accepted, and listed nowhere. */
   hidden?: boolean;
 }
@@ -48,6 +50,7 @@ export interface Command {
   surplus?: string;
   /** Absent for a group. */
   load?(): Promise<{ default: Body<never> }>;
+  /** If it has a body too, a word that names none of these is its argument. */
   subcommands?: Command[];
   /** For a group: the subcommand that is meant when the next word is none. */
   fallback?: string;

@@ -26,7 +26,9 @@ export function parseArgs(root: Command, argv: readonly string[]): CommandLine {
     if (token === "--" && !onlyWords) onlyWords = true;
     else if (!onlyWords && /^--?[a-zA-Z]/.test(token)) takeFlag(line, token, rest);
     else if (!command.subcommands) line.positionals.push(token);
-    else if (command.frontedBy && token.startsWith("@") && !fronted) {
+    else if (command.load && (onlyWords || line.positionals.length || !findSubcommand(command, token))) {
+      line.positionals.push(token);
+    } else if (command.frontedBy && token.startsWith("@") && !fronted) {
       fronted = [...line.path];
       line.positionals.push(token);
     } else lost ||= !takeWord(line, command, token);
@@ -124,10 +126,10 @@ function unknownCommand(path: Command[], word: string): SwampError {
 
 /** `swamp model get MODEL` */
 export function usage(path: Command[]): string {
-  const { args = [], subcommands } = path[path.length - 1];
+  const { args = [], load } = path[path.length - 1];
   const words = args.map(({ name, optional, variadic }) => {
     const word = name.toUpperCase() + (variadic ? "..." : "");
     return optional ? `[${word}]` : word;
   });
-  return [wordsOf(path), ...subcommands ? ["COMMAND"] : words].join(" ");
+  return [wordsOf(path), ...load ? words : ["COMMAND"]].join(" ");
 }

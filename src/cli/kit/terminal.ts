@@ -6,6 +6,7 @@ import { wrap } from "../view/wrap.ts";
 import type { View } from "./command.ts";
 
 const CLEAR_LINE = "\r\x1b[2K";
+const CLEAR_BELOW = "\x1b[J";
 
 /** The keys of an error document that hold our own words, ids and paths. */
 const OWN_IN_ERRORS = ["code", "outputId", "logFile", "file", "line", "column"];
@@ -61,6 +62,8 @@ export class Terminal {
   readonly #printed = new Map<StreamName, { masked: MaskedStream; decoder: TextDecoder }>();
   #showsProgress = false;
   #midLine = false;
+  /** While there is a live view: its text on the screen, which is none after other output, and the line of progress. */
+  #pinned?: { shown: string; progress?: string };
 
   constructor(private readonly redactor: Redactor, private readonly options: TerminalOptions) {
     const color = options.color && !Deno.env.get("NO_COLOR") && Deno.env.get("TERM") !== "dumb";
@@ -85,7 +88,7 @@ export class Terminal {
   /** A result, as it is: use cases mask their own, where they can tell a secret from an id. */
   result(content: string | Uint8Array): void {
     this.settle();
-    this.progress(undefined);
+    this.#makeRoom();
     this.#out.write(content);
   }
 
@@ -107,7 +110,7 @@ export class Terminal {
   }
 
   #show(stream: StreamName, masked: string): void {
-    this.progress(undefined);
+    this.#makeRoom();
     // A reader finds the error document on stderr by the first line that starts with a brace.
     if (this.options.json) this.#err.write(masked.replace(/^\{/gm, " {"));
     else (stream === "stdout" && !this.resultOnly ? this.#out : this.#err).write(masked);
@@ -123,17 +126,50 @@ export class Terminal {
   }
 
   errorDocument(document: object): void {
-    this.progress(undefined);
+    this.#makeRoom();
     const text = JSON.stringify(this.redactor.fields(document, OWN_IN_ERRORS), null, 2);
     this.#err.write(`${this.#midLine ? "\n" : ""}${text}\n`);
   }
 
   /** One line that the next output replaces. Only a terminal shows it. */
   progress(text: string | undefined): void {
+    if (this.#pinned) return void (this.#pinned.progress = text);
     if (!this.#err.isTerminal || (text === undefined && !this.#showsProgress)) return;
     this.#err.write(CLEAR_LINE + (text === undefined ? "" : this.errorStyle.dim(`${text}…`.slice(0, columns() - 1))));
     this.#showsProgress = text !== undefined;
   }
+
+  /**
+   * Draws a live view on stdout in place of the last one. Other output wipes it, until the next call. The lines must be
+   * masked, and fit the room given, or they could not be wiped.
+   */
+  pin(draw: (room: { columns: number; rows: number }) => string[]): void {
+    if (!this.#pinned) this.progress(undefined);
+    const pinned = this.#pinned ??= { shown: "" };
+    // Somebody's line is half written, and may be a question.
+    if (this.#midLine) return;
+    const progress = pinned.progress ? [this.style.dim(`${pinned.progress}…`.slice(0, columns() - 1))] : [];
+    const room = { columns: columns() - 1, rows: Math.max(1, (Deno.consoleSize().rows || 24) - 1 - progress.length) };
+    const text = [...draw(room), ...progress].map((line) => `\x1b[2K${line}\n`).join("");
+    if (text !== pinned.shown) this.#out.write(`${backOver(pinned.shown)}${text}${CLEAR_BELOW}`);
+    pinned.shown = text;
+  }
+
+  unpin(): void {
+    this.#makeRoom();
+    this.#pinned = undefined;
+  }
+
+  #makeRoom(): void {
+    if (!this.#pinned) return this.progress(undefined);
+    if (this.#pinned.shown) this.#out.write(backOver(this.#pinned.shown) + CLEAR_BELOW);
+    this.#pinned.shown = "";
+  }
+}
+
+/** Moves the cursor from below these lines to their start. */
+function backOver(lines: string): string {
+  return lines ? `\r\x1b[${lines.split("\n").length - 1}A` : "";
 }
 
 function columns(): number {

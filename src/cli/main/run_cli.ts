@@ -18,7 +18,8 @@ export async function runCli(argv: readonly string[]): Promise<number> {
   const { flags } = line;
   const json = flags.has("json");
   const redactor = new Redactor();
-  const { resultOnly } = line.path[line.path.length - 1];
+  const command = line.path[line.path.length - 1];
+  const resultOnly = command.resultOnly || command.flags?.some((flag) => flag.resultOnly && flags.has(flag.name));
   const terminal = new Terminal(redactor, { json, color: !flags.has("no-color"), resultOnly });
   const log = new ConsoleLog(terminal, {
     json,

@@ -33,7 +33,7 @@ export function renderRun(result: RunResult, view: View, call: Call): string {
   return (shown.some(Boolean) ? "\n" : "") + blocks(shown, lines(ending, next));
 }
 
-function renderReport(report: ReportResult, { style, columns }: View): string {
+export function renderReport(report: ReportResult, { style, columns }: View): string {
   const body = report.success
     ? renderMarkdown(report.markdown, { style, width: columns - 2 })
     : style.red(report.error);

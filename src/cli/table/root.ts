@@ -5,6 +5,7 @@ import { DOCTOR_COMMANDS } from "./doctor.ts";
 import { MODEL } from "./model.ts";
 import { REPO_COMMANDS } from "./repo.ts";
 import { REPORT_COMMANDS } from "./report.ts";
+import { RUN_COMMANDS } from "./runs.ts";
 import { VAULT } from "./vault.ts";
 import { WORKFLOW } from "./workflow.ts";
 
@@ -34,6 +35,7 @@ export const ROOT: Command = {
     VAULT,
     ...REPO_COMMANDS,
     ...REPORT_COMMANDS,
+    ...RUN_COMMANDS,
     ...DOCTOR_COMMANDS,
     ...COMPLETION_COMMANDS,
     {

@@ -1,3 +1,5 @@
+import { SwampError } from "./errors.ts";
+
 const MINUTE = 60_000;
 const DAY = 1440 * MINUTE;
 const UNITS: Record<string, number> = {
@@ -13,6 +15,15 @@ const UNITS: Record<string, number> = {
 export function durationMs(text: string): number | undefined {
   const match = /^(\d+)(mo|m|h|d|w|y)$/.exec(text);
   return match ? Number(match[1]) * UNITS[match[2]] : undefined;
+}
+
+/** As `durationMs`, for what a user typed. @throws SwampError that names the text. */
+export function requireDuration(text: string): number {
+  const ms = durationMs(text);
+  if (ms !== undefined) return ms;
+  throw new SwampError("invalid_usage", `Invalid duration "${text}"`, {
+    hint: "Give digits and m, h, d, w, mo or y, as in 7d.",
+  });
 }
 
 /** As `durationMs`, and also seconds (`30`, `30s`). Zero is no timeout, so it gives `undefined`. */

@@ -64,6 +64,10 @@ export interface OutputStore {
   save(stored: StoredOutput): void;
   /** Newest first, and read one by one, so that taking the first is cheap. `containing` skips files without that text. */
   list(filter?: { model?: ModelRef; containing?: string }): Iterable<StoredOutput>;
+  /** The bytes that `remove` would free. */
+  sizeOf(stored: StoredOutput): number;
+  /** Removes the record and the log. */
+  remove(stored: StoredOutput): void;
   /** Removes a model's records and logs, and gives how many records there were. */
   removeAll(model: ModelRef): number;
 }

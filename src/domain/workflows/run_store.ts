@@ -41,8 +41,11 @@ export interface RunStore {
   /** Newest first. */
   list(filter?: { workflowId?: string; idPrefix?: string }): StoredRun[];
   exists(workflowId: string, runId: string): boolean;
-  /** The files of a run: its record, its log and its journal, whether they exist or not. */
-  filesOf(stored: StoredRun): { record: string; log: string; journal: string };
+  /** Absolute. The file may be gone. */
+  logOf(stored: StoredRun): string;
+  /** The bytes that `remove` would free. */
+  sizeOf(stored: StoredRun): number;
+  /** Removes the record and the log. */
   remove(stored: StoredRun): void;
   /** Removes every run of a workflow with its log, and gives how many there were. */
   removeAll(workflowId: string): number;

@@ -43,6 +43,11 @@ function reading<T>(path: string, operation: () => T): T | undefined {
   }
 }
 
+/** The bytes in these files. A missing one has none. */
+export function totalSize(paths: string[]): number {
+  return paths.reduce((sum, path) => sum + (reading(path, () => Deno.lstatSync(path).size) ?? 0), 0);
+}
+
 /** Reads to the end. A pipe or a device has no size to look at first, so the limit is applied on the way. */
 export function readAll(
   source: { readSync(buffer: Uint8Array): number | null },

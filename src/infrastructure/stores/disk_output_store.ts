@@ -1,4 +1,4 @@
-import { dirname, relative } from "pathe";
+import { basename, dirname, relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
@@ -15,7 +15,7 @@ import {
   toOutput,
 } from "../../domain/models/output.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
-import { diskReader } from "../files/disk_reader.ts";
+import { diskReader, totalSize } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { runLog } from "./run_log.ts";
 
@@ -76,6 +76,15 @@ export class DiskOutputStore implements OutputStore {
     }
   }
 
+  sizeOf(stored: StoredOutput): number {
+    return totalSize(this.#filesOf(stored));
+  }
+
+  remove(stored: StoredOutput): void {
+    for (const path of this.#filesOf(stored)) this.writer.remove(path);
+    this.writer.removeIfEmpty(dirname(stored.path));
+  }
+
   removeAll(model: ModelRef): number {
     const paths = this.#paths(model);
     for (const path of paths) this.writer.remove(path);
@@ -87,6 +96,12 @@ export class DiskOutputStore implements OutputStore {
   #abandon(stored: StoredOutput): void {
     if (this.#read(stored.path, "")?.status !== "running") return;
     this.save({ ...stored, output: ended(stored.output, "cancelled", { message: "The run was cut short" }) });
+  }
+
+  /** An older record's log lies beside it under another time. Whatever else `logFile` names is not ours to remove. */
+  #filesOf({ path, output: { logFile = "", definitionId } }: StoredOutput): string[] {
+    const isOwn = logFile.endsWith(".log") && basename(logFile).startsWith(definitionId);
+    return [isOwn ? `${dirname(path)}/${basename(logFile)}` : path.replace(/\.yaml$/, ".log"), path];
   }
 
   #paths(model?: ModelRef): string[] {

@@ -9,7 +9,7 @@ import type { WorkflowRun } from "../../domain/workflows/run.ts";
 import { asInterrupted, derivedOf, maskedRun, toRun } from "../../domain/workflows/run_record.ts";
 import type { RunRecorder, RunStore, StoredRun } from "../../domain/workflows/run_store.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
-import { diskReader, ioError } from "../files/disk_reader.ts";
+import { diskReader, ioError, totalSize } from "../files/disk_reader.ts";
 import { assertInside, type SafeWriter } from "../files/safe_writer.ts";
 import { JournalFile } from "./journal_file.ts";
 import { runLog } from "./run_log.ts";
@@ -33,9 +33,9 @@ export class DiskRunStore implements RunStore {
   begin(run: WorkflowRun): RunRecorder {
     const { redactor, processes } = this.host;
     const path = this.#pathOf(run.workflowId, run.id);
-    const files = this.filesOf({ run, path });
+    const files = { log: this.logOf({ run, path }), journal: journalOf(path) };
     const logFile = relative(this.folders.repository, files.log);
-    Object.assign(run, { pid: processes.pid, hostname: Deno.hostname(), logFile });
+    Object.assign(run, { pid: processes.pid, hostname: processes.hostname(), logFile });
     const log = runLog(files.log, this.#append(files.log, { cache: true }), redactor);
     const removeJournal = (): void => this.writer.remove(files.journal, { cache: true });
     removeJournal();
@@ -64,13 +64,16 @@ export class DiskRunStore implements RunStore {
     return diskReader.kind(this.#pathOf(workflowId, runId)) === "file";
   }
 
-  filesOf({ path }: StoredRun): { record: string; log: string; journal: string } {
-    const logs = `${this.folders.repository}/.swamp/workflow-runs/${basename(dirname(path))}`;
-    return { record: path, log: `${logs}/${basename(path, ".yaml")}.log`, journal: journalOf(path) };
+  logOf({ path }: StoredRun): string {
+    return `${this.folders.repository}/.swamp/workflow-runs/${basename(dirname(path))}/${basename(path, ".yaml")}.log`;
+  }
+
+  sizeOf(stored: StoredRun): number {
+    return totalSize([stored.path, this.logOf(stored)]);
   }
 
   remove(stored: StoredRun): void {
-    for (const path of Object.values(this.filesOf(stored))) this.writer.remove(path);
+    for (const path of [this.logOf(stored), journalOf(stored.path), stored.path]) this.writer.remove(path);
     this.#dropIndex(stored.path);
     this.writer.removeIfEmpty(dirname(stored.path));
   }
@@ -142,7 +145,7 @@ export class DiskRunStore implements RunStore {
 
   /** Without a journal of this machine nothing is known of the process, and the run is left as it is. */
   #isGone(journal: Journal | undefined): boolean {
-    if (journal?.run.pid === undefined || journal.run.hostname !== Deno.hostname()) return false;
+    if (journal?.run.pid === undefined || journal.run.hostname !== this.host.processes.hostname()) return false;
     return !this.host.processes.runsSince(journal.run.pid, new Date(journal.since));
   }
 }

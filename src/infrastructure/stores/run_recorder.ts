@@ -63,7 +63,7 @@ export class DiskRunRecorder implements RunRecorder {
   }
 
   log(entry: LogEntry): void {
-    this.parts.log.append(entry);
+    this.parts.log.append({ ...entry, category: [entry.category.join("·")] });
   }
 
   async close(): Promise<void> {

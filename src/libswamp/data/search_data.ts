@@ -1,5 +1,4 @@
-import { durationMs } from "../../domain/common/duration.ts";
-import { SwampError } from "../../domain/common/errors.ts";
+import { requireDuration } from "../../domain/common/duration.ts";
 import { compareText, matchesQuery } from "../../domain/common/text.ts";
 import { defined, mapValues } from "../../domain/common/values.ts";
 import type { DataMetadata, Tags } from "../../domain/data/metadata.ts";
@@ -77,12 +76,7 @@ export async function searchData(
 
 function testOf({ outputs }: Workspace, filters: DataFilters): (metadata: DataMetadata) => boolean {
   const { since, output } = filters;
-  const age = since === undefined ? Infinity : durationMs(since);
-  if (age === undefined) {
-    throw new SwampError("invalid_usage", `Invalid duration "${since}"`, {
-      hint: "Give digits and m, h, d, w, mo or y, as in 7d.",
-    });
-  }
+  const age = since === undefined ? Infinity : requireDuration(since);
   const records = output ? Array.from(outputs.list({ containing: output }), (stored) => stored.output) : [];
   const written = new Set(
     records.filter(({ id }) => id.startsWith(output ?? "")).flatMap(({ artifacts }) => artifacts.dataArtifacts).map((

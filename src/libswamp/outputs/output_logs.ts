@@ -21,7 +21,7 @@ export interface OutputLogs {
   showingLines: number;
 }
 
-function linesOf(bytes: Uint8Array | undefined): string[] {
+export function linesOf(bytes: Uint8Array | undefined): string[] {
   return new TextDecoder().decode(bytes).split("\n").filter(Boolean);
 }
 
