@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { PROJECT, Sandbox } from "./support/sandbox.ts";
 
-Deno.test("the demo scans twice and reads the data back, with no registry, and leaves nothing behind", async () => {
+Deno.test("the demo runs its workflow and shows no secret, with no registry, and leaves nothing behind", async () => {
   using box = new Sandbox({ "tmp/.keep": "" });
   // With an empty cache, any package that the demo needs is asked for here.
   const asked: string[] = [];
@@ -15,7 +15,12 @@ Deno.test("the demo scans twice and reads the data back, with no registry, and l
   const args = ["run", "-A", "--no-config", `${PROJECT}/scripts/demo.ts`];
   const { code, stdout, stderr } = await box.spawn(Deno.execPath(), args, { env }).done;
   assert.equal(code, 0, stdout + stderr);
-  assert.match(stdout, /first scan[^]*added todo\.txt\n.*changed README\.md[^]*summary v2 of project[^]*first scan/);
+  const announced = /\d{4}-\d\d-\d\d, \d+ files, sent with \*\*\*/.source;
+  assert.match(
+    stdout,
+    new RegExp(`small-enough succeeded[^]*${announced}[^]*first scan[^]*audit succeeded[^]*${announced}`),
+  );
+  assert.equal((stdout + stderr).match(/hunter2/g)?.length, 1, "only the command that stores the secret shows it");
   assert.doesNotMatch(stderr, /warning/);
   assert.deepEqual([asked, box.files()], [[], [".swamp.yaml", "tmp/.keep"]]);
 });

@@ -6,19 +6,12 @@ import { createStyle } from "../src/cli/view/style.ts";
 const PROJECT = join(import.meta.dirname ?? ".", "..");
 
 const STEPS: [comment: string, ...commands: string[]][] = [
+  ["Put a secret in the vault.", "echo hunter2-demo | swamp vault put keys token"],
   [
-    "A model type is one TypeScript file. This one takes stock of a folder.",
-    "swamp model type describe @example/inventory",
+    "Two steps run at once. An assertion checks their data, and a last step gets it with the secret.",
+    "swamp workflow run audit",
   ],
-  ["Run its method on the model that is named project.", "swamp model method run project scan"],
-  [
-    "Change something, and run it again.",
-    "echo 'Buy milk' > todo.txt; echo 'One more line.' >> README.md",
-    "swamp model method run project scan",
-  ],
-  ["Each run stored a version of its data. This is the latest.", "swamp data get project summary"],
-  ["Earlier versions are kept, those of reports too.", "swamp report get @example/changes --version 1"],
-  ["So is the record of every run.", "swamp model output get project"],
+  ["Every step stored a version of its data, with the secret masked.", "swamp data get herald log"],
 ];
 
 /** Gives the exit code of the first command that fails. */
@@ -37,7 +30,7 @@ async function demonstrate(cwd: string): Promise<number> {
     }
     console.log();
   }
-  console.log("The example is in examples/inventory, and runs there as it is.");
+  console.log("The workflow is examples/inventory/workflows/workflow-audit.yaml, and runs there as it is.");
   return 0;
 }
 

@@ -63,7 +63,7 @@ export class DiskRunRecorder implements RunRecorder {
   }
 
   log(entry: LogEntry): void {
-    this.parts.log.append({ ...entry, category: [entry.category.join("·")] });
+    this.parts.log.append(entry);
   }
 
   async close(): Promise<void> {
