@@ -42,7 +42,7 @@ export function drawBoard(runs: WorkflowRun[], board: Board): string[] {
     const label = "jobs" in part ? clip(name, columns / 2) : clip(name, nameWidth - margin.length);
     const head = `${margin}${mark} ${padded(margin ? label : style.bold(label), nameWidth - margin.length)}`;
     const rest = `  ${took(elapsed(part, now)).padStart(TIME_WIDTH)}  ${note}`;
-    return head + style.dim(clip(rest, columns - widthOf(head)).trimEnd());
+    return (head + style.dim(clip(rest, columns - widthOf(head)).trimEnd())).trimEnd();
   };
   const lines = shown.flatMap((entry, index) => {
     const { run, job, step } = entry;
