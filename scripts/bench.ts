@@ -1,9 +1,10 @@
 // Times the built executable, as multiples of an empty `deno run` (the floor). Words given select figures by name;
-// without any, the slow ones on 100,000 items are left out.
+// without any, the slow ones on 100,000 items and 2,000 steps are left out.
 import { join } from "pathe";
 import { dataFigures } from "./bench/data_figures.ts";
 import { peakMegabytes, timeInTurn } from "./bench/measure.ts";
 import { startFigures } from "./bench/start_figures.ts";
+import { workflowFigures } from "./bench/workflow_figures.ts";
 
 const scratch = await Deno.makeTempDir({ prefix: "swamp-bench-" });
 try {
@@ -11,14 +12,15 @@ try {
   const floor = { program: Deno.execPath(), args: ["run", "empty.js"], cwd: scratch };
   console.log(`${"".padEnd(44)}× floor  limit       ms  floor ms`);
   for (
-    const { name, limit, megabytes, subject, rounds = 21, prepare, slow } of [
+    const { name, limit, megabytes, subject, rounds = 21, prepare, slow, baseline } of [
       ...startFigures(scratch),
       ...dataFigures(scratch),
+      ...workflowFigures(scratch),
     ]
   ) {
     if (Deno.args.length ? !Deno.args.some((word) => name.includes(word)) : slow) continue;
     prepare?.();
-    const { ms, floorMs } = timeInTurn(floor, subject, rounds);
+    const { ms, floorMs } = timeInTurn(baseline ?? floor, subject, rounds);
     const peak = megabytes && peakMegabytes(subject);
     const memory = !megabytes
       ? ""

@@ -20,6 +20,8 @@ export interface Figure {
   rounds?: number;
   /** Runs once, before the rounds. */
   prepare?(): void;
+  /** What it is a multiple of, if not of the floor. */
+  baseline?: Subject;
   /** Measured only when asked for by name. */
   slow?: boolean;
 }
@@ -50,7 +52,7 @@ function median(values: number[]): number {
 /** Median milliseconds of both, run in turn so that they meet the same load. The first rounds only warm the caches. */
 export function timeInTurn(floor: Subject, subject: Subject, rounds: number): { floorMs: number; ms: number } {
   const warmUps = rounds === 1 ? 0 : subject.before ? 1 : 3;
-  const floorsPerRound = Math.ceil(15 / rounds);
+  const floorsPerRound = floor.expect ? 1 : Math.ceil(15 / rounds);
   const pairs = Array.from({ length: warmUps + rounds }, () => ({
     floors: Array.from({ length: floorsPerRound }, () => timeOnce(floor)),
     ms: timeOnce(subject),

@@ -1,4 +1,5 @@
 import { join } from "pathe";
+import { toYaml } from "../../src/domain/files/to_yaml.ts";
 import { SafeWriter } from "../../src/infrastructure/files/safe_writer.ts";
 
 export const AWS_HELPER = `
@@ -72,4 +73,23 @@ export function makeDataRepository(root: string): string {
 
 function definitionText(type: string, name: string): string {
   return `type: "${type}"\nid: ${crypto.randomUUID()}\nname: ${name}\nversion: 1\n`;
+}
+
+/** A repository with `count` shell models, and the workflows `chain` and `wide`, whose steps run `true` on one each. */
+export function makeWorkflowRepository(root: string, count: number): string {
+  const writer = new SafeWriter(makeRepository(root, 0));
+  const names = Array.from({ length: count }, (_, index) => `s${index}`);
+  for (const name of names) {
+    writer.write(join(root, `models/command/shell/${name}.yaml`), definitionText("command/shell", name));
+  }
+  for (const shape of ["chain", "wide"]) {
+    const steps = names.map((name, index) => ({
+      name,
+      dependsOn: shape === "chain" && index ? [{ step: names[index - 1], condition: { type: "succeeded" } }] : [],
+      task: { type: "model_method", modelIdOrName: name, methodName: "execute", inputs: { run: "true" } },
+    }));
+    const workflow = { id: crypto.randomUUID(), name: shape, jobs: [{ name: "main", steps }] };
+    writer.write(join(root, `workflows/workflow-${shape}.yaml`), toYaml(workflow));
+  }
+  return root;
 }

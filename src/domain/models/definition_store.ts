@@ -28,7 +28,7 @@ export interface EvaluatedCopy extends Templated<Definition> {
   inputs?: Fields;
 }
 
-/** The repository's definitions. Nothing is cached: each call sees the files as they are. */
+/** The repository's definitions. Each call gives them as their files are then. */
 export interface DefinitionStore {
   /** By name or, failing that, by id; in `models/` and then among the auto-created. */
   find(nameOrId: string): StoredDefinition | undefined;

@@ -5,7 +5,7 @@ import { defined, type Fields, isFields } from "../../domain/common/values.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { parseDocument, readDocument, readText } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
-import { isInside, walkFiles } from "../../domain/files/paths.ts";
+import { isInside } from "../../domain/files/paths.ts";
 import { type Definition, definitionFile, toDefinition } from "../../domain/models/definition.ts";
 import type {
   DefinitionStore,
@@ -16,6 +16,7 @@ import type {
 import { conform, listOf, mapOf, record } from "../../domain/schemas/shapes.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
+import { DefinitionFiles } from "./definition_files.ts";
 
 export interface DefinitionFolders {
   repository: string;
@@ -40,6 +41,8 @@ const EVALUATED = record({ id: {}, name: {} }, {
 /** Definitions as YAML files, at any depth and under any name. */
 export class DiskDefinitionStore implements DefinitionStore {
   readonly #warned = new Set<string>();
+  /** By folder. */
+  readonly #listed = new Map<string, DefinitionFiles>();
 
   constructor(
     private readonly folders: DefinitionFolders,
@@ -48,26 +51,17 @@ export class DiskDefinitionStore implements DefinitionStore {
   ) {}
 
   find(nameOrId: string): StoredDefinition | undefined {
-    let byId: StoredDefinition | undefined;
-    for (const base of [this.folders.models, this.folders.autoCreated]) {
-      // Parsing is what costs, so files are tried in the order of how likely they are to be the one.
-      const paths = this.#paths(base).filter((path) => path.endsWith(".yaml"));
-      const named = paths.filter((path) => basename(path) === `${nameOrId}.yaml`);
-      for (const [group, containing] of [[named, ""], [paths, /^[\w@/-]+$/.test(nameOrId) ? nameOrId : ""]] as const) {
-        for (const path of group) {
-          const loaded = this.#load(base, path, containing);
-          if (!loaded || "error" in loaded) continue;
-          if (loaded.definition.name === nameOrId) return loaded;
-          if (loaded.definition.id === nameOrId) byId ??= loaded;
-        }
-      }
-    }
-    return byId;
+    // What is found by way of an earlier list is read afresh, so only finding nothing needs a current one.
+    const found = this.#among(nameOrId);
+    if (found) return found;
+    const stale = [...this.#listed].filter(([, files]) => !files.isCurrent());
+    for (const [base] of stale) this.#listed.delete(base);
+    return stale.length ? this.#among(nameOrId) : undefined;
   }
 
   scan({ quiet = false } = {}): { found: StoredDefinition[]; skipped: SkippedFile[] } {
     const loaded = [this.folders.models, this.folders.autoCreated]
-      .flatMap((base) => this.#paths(base).flatMap((path) => this.#load(base, path, "") ?? []));
+      .flatMap((base) => this.#list(base).paths.map((path) => this.#load(base, path)));
     const skipped = loaded.filter((item) => "error" in item);
     for (const { path, error } of quiet ? [] : skipped) {
       if (!this.#warned.has(path)) warn(this.observer, `Skipping ${error.message}`);
@@ -77,8 +71,11 @@ export class DiskDefinitionStore implements DefinitionStore {
   }
 
   create(definition: Definition, autoCreated: boolean): StoredDefinition {
-    const path = `${autoCreated ? this.folders.autoCreated : this.folders.models}/${definitionFile(definition)}`;
+    const base = autoCreated ? this.folders.autoCreated : this.folders.models;
+    const path = `${base}/${definitionFile(definition)}`;
     if (!this.writer.create(path, toYaml(definition))) throw this.#occupied(path, definition);
+    if (autoCreated) this.#listed.get(base)?.add(path);
+    else this.#listed.clear();
     return { definition, path, autoCreated };
   }
 
@@ -95,6 +92,7 @@ export class DiskDefinitionStore implements DefinitionStore {
     const isLink = ifPresent(() => Deno.lstatSync(stored.path))?.isSymlink;
     const path = isLink ? stored.path : `${base}/${definitionFile(definition)}`;
     if (path !== stored.path && diskReader.kind(path)) throw this.#occupied(path, definition);
+    this.#listed.clear();
     // In this order there is exactly one file for the model at every moment.
     this.writer.write(stored.path, text);
     if (path !== stored.path) this.writer.move(stored.path, path);
@@ -135,20 +133,26 @@ export class DiskDefinitionStore implements DefinitionStore {
     return undefined;
   }
 
-  /** The YAML files, and the linked folders that were not entered, for `#load` to refuse. */
-  #paths(base: string): string[] {
-    const outside: string[] = [];
-    const enter = (folder: string): boolean => {
-      const inside = this.#staysInside(base, folder);
-      if (!inside) outside.push(folder);
-      return inside;
-    };
-    const files = walkFiles(diskReader, base, { followLinks: true, enter });
-    return [...files.filter((path) => /\.ya?ml$/.test(path)), ...outside];
+  #among(nameOrId: string): StoredDefinition | undefined {
+    let byId: StoredDefinition | undefined;
+    for (const base of [this.folders.models, this.folders.autoCreated]) {
+      for (const path of (this.#listed.get(base) ?? this.#list(base)).candidates(nameOrId)) {
+        const loaded = this.#load(base, path);
+        if ("error" in loaded) continue;
+        if (loaded.definition.name === nameOrId) return loaded;
+        if (loaded.definition.id === nameOrId) byId ??= loaded;
+      }
+    }
+    return byId;
   }
 
-  /** `undefined` if the file's text lacks `containing`. */
-  #load(base: string, path: string, containing: string): StoredDefinition | SkippedFile | undefined {
+  #list(base: string): DefinitionFiles {
+    const files = new DefinitionFiles(base, (folder) => this.#staysInside(base, folder));
+    this.#listed.set(base, files);
+    return files;
+  }
+
+  #load(base: string, path: string): StoredDefinition | SkippedFile {
     const file = relative(this.folders.repository, path);
     const refuse = (problem: string, hint: string): SwampError =>
       new SwampError("invalid_file", problem, { place: { file }, hint });
@@ -160,7 +164,6 @@ export class DiskDefinitionStore implements DefinitionStore {
       }
       text = readText(diskReader, path);
       if (text === undefined) throw refuse("a symlink to a file that is missing", "Remove it.");
-      if (!text.includes(containing)) return undefined;
       const definition = toDefinition(parseDocument(text, file), file, relative(base, dirname(path)) || undefined);
       return { definition, path, autoCreated: base === this.folders.autoCreated };
     } catch (error) {
