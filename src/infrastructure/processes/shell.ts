@@ -14,22 +14,20 @@ const QUIET_MS = 50;
 const MOST_QUIET_ROUNDS = 6;
 const CANCELLED = "it was cancelled";
 
+/** Deno forks this whole process to detach a child, which takes several times as long as going by way of this program. */
+const setsid = once(() => ["/usr/bin/setsid", "/bin/setsid"].filter((path) => diskReader.kind(path)).slice(0, 1));
+
 export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   const { script, cwd, env, timeoutMs } = command;
   if (command.signal.aborted) return { exitCode: -1, reason: CANCELLED };
   let child: Deno.ChildProcess;
   try {
     if (cwd && diskReader.kind(cwd) !== "folder") return { exitCode: -1, reason: `workingDir ${cwd} is not a folder` };
-    // Detached, it leads a process group of its own, which can be ended as a whole.
-    const options = {
-      cwd: cwd || undefined,
-      env,
-      stdin: "null",
-      stdout: "piped",
-      stderr: "piped",
-      detached: true,
-    } as const;
-    child = new Deno.Command("/bin/sh", { args: ["-c", script], ...options }).spawn();
+    // It leads a process group of its own, which can be ended as a whole.
+    const [program, ...args] = [...setsid(), "/bin/sh", "-c", script];
+    const streams = { stdin: "null", stdout: "piped", stderr: "piped" } as const;
+    child = new Deno.Command(program, { args, cwd: cwd || undefined, env, detached: !setsid().length, ...streams })
+      .spawn();
   } catch (error) {
     return { exitCode: -1, reason: `it could not start: ${messageOf(error)}` };
   }
@@ -86,6 +84,8 @@ export function pump(
 
 /** Ends the command's process group, and those that its descendants have made, as `timeout` and `setsid` do. */
 async function endGroup(leader: number): Promise<void> {
+  // Just after its start it is still in our group, and has started nothing.
+  if (processRows(leader).some(({ group }) => group !== leader)) signal(leader, "SIGKILL");
   const groups = new Set([leader, ...descendants(leader, processRows()).map(({ group }) => group)]);
   const remain = (): boolean => processRows().some(({ group, zombie }) => groups.has(group) && !zombie);
   for (const group of groups) signal(-group, "SIGTERM");

@@ -51,12 +51,13 @@ export class DiskDefinitionStore implements DefinitionStore {
   ) {}
 
   find(nameOrId: string): StoredDefinition | undefined {
-    // What is found by way of an earlier list is read afresh, so only finding nothing needs a current one.
+    // What is found by way of an earlier list is read afresh. A current one is needed if a new file could beat that.
+    const earlier = [...this.#listed];
     const found = this.#among(nameOrId);
-    if (found) return found;
-    const stale = [...this.#listed].filter(([, files]) => !files.isCurrent());
+    if (found?.definition.name === nameOrId && !found.autoCreated) return found;
+    const stale = earlier.filter(([, files]) => !files.isCurrent());
     for (const [base] of stale) this.#listed.delete(base);
-    return stale.length ? this.#among(nameOrId) : undefined;
+    return stale.length ? this.#among(nameOrId) : found;
   }
 
   scan({ quiet = false } = {}): { found: StoredDefinition[]; skipped: SkippedFile[] } {
