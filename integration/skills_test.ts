@@ -58,7 +58,17 @@ Deno.test("the pages of the swamp skill run as written", async () => {
   using box = new Sandbox();
   const env = { API_URL: `http://127.0.0.1:${api.addr.port}`, API_TOKEN: "made-up-token" };
   for (
-    const page of ["models", "data", "reports", "repository", "extensions", "patterns", "troubleshooting", "vaults"]
+    const page of [
+      "models",
+      "data",
+      "reports",
+      "repository",
+      "extensions",
+      "patterns",
+      "troubleshooting",
+      "vaults",
+      "workflows",
+    ]
   ) {
     await follow(box, OWN_SKILLS.swamp[`references/${page}.md`], env);
   }

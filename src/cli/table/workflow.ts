@@ -1,5 +1,5 @@
 import type { Argument, Command } from "../kit/command.ts";
-import { PICK_FLAG, REPO_DIR_FLAG, YES_FLAG } from "../kit/flags.ts";
+import { PICK_FLAG, YES_FLAG } from "../kit/flags.ts";
 import { WORKFLOW_CONTROL_COMMANDS } from "./workflow_control.ts";
 import { WORKFLOW_RUN_COMMANDS } from "./workflow_runs.ts";
 
@@ -69,7 +69,6 @@ export const WORKFLOW: Command = {
       subcommands: [{
         name: "get",
         summary: "Show every key of a workflow; with --json, as JSON Schemas",
-        flags: [{ ...REPO_DIR_FLAG, hidden: true }],
         examples: ["swamp workflow schema get --json"],
         load: () => import("../workflow/schema.ts"),
       }],

@@ -1,4 +1,3 @@
-import { oneLine } from "../../domain/common/text.ts";
 import { inputsSchema } from "../../domain/models/inputs.ts";
 import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import { requireWorkflow } from "../../libswamp/workflows/find_workflow.ts";
@@ -13,15 +12,19 @@ export function renderWorkflow({ workflow, path, readOnly }: StoredWorkflow, vie
   const { name, id, description, tags, trigger, reports, inputs, jobs } = workflow;
   const { style } = view;
   const width = widthFor(view) - 2;
+  const about = description?.trim().replace(
+    /^( *)(.+)/gm,
+    (_line, margin, text) => margin + wrap(text, width, margin.length),
+  );
   return blocks(
     lines(
       style.bold(name) + (readOnly ? style.dim(" (of an extension, read-only)") : ""),
-      description ? indent(wrap(oneLine(description), width)) : false,
+      about ? indent(about) : false,
     ),
     indent(facts(style, {
       id,
       file: shortPath(path, cwd),
-      tags: Object.entries(tags).map(([key, value]) => `${key}=${value}`).join(", "),
+      tags: wrap(Object.entries(tags).map(([key, value]) => `${key}=${value}`).join(", "), width - 10),
       schedule: trigger?.schedule,
       reports: reports?.require?.map((report) => typeof report === "string" ? report : report.name).join(", "),
     })),

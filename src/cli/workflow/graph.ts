@@ -1,6 +1,7 @@
 // A workflow's jobs and steps as text: in the file's order, or drawn in the order in which they start.
 import { wrapAnsi } from "fast-wrap-ansi";
 import { oneLine } from "../../domain/common/text.ts";
+import { memoize } from "../../domain/common/values.ts";
 import { asMember } from "../../domain/workflows/findings.ts";
 import { levelsOf } from "../../domain/workflows/levels.ts";
 import type { Condition, Job, Step, Task } from "../../domain/workflows/workflow.ts";
@@ -8,10 +9,11 @@ import { indent, type Line, lines, padded, widthOf } from "../view/layout.ts";
 import type { Style } from "../view/style.ts";
 
 export function renderJobs(jobs: Job[], style: Style, width: number): string {
-  const described = ({ description }: Job | Step): Line => description && style.dim(oneLine(description));
+  const described = ({ description = "" }: Job | Step): string => style.dim(oneLine(description));
   return jobs.map((job) =>
     lines(
-      entry(style.bold(job.name), [waitsFor(job, style), described(job)], width),
+      entry(style.bold(job.name), [waitsFor(job, style)], width),
+      job.description ? indent(wrapAnsi(described(job), width - 2)) : false,
       job.steps.map((step) => indent(stepEntry(step, job, style, width - 2, described(step)))),
     )
   ).join("\n\n");
@@ -44,7 +46,7 @@ function drawLevels<T extends Job | Step>(items: T[], style: Style, gap: Line, d
   ].join(`\n${style.dim("▼")}\n`);
 }
 
-function stepEntry(step: Step, { steps }: Job, style: Style, width: number, more?: Line): string {
+function stepEntry(step: Step, job: Job, style: Style, width: number, more?: Line): string {
   const { name, task, forEach, guard, retry, timeout, allowFailure } = step;
   const notes = [
     forEach && `for each ${forEach.item}`,
@@ -53,17 +55,24 @@ function stepEntry(step: Step, { steps }: Job, style: Style, width: number, more
     timeout && `timeout ${timeout}`,
     allowFailure && "may fail",
   ].filter(Boolean).join(", ");
-  // One very long name must not push the tasks of all the others aside.
-  const nameWidth = Math.min(width / 3, Math.max(...steps.slice(0, 100).map((other) => widthOf(other.name))));
-  const does = style.cyan(taskText(task)) + (notes && style.yellow(` (${notes})`));
-  return entry(padded(name, Math.floor(nameWidth)), [does, waitsFor(step, style), more], width);
+  const [does, waits] = [style.cyan(taskText(task)) + (notes && style.yellow(` (${notes})`)), waitsFor(step, style)];
+  const head = padded(name, Math.min(nameWidthOf(job), besideLimit(width)));
+  const together = [does, waits].filter(Boolean).join("  ");
+  return entry(head, widthOf(`${head}  ${together}`) <= width ? [together, more] : [does, waits, more], width);
+}
+
+const nameWidthOf = memoize(({ steps }: Job) => steps.reduce((most, { name }) => Math.max(most, widthOf(name)), 0));
+
+/** One very long name must not push aside what is said of all the others. */
+function besideLimit(width: number): number {
+  return Math.floor(width * 0.4);
 }
 
 /** The parts in a column beside the head if there is room for each, else below it. */
 function entry(head: string, given: Line[], width: number): string {
-  const parts = given.filter((part) => typeof part === "string" && part !== "") as string[];
+  const parts = given.filter((part): part is string => Boolean(part));
   const margin = widthOf(head) + 2;
-  const isBeside = margin <= width / 3 + 2 || parts.every((part) => margin + widthOf(part) <= width);
+  const isBeside = widthOf(head) <= besideLimit(width) || parts.every((part) => margin + widthOf(part) <= width);
   const body = parts.map((part) => wrapAnsi(part, Math.max(20, width - (isBeside ? margin : 2)), { hard: true }));
   if (!body.length) return head;
   return isBeside ? head + indent(lines(body), " ".repeat(margin)).slice(margin - 2) : lines(head, indent(lines(body)));

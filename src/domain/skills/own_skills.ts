@@ -9,6 +9,7 @@ import reports from "../../../.claude/skills/swamp/references/reports.md" with {
 import repository from "../../../.claude/skills/swamp/references/repository.md" with { type: "text" };
 import troubleshooting from "../../../.claude/skills/swamp/references/troubleshooting.md" with { type: "text" };
 import vaults from "../../../.claude/skills/swamp/references/vaults.md" with { type: "text" };
+import workflows from "../../../.claude/skills/swamp/references/workflows.md" with { type: "text" };
 import swamp from "../../../.claude/skills/swamp/SKILL.md" with { type: "text" };
 import { SKILL_FILE } from "./skill.ts";
 
@@ -25,6 +26,7 @@ export const OWN_SKILLS: Readonly<Record<string, Readonly<Record<string, string>
     "references/repository.md": repository,
     "references/troubleshooting.md": troubleshooting,
     "references/vaults.md": vaults,
+    "references/workflows.md": workflows,
   },
   "swamp-getting-started": { [SKILL_FILE]: gettingStarted },
 };
