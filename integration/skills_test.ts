@@ -72,7 +72,7 @@ Deno.test("the pages of the swamp skill run as written", async () => {
   ) {
     await follow(box, OWN_SKILLS.swamp[`references/${page}.md`], env);
   }
-  assert.equal((await box.ok("model output data shouter --field stdout")).data, "HELLO TEAM");
+  assert.equal((await box.ok("model output data shouter --field stdout")).data, "HELLO WORLD");
   assert.deepEqual(requests.filter((route) => !route.startsWith("GET")), [
     "POST /servers",
     "PATCH /servers/7",
