@@ -7,11 +7,8 @@ const PROJECT = join(import.meta.dirname ?? ".", "..");
 
 const STEPS: [comment: string, ...commands: string[]][] = [
   ["Put a secret in the vault.", "echo hunter2-demo | swamp vault put keys token"],
-  [
-    "Two steps run at once. An assertion checks their data, and a last step gets it with the secret.",
-    "swamp workflow run audit",
-  ],
-  ["Every step stored a version of its data, with the secret masked.", "swamp data get herald log"],
+  ["Two steps at once, an assertion, and a step that uses data and the secret.", "swamp workflow run audit"],
+  ["Each run's data and log are kept, with the secret masked.", "swamp workflow history logs audit --tail 1"],
 ];
 
 /** Gives the exit code of the first command that fails. */
@@ -30,7 +27,7 @@ async function demonstrate(cwd: string): Promise<number> {
     }
     console.log();
   }
-  console.log("The workflow is examples/inventory/workflows/workflow-audit.yaml, and runs there as it is.");
+  console.log("The workflow is examples/inventory/workflows/workflow-audit.yaml.");
   return 0;
 }
 

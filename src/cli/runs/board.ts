@@ -33,13 +33,15 @@ export function drawBoard(runs: WorkflowRun[], board: Board): string[] {
   const chosen = choose(entries, board);
   const shown = entries.filter((entry) => chosen.has(entry));
   const clip = (text: string, width: number): string => clipped(board.redactor.text(text), width);
-  const longest = Math.max(0, ...shown.flatMap(({ job, step }) => [widthOf(job.jobName), widthOf(step.stepName) + 2]));
+  const titleOf = (run: WorkflowRun): string => `workflow ${run.workflowName}`;
+  const names = shown.flatMap(({ run, job, step }) => [titleOf(run), job.jobName, `  ${step.stepName}`]);
+  const longest = Math.max(0, ...names.map(widthOf));
   const nameWidth = Math.min(longest, Math.floor(columns / 2));
   const row = (margin: string, part: WorkflowRun | JobRun | StepRun, name: string, note: string): string => {
     const mark = part.status === "running"
       ? style.cyan(SPINNER[Math.floor(now / 100) % SPINNER.length])
       : sign(style, part);
-    const label = "jobs" in part ? clip(name, columns / 2) : clip(name, nameWidth - margin.length);
+    const label = clip(name, nameWidth - margin.length);
     const head = `${margin}${mark} ${padded(margin ? label : style.bold(label), nameWidth - margin.length)}`;
     const rest = `  ${took(elapsed(part, now)).padStart(TIME_WIDTH)}  ${note}`;
     return (head + style.dim(clip(rest, columns - widthOf(head)).trimEnd())).trimEnd();
@@ -50,7 +52,7 @@ export function drawBoard(runs: WorkflowRun[], board: Board): string[] {
     const below = all.slice(all.length - (chosen.get(entry) ?? 0));
     const note = [...remarks(step, step.guard !== undefined), ...below.length ? [] : all.slice(-1)].join(", ");
     return [
-      ...run === before?.run ? [] : [row("", run, `workflow ${run.workflowName}`, progressOf(run))],
+      ...run === before?.run ? [] : [row("", run, titleOf(run), progressOf(run))],
       ...job === before?.job ? [] : [row("", job, job.jobName, "")],
       row("  ", step, step.stepName, note),
       ...below.map((line) => style.dim(clip(`    │ ${line}`, columns))),

@@ -63,14 +63,21 @@ function lineFor(event: Exclude<WorkflowEvent, { kind: "log" }>, within: string,
   }`;
 }
 
-/** Events only note what to draw, so that a flood of them costs no more drawing than a trickle. */
+/** It draws by the clock, so that a flood of events costs no more drawing than a trickle. */
 function liveView({ log, terminal, workspace: { redactor } }: Call): Watcher {
   /** The outermost first, then the nested ones that are running. */
   const runs = new Set<WorkflowRun>();
   const lastLines = new WeakMap<StepRun, string[]>();
   const draw = (room: { columns: number; rows: number }): string[] =>
     drawBoard([...runs], { ...room, style: terminal.style, lastLines, redactor, now: Date.now() });
-  const timer = setInterval(() => runs.size && terminal.pin(draw), REDRAW_MS);
+  let due = performance.now() + REDRAW_MS;
+  // Events call this too, since a busy run can keep a timer waiting.
+  const redraw = (): void => {
+    if (!runs.size || performance.now() < due) return;
+    terminal.pin(draw);
+    due = performance.now() + REDRAW_MS;
+  };
+  const timer = setInterval(redraw, REDRAW_MS / 4);
   const note = (step: StepRun, text: string): void => {
     const added = text.split(/[\r\n]+/).filter((line) => line.trim()).map((line) => line.slice(0, 1000));
     lastLines.set(step, [...lastLines.get(step) ?? [], ...added].slice(-LAST_LINES));
@@ -79,10 +86,12 @@ function liveView({ log, terminal, workspace: { redactor } }: Call): Watcher {
     show(event) {
       if (event.depth && hasEnded(event.run)) runs.delete(event.run);
       else if (event.kind === "run") runs.add(event.run);
-      if (event.kind === "retry") note(event.step, `Trying again in ${formatDuration(event.delayMs)}: ${event.error}`);
-      if (event.kind !== "log") return;
-      if (event.entry.category[0] === "swamp") log.log(event.entry);
-      else note(event.step, event.entry.text);
+      if (event.kind === "retry") {
+        note(event.step, `Trying again in ${formatDuration(event.delayMs)}: ${oneLine(event.error)}`);
+      }
+      if (event.kind === "log" && event.entry.category[0] === "swamp") log.log(event.entry);
+      else if (event.kind === "log") note(event.step, event.entry.text);
+      redraw();
     },
     stop() {
       clearInterval(timer);

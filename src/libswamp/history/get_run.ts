@@ -30,21 +30,20 @@ async function requireRun(workspace: Workspace, reference: string): Promise<Stor
       hint: "Give more of the id.",
     });
   }
-  try {
-    const { workflow } = await requireWorkflow(workspace, reference);
-    const [newest] = runs.list({ workflowId: workflow.id });
-    if (newest) return newest;
-    throw new SwampError("not_found", `The workflow ${workflow.name} has no runs yet`, {
-      hint: `Start one with swamp workflow run ${shellWord(workflow.name)}.`,
-    });
-  } catch (error) {
+  const found = await requireWorkflow(workspace, reference).catch((error) => {
     if (!(error instanceof SwampError)) throw error;
-    // Its file may be gone, broken or made anew by now, and its runs are of interest all the same.
+    // Its file may be gone or broken by now, and its runs are of interest all the same.
     const orphan = runs.list().find(({ run }) => [run.workflowName, run.workflowId].includes(reference));
     if (orphan) return orphan;
     if (!couldBeId || error.code !== "workflow_not_found") throw error;
     throw new SwampError("not_found", `No run or workflow matches ${reference}`, {
       hint: "List the runs with swamp workflow history search.",
     });
-  }
+  });
+  if ("run" in found) return found;
+  const [newest] = runs.list({ workflowId: found.workflow.id });
+  if (newest) return newest;
+  throw new SwampError("not_found", `The workflow ${found.workflow.name} has no runs yet`, {
+    hint: `Start one with swamp workflow run ${shellWord(found.workflow.name)}.`,
+  });
 }
