@@ -151,7 +151,8 @@ export class Terminal {
     const progress = pinned.progress ? [this.style.dim(`${pinned.progress}…`.slice(0, columns() - 1))] : [];
     const room = { columns: columns() - 1, rows: Math.max(1, (Deno.consoleSize().rows || 24) - 1 - progress.length) };
     const text = [...draw(room), ...progress].map((line) => `\x1b[2K${line}\n`).join("");
-    if (text !== pinned.shown) this.#out.write(`${backOver(pinned.shown)}${text}${CLEAR_BELOW}`);
+    const back = pinned.shown && `\r\x1b[${heightOf(pinned.shown)}A`;
+    if (text !== pinned.shown) this.#out.write(back + text + CLEAR_BELOW);
     pinned.shown = text;
   }
 
@@ -162,14 +163,15 @@ export class Terminal {
 
   #makeRoom(): void {
     if (!this.#pinned) return this.progress(undefined);
-    if (this.#pinned.shown) this.#out.write(backOver(this.#pinned.shown) + CLEAR_BELOW);
+    // Line by line, since tmux keeps in its history a screen that is cleared from the top.
+    const height = heightOf(this.#pinned.shown);
+    if (height) this.#out.write(CLEAR_LINE + `\x1b[A${CLEAR_LINE}`.repeat(height));
     this.#pinned.shown = "";
   }
 }
 
-/** Moves the cursor from below these lines to their start. */
-function backOver(lines: string): string {
-  return lines ? `\r\x1b[${lines.split("\n").length - 1}A` : "";
+function heightOf(lines: string): number {
+  return lines.split("\n").length - 1;
 }
 
 function columns(): number {

@@ -1,5 +1,5 @@
 // A run that has come to rest, for a person.
-import { count, shellWord } from "../../domain/common/text.ts";
+import { count, listed, shellWord } from "../../domain/common/text.ts";
 import type { RunStatus, Status } from "../../domain/workflows/run.ts";
 import type { RunView, StepView } from "../../domain/workflows/run_view.ts";
 import type { View } from "../kit/command.ts";
@@ -65,19 +65,26 @@ export function renderOutcome(run: RunView, style: Style): string {
   const steps = run.jobs.flatMap((job) => job.steps.map((step) => ({ ...step, job: job.name })));
   const failed = steps.filter(({ status }) => status === "failed")
     .sort((a, b) => Number(a.allowedFailure ?? false) - Number(b.allowedFailure ?? false));
-  const failures = failed.slice(0, MOST_SHOWN).map((step) =>
-    lines(
-      [`${sign(style, step)} ${step.job} › ${style.bold(step.name)}`, ...remarks(step, false)].join(", "),
-      step.error && indent(step.error.trimEnd()),
-    )
-  );
+  // The elements of a forEach, and all that a cancellation stopped, tend to fail alike.
+  const alike = [
+    ...Map.groupBy(failed, (step) => JSON.stringify([step.job, step.error, remarks(step, false)])).values(),
+  ];
+  const failures = alike.slice(0, MOST_SHOWN).map((steps) => {
+    const [first] = steps;
+    const names = listed(steps.map(({ name }) => style.bold(name)), 5);
+    return lines(
+      [`${sign(style, first)} ${first.job} › ${names}`, ...remarks(first, false)].join(", "),
+      first.error && indent(first.error.trimEnd()),
+    );
+  });
+  const unshown = alike.slice(MOST_SHOWN).flat().length;
   const gate = run.approvalRequired;
   const reason = run.failureReason ?? run.cancelReason;
   const time = run.duration === undefined
     ? ""
     : ` ${run.status === "succeeded" ? "in" : "after"} ${took(run.duration)}`;
   return blocks(
-    lines(failures, failed.length > MOST_SHOWN && `… and ${count(failed.length - MOST_SHOWN, "more failed step")}`),
+    lines(failures, unshown > 0 && `… and ${count(unshown, "more failed step")}`),
     gate &&
       lines(`${style.yellow("?")} ${gate.jobId} › ${style.bold(gate.stepId)}`, gate.prompt && indent(gate.prompt)),
     lines(

@@ -67,6 +67,18 @@ Deno.test("a failure to flush in the background makes no mark, and is thrown by 
   assert.doesNotMatch(disk.read(journal), /durable/);
 });
 
+Deno.test("a checkpoint writes the record of a small run, and not that of a large one", async () => {
+  using disk = new Disk();
+  for (const [length, written] of [[3, true], [5000, false]] as const) {
+    const run = runOf(pendingSteps(...Array.from({ length }, (_, index) => `s${index}`)));
+    const recorder = storeOn(disk).begin(run);
+    recorder.changed(Object.assign(run.jobs[0], { status: "skipped" }));
+    recorder.checkpoint();
+    assert.equal(disk.read(recorder.path).includes("skipped"), written);
+    await recorder.close();
+  }
+});
+
 Deno.test("a cancellation by another process is noticed, and no checkpoint undoes it", async () => {
   using disk = new Disk();
   const { run, recorder } = halfway(storeOn(disk));

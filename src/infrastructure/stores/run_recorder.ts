@@ -9,6 +9,8 @@ import type { JournalFile } from "./journal_file.ts";
 
 /** Up to this many steps, writing the whole record costs next to nothing. */
 const FEW_STEPS = 40;
+/** A larger one is written at most once in this long for each of its steps, which keeps that near 1% of the time. */
+const PAUSE_MS_PER_STEP = 20;
 
 export interface RecorderParts {
   path: string;
@@ -24,7 +26,7 @@ export interface RecorderParts {
 export class DiskRunRecorder implements RunRecorder {
   readonly path: string;
   #steps: number;
-  #changes = 0;
+  #writtenAt = 0;
   /** Tells the file that we wrote last from one that another process put in its place. */
   #stamp = "";
   #cancelReason?: string;
@@ -37,7 +39,6 @@ export class DiskRunRecorder implements RunRecorder {
   }
 
   changed({ steps: _steps, ...job }: JobRun, step?: StepRun): void {
-    this.#changes++;
     this.parts.journal.append(step ? { in: job.jobName, step: maskedStep(step, this.parts.redactor) } : { job });
   }
 
@@ -48,7 +49,7 @@ export class DiskRunRecorder implements RunRecorder {
   }
 
   checkpoint(): void {
-    const isCheap = this.#steps <= FEW_STEPS || this.#changes >= this.#steps;
+    const isCheap = this.#steps <= FEW_STEPS || performance.now() - this.#writtenAt >= this.#steps * PAUSE_MS_PER_STEP;
     if (isCheap && this.cancelledElsewhere() === undefined) this.#write();
   }
 
@@ -96,7 +97,7 @@ export class DiskRunRecorder implements RunRecorder {
 
   #write(): void {
     this.parts.write(this.run);
-    this.#changes = 0;
+    this.#writtenAt = performance.now();
     this.#stamp = this.#stampNow();
   }
 
