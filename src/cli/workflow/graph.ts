@@ -55,10 +55,13 @@ function stepEntry(step: Step, job: Job, style: Style, width: number, more?: Lin
     timeout && `timeout ${timeout}`,
     allowFailure && "may fail",
   ].filter(Boolean).join(", ");
-  const [does, waits] = [style.cyan(taskText(task)) + (notes && style.yellow(` (${notes})`)), waitsFor(step, style)];
   const head = padded(name, Math.min(nameWidthOf(job), besideLimit(width)));
-  const together = [does, waits].filter(Boolean).join("  ");
-  return entry(head, widthOf(`${head}  ${together}`) <= width ? [together, more] : [does, waits, more], width);
+  // These share a line as far as they fit, and none is split to fill one.
+  const rows = [style.cyan(taskText(task))];
+  for (const part of [notes && style.yellow(`(${notes})`), waitsFor(step, style)]) {
+    if (part) rows.push(widthOf(`${head}  ${rows.at(-1)} ${part}`) <= width ? `${rows.pop()} ${part}` : part);
+  }
+  return entry(head, [...rows, more], width);
 }
 
 const nameWidthOf = memoize(({ steps }: Job) => steps.reduce((most, { name }) => Math.max(most, widthOf(name)), 0));

@@ -57,8 +57,9 @@ export async function parseWorkflow(text: string, file: string, id?: string): Pr
   const schedule = valueAt(document, ["trigger", "schedule"]);
   const message = typeof schedule === "string" && await cronProblem(schedule);
   if (message) problems.push({ path: ["trigger", "schedule"], message });
-  if (problems.length) throw new InvalidWorkflow(file, problems, await locatorFor(text, file));
-  return workflow;
+  if (!problems.length) return workflow;
+  const locate = await locatorFor(text, file);
+  throw new InvalidWorkflow(file, problems.sort((a, b) => locate(a.path).line - locate(b.path).line), locate);
 }
 
 async function cronProblem(schedule: string): Promise<string | undefined> {
