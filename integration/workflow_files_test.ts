@@ -37,7 +37,9 @@ Deno.test("a workflow is created, found, replaced, renamed and deleted with its 
   assert.equal(path, box.path("workflows/workflow-daily.yaml"));
   assert.ok(box.read(path).startsWith(`# kept\nid: ${id}\n`));
 
-  await box.ok("workflow run daily");
+  box.write({ "workflows/workflow-copy.yaml": workflow("copy", undefined, id) });
+  await Promise.all([box.ok("workflow run daily"), box.ok("workflow run copy")]);
+  assert.equal((await box.ok("workflow delete copy")).runsDeleted, 1);
   assert.match((await box.run("workflow delete daily")).stderr, /--yes/);
   assert.deepEqual(await box.ok("workflow delete daily"), {
     deleted: { id, name: "daily", workflowPath: path },
@@ -103,6 +105,8 @@ Deno.test("a broken file gives its reason, hides nothing, and can be repaired", 
   ]);
   const opened = await box.ok("workflow edit typo", { env: { EDITOR: "sed -i.bak s/wieght/weight/" } });
   assert.deepEqual([opened.status, opened.id], ["opened", id]);
+  box.write({ "extensions/workflows/x.yaml": Uint8Array.from("name: latin # \xe9", (char) => char.charCodeAt(0)) });
+  assert.match((await box.fails("workflow get latin")).error, /does not load.*UTF-8/);
   await box.ok("workflow edit syntax", { stdin: workflow("syntax") });
   assert.equal((await box.ok("workflow validate")).totalPassed, 3);
 });

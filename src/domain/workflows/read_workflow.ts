@@ -81,6 +81,9 @@ function readWorkflow(document: unknown): { workflow: Workflow; problems: Proble
 /** The value without its unknown keys and with its defaults. It is of no use if `problems` has grown. */
 function read(given: Shape, value: unknown, path: Path, problems: Problem[]): unknown {
   const shape = given === A_CONDITION ? CONDITION : given;
+  // Most values are sound text, for which the general check is needlessly slow.
+  const isText = shape.type === "string" && typeof value === "string";
+  if (isText && (shape.enum?.includes(value) ?? true) && !shape.rule?.(value as never)) return value;
   const slip = shape.slip?.(value);
   if (slip) problems.push({ path: [...path, ...slip.path], message: slip.message });
   else if (shape.oneOf) return readVariant(shape.oneOf, value, path, problems);

@@ -2,7 +2,8 @@ import { basename, join } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { memoize, valueAt } from "../../domain/common/values.ts";
-import { parseDocument, readText } from "../../domain/files/parse.ts";
+import { decodeText, DOCUMENT_LIMIT } from "../../domain/files/decode.ts";
+import { parseDocument } from "../../domain/files/parse.ts";
 import { shownPath, walkFiles } from "../../domain/files/paths.ts";
 import { parseWorkflow } from "../../domain/workflows/read_workflow.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
@@ -92,16 +93,20 @@ export class WorkflowFinder {
 
   /** `undefined` if the file is not meant as a workflow, or its text lacks `containing`. */
   async #load({ loose, ...file }: Candidate, containing = ""): Promise<StoredWorkflow | BrokenWorkflow | undefined> {
+    let bytes: Uint8Array | undefined;
     let text: string | undefined;
     try {
-      text = readText(diskReader, file.path);
-      if (text === undefined) throw this.#refusal(file.path, "a symlink to a file that is missing", "Remove it.");
+      bytes = diskReader.read(file.path, DOCUMENT_LIMIT);
+      if (!bytes) throw this.#refusal(file.path, "a symlink to a file that is missing", "Remove it.");
+      text = decodeText(bytes, shownPath(this.places.repository, file.path));
       const isManifest = file.readOnly && basename(file.path) === "manifest.yaml";
       if ((loose || isManifest) && !/(^|[{,]\s*)["']?jobs["']?\s*:/m.test(text)) return undefined;
       return text.includes(containing) ? { ...file, workflow: await this.#parse(file.path, text) } : undefined;
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
 
+      // In any legacy encoding, the name and the id are still ASCII.
+      text ??= new TextDecoder().decode(bytes);
       return { ...file, name: topLevel(text, "name"), id: topLevel(text, "id"), error };
     }
   }
@@ -120,7 +125,7 @@ export class WorkflowFinder {
 }
 
 /** A key's value in a file that may not even parse. */
-function topLevel(text = "", key: string): string | undefined {
+function topLevel(text: string, key: string): string | undefined {
   const line = new RegExp(`^${key}:.*`, "m").exec(text)?.[0];
   for (const part of [line, text]) {
     try {

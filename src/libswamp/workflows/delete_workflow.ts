@@ -1,4 +1,5 @@
 import { SwampError } from "../../domain/common/errors.ts";
+import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { requireWorkflow } from "./find_workflow.ts";
@@ -24,9 +25,18 @@ export function deleteWorkflow(workspace: Workspace, nameOrId: string): Promise<
   return workspace.locks.withGlobal(async () => {
     const stored = await deletableWorkflow(workspace, nameOrId);
     const { id, name } = stored.workflow;
-    const runsDeleted = workspace.runs.removeAll(id);
+    const runsDeleted = await removeRuns(workspace, stored.workflow);
     workspace.workflows.remove(stored);
     await workspace.writer.flush();
     return { deleted: { id, name, workflowPath: stored.path }, runsDeleted };
   });
+}
+
+/** A file that was copied and renamed still has the id of the original, whose runs must stay. */
+async function removeRuns({ workflows, runs }: Workspace, { id, name }: Workflow): Promise<number> {
+  const { found } = await workflows.scan();
+  if (!found.some(({ workflow }) => workflow.id === id && workflow.name !== name)) return runs.removeAll(id);
+  const own = runs.list({ workflowId: id }).filter(({ run }) => run.workflowName === name);
+  for (const stored of own) runs.remove(stored);
+  return own.length;
 }
