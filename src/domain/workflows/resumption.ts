@@ -2,7 +2,7 @@
 import { SwampError } from "../common/errors.ts";
 import { didYouMean } from "../common/suggest.ts";
 import { listed } from "../common/text.ts";
-import { hasEnded, type JobRun, type StepRun } from "./run.ts";
+import { hasEnded, type JobRun, type StepRun, type WorkflowRun } from "./run.ts";
 import type { Job, Step, Workflow } from "./workflow.ts";
 
 export function freshJobs({ jobs }: Workflow): JobRun[] {
@@ -11,6 +11,12 @@ export function freshJobs({ jobs }: Workflow): JobRun[] {
 
 function pending({ name }: Step): StepRun {
   return { stepName: name, status: "pending" };
+}
+
+/** The run as it goes on. @throws as `resumedJobs` does. */
+export function resumedRun(workflow: Workflow, old: WorkflowRun, from?: string): WorkflowRun {
+  const jobs = resumedJobs(workflow, old.jobs, from);
+  return { ...old, status: "running", completedAt: undefined, interrupted: undefined, jobs };
 }
 
 /**
@@ -27,14 +33,21 @@ export function resumedJobs(workflow: Workflow, jobs: JobRun[], from?: string): 
     // A failed job is looked at again, as it may only have been cut short. If a step failed it, that does so again.
     if (old && hasEnded(old) && old.status !== "failed" && !isReset) return old;
     const steps = job.steps.flatMap((step) => {
-      const all = reset.has(step) ? [] : records.get(step.name) ?? [];
       // A job that was skipped as a whole never looked at its steps.
-      const kept = old?.status === "skipped" ? [] : all.filter((record) => hasEnded(record) && !record.interrupted);
-      return kept.length && kept.length === all.length ? kept : [...kept, pending(step)];
+      const all = reset.has(step) || old?.status === "skipped" ? [] : records.get(step.name) ?? [];
+      const fits = all.every(({ elementOf }) => step.forEach || !elementOf);
+      return all.length && fits ? all.map(reopened) : pending(step);
     });
     const startedAt = job.steps.every((step) => reset.has(step)) ? undefined : old?.startedAt;
     return { jobName: job.name, status: "pending", startedAt, steps };
   });
+}
+
+/** A step that was cut short keeps its nested run, so that it can go on with that. */
+function reopened(record: StepRun): StepRun {
+  if (hasEnded(record) && !record.interrupted) return record;
+  const { stepName, elementOf, output } = record;
+  return { stepName, status: "pending", elementOf, output };
 }
 
 /** The other implementation does not record which step an element came from, so then its name has to tell. */

@@ -70,6 +70,13 @@ export function hasEnded({ status }: { status: Status | RunStatus }): boolean {
   return ["succeeded", "failed", "skipped", "cancelled"].includes(status);
 }
 
+/** The steps with `elements` in the place of a declared one, or of the elements that it had before. */
+export function withElements(steps: StepRun[], declared: string, elements: StepRun[]): StepRun[] {
+  const isIt = ({ elementOf, stepName }: StepRun): boolean => (elementOf ?? stepName) === declared;
+  const first = steps.find(isIt);
+  return steps.flatMap((step) => step === first ? elements : isIt(step) ? [] : step);
+}
+
 export function durationOf({ startedAt, completedAt }: Timed): number | undefined {
   return startedAt && completedAt ? Date.parse(completedAt) - Date.parse(startedAt) : undefined;
 }

@@ -3,7 +3,15 @@ import { explain } from "../common/errors.ts";
 import { mapPooled } from "../common/timers.ts";
 import type { Path } from "../common/values.ts";
 import { inStartOrder, repeated, requireLevels } from "./levels.ts";
-import { hasEnded, type JobRun, type RunStatus, type Status, type StepRun, type WorkflowRun } from "./run.ts";
+import {
+  hasEnded,
+  type JobRun,
+  type RunStatus,
+  type Status,
+  type StepRun,
+  withElements,
+  type WorkflowRun,
+} from "./run.ts";
 import type { Condition, Job, Step, Workflow } from "./workflow.ts";
 
 export type StepOutcome = Omit<StepRun, "stepName">;
@@ -145,11 +153,13 @@ class JobRunner<Item> {
 
   async #unitsOf(step: Step): Promise<Unit<Item>[]> {
     const all = this.#records.get(step.name) ?? [];
-    const record = all.find(({ status }) => status === "pending");
+    // There are several in a resumed run that had stopped within a `forEach`.
+    const open = all.filter(({ status }) => status === "pending");
+    const [record] = open;
     if (!record) return [];
     const base = { job: this.job, jobRun: this.record, step };
     if (!step.dependsOn.every(({ step, condition }) => holds(condition, this.#statusOf(step)))) {
-      this.#set(record, { status: "skipped" });
+      for (const one of open) this.#set(one, { status: "skipped" });
       return [];
     }
     if (!step.forEach) return [{ ...base, record }];
@@ -162,17 +172,16 @@ class JobRunner<Item> {
           `Duplicate step names from forEach: ${twice.join(", ")}. Each element needs a name of its own.`,
         );
       }
-      // In a resumed run, some elements may have ended already.
-      const done = all.filter((other) => other !== record);
-      const doneNames = new Set(done.map(({ stepName }) => stepName));
-      const units = elements.filter(({ name }) => !doneNames.has(name)).map(({ name, item }): Unit<Item> => (
-        { ...base, item, record: { stepName: name, status: "pending", elementOf: step.name } }
+      const earlier = new Map(all.flatMap((one) => one.elementOf ? [[one.stepName, one]] : []));
+      const units = elements.map(({ name, item }): Unit<Item> => (
+        { ...base, item, record: earlier.get(name) ?? { stepName: name, status: "pending", elementOf: step.name } }
       ));
-      const added = units.map((unit) => unit.record);
-      this.record.steps = this.record.steps.flatMap((other) => other === record ? added : other);
-      this.#records.set(step.name, [...done, ...added]);
-      this.shared.hooks.expanded(this.record, step.name, added);
-      return units;
+      // What has ended stays on record, even if the list no longer has it.
+      const records = [...new Set([...units.map((unit) => unit.record), ...all.filter(hasEnded)])];
+      this.record.steps = withElements(this.record.steps, step.name, records);
+      this.#records.set(step.name, records);
+      this.shared.hooks.expanded(this.record, step.name, records);
+      return units.filter((unit) => !hasEnded(unit.record));
     } catch (error) {
       this.#set(record, { status: "failed", error: explain(error), startedAt: now(), completedAt: now() });
       return [];

@@ -80,7 +80,8 @@ export interface Step extends Placement {
   dependsOn: { step: string; condition: Condition }[];
   weight: number;
   allowFailure: boolean;
-  forEach?: { item: string; in: string };
+  /** In an evaluated copy, `in` may be the list or map itself. */
+  forEach?: { item: string; in: string | object };
   guard?: string;
   dataOutputOverrides?: OutputOverride[];
   /** `attempts` counts the first try. By default `delay` is `1s`, and `backoff` 2. */

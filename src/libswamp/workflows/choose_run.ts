@@ -9,6 +9,8 @@ export interface Wanted {
   /** As in "has no suspended run". */
   state: string;
   fits(run: WorkflowRun): boolean;
+  /** If some of those that fit are like this, the others do not count. */
+  prefers?(run: WorkflowRun): boolean;
   hint?: string;
   /** Of several, take the newest rather than ask which. */
   newest?: boolean;
@@ -22,7 +24,8 @@ export function chooseRun(
   wanted: Wanted,
 ): WorkflowRun {
   const all = runs.list({ workflowId: id, idPrefix: runId }).map(({ run }) => run);
-  const found = runId === undefined ? all.filter(wanted.fits) : all;
+  const fitting = all.filter(wanted.prefers && all.some(wanted.prefers) ? wanted.prefers : wanted.fits);
+  const found = runId === undefined ? fitting : all;
   if (!found.length) {
     const what = runId === undefined ? `${wanted.state} run` : `run ${runId}`;
     throw new SwampError("not_found", `The workflow ${name} has no ${what}`, {

@@ -1,10 +1,11 @@
 // A run from its first record to its last: joins the scheduler to the steps, the recorder and the front end.
 import { messageOf, SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
+import { didYouMean } from "../../domain/common/suggest.ts";
 import type { Fields } from "../../domain/common/values.ts";
 import type { Scope } from "../../domain/expressions/evaluate.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
-import { type Inert, rebased, type Templated } from "../../domain/expressions/template.ts";
+import { type Inert, moved, rebased, type Templated } from "../../domain/expressions/template.ts";
 import { hasEnded, type JobRun, type StepRun } from "../../domain/workflows/run.ts";
 import type { RunRecorder } from "../../domain/workflows/run_store.ts";
 import { type Hooks, schedule, type Unit } from "../../domain/workflows/scheduler.ts";
@@ -62,12 +63,14 @@ function hooksOf(execution: Execution, inert: Inert, recorder: RunRecorder, stop
   const { workflow, run, signal, settings: { onEvent }, workspace } = execution;
   const about = { run, depth: execution.above.length };
   const paths = new Map(
-    workflow.jobs.flatMap(({ steps }, j) => steps.map((step, s) => [step, `jobs[${j}].steps[${s}].task`])),
+    workflow.jobs.flatMap(({ steps }, j) => steps.map((step, s) => [step, `jobs[${j}].steps[${s}]`])),
   );
-  const marksOf = (step: Step): Inert =>
-    Object.fromEntries(
-      Object.entries(rebased(inert, paths.get(step) ?? "", "")).map(([path, offsets]) => [path.slice(1), offsets]),
-    );
+  const marksOf = (step: Step): Inert => ({
+    ...Object.fromEntries(
+      Object.entries(rebased(inert, `${paths.get(step)}.task`, "")).map(([path, offsets]) => [path.slice(1), offsets]),
+    ),
+    ...step.dataOutputOverrides && moved(inert, `${paths.get(step)}.dataOutputOverrides`, "dataOutputOverrides"),
+  });
   const scopeFor = (item?: Item): Scope =>
     scopeOf(workspace, undefined, {
       inputs: execution.inputs.value.inputs,
@@ -81,12 +84,16 @@ function hooksOf(execution: Execution, inert: Inert, recorder: RunRecorder, stop
       execution,
       inert: marksOf(unit.step),
       // A new one for each expression, which so sees the models and data that have been made since the last.
-      scope: (references, source) => scopeFor(unit.item)(references, source),
+      scope: (references, source) => (execution.inputs.scopeFor?.(source) ?? scopeFor(unit.item))(references, source),
       scopeWithMethods: (signal) => async (references, source) => {
         const method = (model: string, name: string, inputs?: Fields): Promise<unknown> =>
           callMethod(turn, signal, model, name, inputs);
         const { value, inert } = await turn.scope(references, source);
         return { value: { ...value, _model: new (await loadCel()).Functions({ method }) }, inert };
+      },
+      nests({ workflowName, id, status }) {
+        unit.record.output = { type: "workflow", workflow: workflowName, runId: id, status };
+        recorder.changed(unit.jobRun, unit.record);
       },
       log(entry) {
         const [kind, ...rest] = entry.category;
@@ -130,7 +137,10 @@ function warnOfUnknownNames({ workflow: { jobs }, workspace }: Execution): void 
     for (const { name, dependsOn } of members) {
       for (const other of dependsOn.map((entry) => "job" in entry ? entry.job : entry.step)) {
         if (!names.has(other)) {
-          warn(workspace.observer, `The ${what} "${name}" depends on "${other}", which is no ${what}`);
+          warn(
+            workspace.observer,
+            `The ${what} "${name}" depends on "${other}", which is no ${what}. ${didYouMean(other, [...names])}`.trim(),
+          );
         }
       }
     }

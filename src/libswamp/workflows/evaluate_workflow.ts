@@ -2,15 +2,17 @@ import { explain, formatPlace, SwampError } from "../../domain/common/errors.ts"
 import { warn } from "../../domain/common/log.ts";
 import { type Fields, formatPath } from "../../domain/common/values.ts";
 import { evaluateAll, expressionsIn } from "../../domain/expressions/evaluate.ts";
-import { type Inert, moved, type Templated } from "../../domain/expressions/template.ts";
+import { type Inert, moved, type Templated, withMarksQuoted } from "../../domain/expressions/template.ts";
 import { resolveInputs } from "../../domain/models/inputs.ts";
-import type { Job, Step, Workflow } from "../../domain/workflows/workflow.ts";
+import type { Job, Step } from "../../domain/workflows/workflow.ts";
 import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { scopeOf } from "../expressions/scope.ts";
 import { allWorkflows, placesIn, requireWorkflow } from "./find_workflow.ts";
 import { firstPass, givenInputs, waitsForStep, type WorkflowInputs } from "./first_pass.ts";
-import { elementsOf, type Item } from "./step_values.ts";
+import { elementsOf, type Item, withMembers } from "./step_values.ts";
+
+type MarkedStep = Templated<{ step: Step }>;
 
 export interface EvaluatedWorkflow {
   id: string;
@@ -62,48 +64,65 @@ async function evaluate(workspace: Workspace, stored: StoredWorkflow, given: Fie
   const inert: Inert = Object.fromEntries(
     Object.entries(copy.inert).filter(([path]) => !/^jobs\[\d+\]\.steps\[/.test(path)),
   );
-  const jobs: Job[] = [];
+  const [jobs, savedJobs]: Job[][] = [[], []];
   let forEachExpanded = false;
   for (const [j, job] of copy.value.jobs.entries()) {
-    const steps: Step[] = [];
-    const names = new Map<string, string[]>();
+    const [shown, saved]: Step[][][] = [[], []];
+    let count = 0;
     for (const [s, step] of job.steps.entries()) {
       const declared = { value: { step }, inert: moved(copy.inert, formatPath(["jobs", j, "steps", s]), "step") };
-      const elements = await expand(workspace, declared, inputs);
-      if (elements) names.set(step.name, elements.map(({ value }) => value.step.name));
-      for (const { value, inert: marks } of elements ?? [declared]) {
-        Object.assign(inert, moved(marks, "step", formatPath(["jobs", j, "steps", steps.push(value.step) - 1])));
-      }
+      const expansion = await expand(workspace, declared, inputs);
+      forEachExpanded ||= expansion !== undefined;
+      const { elements = [declared], whole = declared } = expansion ?? {};
+      const kept = expansion && standAlone(job, step, elements) ? elements : [whole];
+      shown.push(elements.map(({ value }) => value.step));
+      saved.push(kept.map(({ value }) => value.step));
+      for (const one of kept) Object.assign(inert, moved(one.inert, "step", formatPath(["jobs", j, "steps", count++])));
     }
-    forEachExpanded ||= names.size > 0;
-    const onElements = ({ dependsOn }: Step): Step["dependsOn"] =>
-      dependsOn.flatMap((entry) => names.get(entry.step)?.map((step) => ({ ...entry, step })) ?? entry);
-    jobs.push({ ...job, steps: steps.map((step) => ({ ...step, dependsOn: onElements(step) })) });
+    jobs.push(withSteps(job, shown));
+    savedJobs.push(withSteps(job, saved));
   }
-  const value: Workflow = { ...copy.value, jobs };
-  const outputPath = workspace.workflows.saveEvaluated({ value, inert });
+  const outputPath = workspace.workflows.saveEvaluated({ value: { ...copy.value, jobs: savedJobs }, inert });
   return { id, name, hadExpressions: expressionsIn(stored.workflow).length > 0, forEachExpanded, outputPath, jobs };
 }
 
-/** `undefined` for a step without `forEach`, and for one whose list cannot be known yet. */
+/** The job with each step replaced by those at its index, also where others depend on it. */
+function withSteps(job: Job, replacements: Step[][]): Job {
+  const byName = new Map(job.steps.map(({ name }, index) => [name, replacements[index]]));
+  const redirected = ({ dependsOn }: Step): Step["dependsOn"] =>
+    dependsOn.flatMap((entry) => byName.get(entry.step)?.map(({ name }) => ({ ...entry, step: name })) ?? entry);
+  return { ...job, steps: replacements.flat().map((step) => ({ ...step, dependsOn: redirected(step) })) };
+}
+
+/** Whether the elements would run as steps of their own just as they do under their `forEach`. */
+function standAlone({ steps }: Job, { name, guard }: Step, elements: MarkedStep[]): boolean {
+  const conditions = steps.flatMap(({ dependsOn }) => dependsOn).filter(({ step }) => step === name);
+  return elements.length > 0 && !/\bself[.[]/.test(JSON.stringify(elements)) &&
+    conditions.every(({ condition: { type } }) =>
+      type === "always" || (!guard && ["succeeded", "completed"].includes(type))
+    );
+}
+
+/** `whole` keeps its `forEach`, over the list as it is now. `undefined` for a step without `forEach`, and for one whose list cannot be known yet. */
 async function expand(
   workspace: Workspace,
-  { value: { step: { forEach, ...step } }, inert }: Templated<{ step: Step }>,
+  { value: { step: { forEach, ...step } }, inert }: MarkedStep,
   inputs: WorkflowInputs,
-): Promise<Templated<{ step: Step }>[] | undefined> {
+): Promise<{ elements: MarkedStep[]; whole: MarkedStep } | undefined> {
   if (!forEach) return undefined;
   const scopeFor = (item?: Item) =>
     scopeOf(workspace, undefined, { inputs: inputs.value.inputs, inert: inputs.inert, variables: item });
   try {
-    const steps: Templated<{ step: Step }>[] = [];
+    const elements: MarkedStep[] = [];
     for (const { name, item } of await elementsOf({ name: step.name, forEach }, scopeFor)) {
       const filled = await evaluateAll({ value: { step }, inert }, "definition", scopeFor(item), {
         skips: ([, key]) => key !== "task",
         withholds: (references) => waitsForStep(references.filter(({ path }) => path[0] !== "self")),
       });
-      steps.push({ value: { step: { ...filled.value.step, name } }, inert: filled.inert });
+      elements.push({ value: { step: { ...filled.value.step, name } }, inert: filled.inert });
     }
-    return steps;
+    const members = withMarksQuoted(await withMembers({ name: step.name, forEach }, scopeFor())).forEach;
+    return { elements, whole: { value: { step: { ...step, forEach: { ...forEach, ...members } } }, inert } };
   } catch (error) {
     if (!(error instanceof SwampError)) throw error;
     warn(workspace.observer, `The step ${step.name} stays unexpanded: ${explain(error)}`);

@@ -21,7 +21,7 @@ export interface Family {
   slots: Turns;
   /** For a model, by its id. Waiting here has no time limit, as waiting for its lock would. */
   turnsOn(modelId: string): Turns;
-  runChild(parent: Execution, nameOrId: string, inputs: WorkflowInputs, signal: AbortSignal): Promise<FinishedWorkflow>;
+  runChild(turn: Turn, nameOrId: string, inputs: WorkflowInputs, signal: AbortSignal): Promise<FinishedWorkflow>;
 }
 
 export interface Execution extends Family {
@@ -41,10 +41,12 @@ export interface Execution extends Family {
 /** A step whose turn has come. */
 export interface Turn extends Unit<Item> {
   execution: Execution;
-  /** Those of the step's task, by path from the task on. */
+  /** Those of the step's task, by path from the task on; and those of its `dataOutputOverrides`. */
   inert: Inert;
   scope: Scope;
   /** As `scope`, with `model.method`, whose runs heed the signal. */
   scopeWithMethods(signal: AbortSignal): Scope;
   log(entry: LogEntry): void;
+  /** Puts the step's nested run on record as soon as it starts, where `resume` finds it after a crash. */
+  nests(child: WorkflowRun): void;
 }

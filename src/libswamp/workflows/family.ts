@@ -2,18 +2,18 @@
 import { formatPlace, SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
 import { Turns } from "../../domain/common/turns.ts";
-import { filterEntries, memoize } from "../../domain/common/values.ts";
+import { filterEntries, memoize, stringsIn } from "../../domain/common/values.ts";
 import { HeldData } from "../../domain/data/held_data.ts";
 import type { Templated } from "../../domain/expressions/template.ts";
 import { defaultsOf } from "../../domain/models/inputs.ts";
-import { freshJobs } from "../../domain/workflows/resumption.ts";
+import { freshJobs, resumedRun } from "../../domain/workflows/resumption.ts";
 import type { WorkflowRun } from "../../domain/workflows/run.ts";
 import { planOf } from "../../domain/workflows/scheduler.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { drive } from "./drive.ts";
-import type { Execution, Family } from "./execution.ts";
+import type { Family, Turn } from "./execution.ts";
 import { placesIn, requireWorkflow } from "./find_workflow.ts";
 import { firstPass, givenInputs, type WorkflowInputs } from "./first_pass.ts";
 import type { FinishedWorkflow, RunSettings } from "./request.ts";
@@ -77,16 +77,24 @@ export async function readied(
   return copy;
 }
 
+interface Nesting {
+  above?: Workflow[];
+  signal?: AbortSignal;
+  /** A run to go on with, in place of a new one. */
+  earlier?: WorkflowRun;
+  onStart?(run: WorkflowRun): void;
+}
+
 export async function startRun(
   family: Family,
   stored: StoredWorkflow,
   inputs: WorkflowInputs,
-  { above = [], signal = family.settings.signal }: { above?: Workflow[]; signal?: AbortSignal } = {},
+  { above = [], signal = family.settings.signal, earlier, onStart }: Nesting = {},
 ): Promise<FinishedWorkflow> {
   const { workspace, settings } = family;
   const copy = await readied(family, stored, inputs);
   const given = inputs.value.inputs;
-  const run: WorkflowRun = {
+  const run: WorkflowRun = earlier ? resumedRun(copy.value, earlier) : {
     id: crypto.randomUUID(),
     workflowId: copy.value.id,
     workflowName: copy.value.name,
@@ -98,11 +106,29 @@ export async function startRun(
     initiatedBy: workspace.actor(),
     triggerSource: above.length ? undefined : "manual",
   };
-  return await drive(family, { copy, inputs, run, above, signal, recorder: workspace.runs.begin(run) });
+  const recorder = workspace.runs.begin(run);
+  onStart?.(run);
+  return await drive(family, { copy, inputs, run, above, signal, recorder })
+    .finally(() => concealInputs(family, stored, inputs));
+}
+
+/** That an input is secret shows only once a method takes it as a sensitive argument. The copy then goes without it. */
+export async function concealInputs(
+  { workspace, settings }: Family,
+  { workflow }: StoredWorkflow,
+  inputs: WorkflowInputs,
+): Promise<void> {
+  const { redactor } = workspace;
+  if (!redactor.hasSecrets || settings.lastEvaluated) return;
+  const secret = stringsIn(inputs.value.inputs).filter(({ text }) => redactor.text(text) !== text);
+  if (!secret.length) return;
+  workspace.workflows.saveEvaluated(
+    await firstPass(workspace, workflow, inputs, secret.map(({ path }) => String(path[0]))),
+  );
 }
 
 async function runChild(
-  parent: Execution,
+  { execution: parent, record: { output }, nests }: Turn,
   nameOrId: string,
   given: WorkflowInputs,
   signal: AbortSignal,
@@ -121,8 +147,14 @@ async function runChild(
     filterEntries(defaultsOf(stored.workflow.inputs), (name) => inputs[name] === undefined),
   );
   const all = {
+    ...given,
     value: { inputs: { ...inputs, ...defaults.value.inputs } },
     inert: { ...given.inert, ...defaults.inert },
   };
-  return await startRun(parent, stored, all, { above, signal });
+  const before = output?.type === "workflow"
+    ? parent.workspace.runs.list({ workflowId: stored.workflow.id, idPrefix: output.runId })[0]?.run
+    : undefined;
+  // The process may also have ended between the child's success and the step's.
+  const earlier = before?.interrupted || before?.status === "succeeded" ? before : undefined;
+  return await startRun(parent, stored, all, { above, signal, earlier, onStart: nests });
 }

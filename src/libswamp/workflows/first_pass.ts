@@ -2,7 +2,14 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { didYouMean } from "../../domain/common/suggest.ts";
 import { type Fields, formatPath, mapValues, type Path, valueAt } from "../../domain/common/values.ts";
-import { evaluateAll, expressionsIn, isRunTime, markInert, referencesIn } from "../../domain/expressions/evaluate.ts";
+import {
+  evaluateAll,
+  expressionsIn,
+  isRunTime,
+  markInert,
+  referencesIn,
+  type Scope,
+} from "../../domain/expressions/evaluate.ts";
 import type { Reference } from "../../domain/expressions/references.ts";
 import { interpolated, openings, slotsOf, type Templated } from "../../domain/expressions/template.ts";
 import { inputsSchema } from "../../domain/models/inputs.ts";
@@ -11,7 +18,10 @@ import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { scopeOf } from "../expressions/scope.ts";
 
 /** A run's inputs as `{ inputs }`, so that their marks have the paths that expressions use. */
-export type WorkflowInputs = Templated<{ inputs: Fields }>;
+export interface WorkflowInputs extends Templated<{ inputs: Fields }> {
+  /** For an expression that was left in a nested run's inputs: the variables of the step where it was written. */
+  scopeFor?(source: string): Scope | undefined;
+}
 
 export interface Failure {
   path: Path;
@@ -37,22 +47,29 @@ export async function givenInputs(inputs: Fields): Promise<WorkflowInputs> {
   return { value: { inputs }, inert: markInert({ inputs }, inertIn) };
 }
 
-/** An expression that fails stays as written, and is among the failures. */
+/** An expression that fails stays as written, and is among the failures. One that reads a `secret` input just stays. */
 export async function firstPass(
   workspace: Workspace,
   workflow: Workflow,
   { value: { inputs }, inert }: WorkflowInputs,
+  secret: string[] = [],
 ): Promise<Templated<Workflow> & { failures: Failure[] }> {
   const skips = (path: Path): boolean => {
-    const [top, job, , step, key, inner] = path;
+    const [top, job, , , key, inner] = path;
     if (top !== "jobs") return ["id", "name", "inputs", "trigger"].includes(String(top));
-    return key === "guard" || key === "forEach" || (key === "task" && inner === "expr") ||
-      (key === "name" && Boolean(workflow.jobs[Number(job)].steps[Number(step)].forEach));
+    // The name of a step with `forEach` waits for its elements, and so must each mention of it.
+    if (key === "name" || key === "dependsOn") {
+      const name = valueAt(workflow, path);
+      return workflow.jobs[Number(job)].steps.some((other) => other.forEach && other.name === name);
+    }
+    return key === "guard" || key === "forEach" || (key === "task" && inner === "expr");
   };
   const scope = scopeOf(workspace, undefined, { inputs, inert });
   const pass = await evaluateAll({ value: workflow, inert: {} }, "definition", scope, {
     skips,
-    withholds: waitsForStep,
+    withholds: (references) =>
+      waitsForStep(references) ||
+      references.some(({ path: [root, key] }) => root === "inputs" && secret.some((name) => name === (key ?? name))),
   });
   const declared = Object.keys(inputsSchema(workflow.inputs).properties);
   const failures = (pass.failures.size ? expressionsIn(workflow) : []).flatMap(({ source, path }) => {

@@ -1,9 +1,9 @@
 // A step that runs a model's method, by way of the one pipeline.
 import { explain, SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
-import { type Fields, own } from "../../domain/common/values.ts";
+import { type Fields, mapValues, own } from "../../domain/common/values.ts";
 import { readContent } from "../../domain/data/content.ts";
-import { expressionsIn, markInert } from "../../domain/expressions/evaluate.ts";
+import { markInert } from "../../domain/expressions/evaluate.ts";
 import { interpolated, moved, openings, type Templated } from "../../domain/expressions/template.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import type { TypeDescription } from "../../domain/models/model_type.ts";
@@ -17,7 +17,7 @@ import { runLocated } from "../run/run_method.ts";
 import { locate } from "../run/target.ts";
 import type { Turn } from "./execution.ts";
 import { mappingAt } from "./first_pass.ts";
-import { evaluated, variantOf } from "./step_values.ts";
+import { evaluated, mappingsOf, scopeOfLeftovers, variantOf } from "./step_values.ts";
 
 const FOR_WORKERS = ["target", "platform", "labels"] as const;
 
@@ -30,20 +30,20 @@ export async function methodStep(turn: Turn, given: MethodTask, begin: () => Abo
       hint: "Remove that key.",
     });
   }
-  const { inputs: _inputs, globalArgs: _globalArgs, ...names } = given;
+  const { inputs: written, globalArgs, ...names } = given;
   const target = (await evaluated({ value: names, inert: turn.inert }, scope, true)).value;
-  const values = await argumentsOf(turn, given);
+  const values = await mappingsOf({ value: { inputs: written, globalArgs }, inert: turn.inert }, scope);
   const inputs = mappingAt(values.value, "inputs") ?? {};
   const model = target.modelType === undefined
     ? interpolated(target.modelIdOrName)
     : { type: interpolated(target.modelType), name: interpolated(target.modelName) };
   const method = interpolated(target.methodName);
-  const own = new Set(expressionsIn(values.value, values.inert).map(({ source }) => source));
+  const ownScope = scopeOfLeftovers(values, scope);
   const setting: StepSetting = {
     ...settingOf(turn, values),
     globalArguments: mappingAt(values.value, "globalArgs"),
-    scopeFor: (source) => own.has(source) ? scope : undefined,
-    overrides: overridesOf(turn, inputs),
+    scopeFor: (source) => ownScope(source) ?? execution.inputs.scopeFor?.(source),
+    overrides: step.dataOutputOverrides && await overridesOf(turn, inputs),
   };
 
   const finished = await runInTurn(turn, { model, method, inputs, step: setting }, begin);
@@ -92,23 +92,6 @@ export async function callMethod(
     : null;
 }
 
-/** A whole mapping that comes from `env` has to be known now. One from a vault would reach files and scripts in clear. */
-async function argumentsOf({ inert, scope }: Turn, { inputs, globalArgs }: MethodTask): Promise<Templated<Fields>> {
-  const values = await evaluated<Fields>({ value: { inputs, globalArgs }, inert }, scope);
-  for (const [key, text] of Object.entries(values.value)) {
-    if (typeof text !== "string") continue;
-    if (/\bvault\.get\(/.test(text)) {
-      throw new SwampError("validation_failed", `task.${key} as a whole cannot come from a vault`, {
-        hint: "Give each key an expression of its own.",
-      });
-    }
-    const whole = await evaluated({ ...values, value: { [key]: text } }, scope, true);
-    Object.assign(values.value, whole.value);
-    Object.assign(values.inert, whole.inert);
-  }
-  return values;
-}
-
 function settingOf({ execution, job, record, item }: Turn, values: Templated<unknown>): StepSetting {
   const { workflow, run, inputs, workspace } = execution;
   const [workflowId, workflowRunId, stepName] = [workflow.id, run.id, record.stepName];
@@ -137,7 +120,7 @@ function settingOf({ execution, job, record, item }: Turn, values: Templated<unk
 export function variablesOf(run: Turn["execution"]["run"], item: Turn["item"]): Templated<Fields & { self?: Fields }> {
   const { id, workflowId, workflowName, startedAt, tags = {} } = run;
   const value = { run: { id, workflowId, workflowName, startedAt, tags }, workflowRunId: id, ...item?.value };
-  return { value, inert: item?.inert ?? {} };
+  return { value, inert: markInert(tags, openings, ["run", "tags"], { ...item?.inert }) };
 }
 
 async function assertSoundExpressions(
@@ -152,7 +135,11 @@ async function assertSoundExpressions(
   });
 }
 
-function overridesOf({ step, execution }: Turn, inputs: Fields): StepSetting["overrides"] {
+async function overridesOf(
+  { step: { dataOutputOverrides = [] }, execution, inert, scope }: Turn,
+  inputs: Fields,
+): Promise<StepSetting["overrides"]> {
+  const { value: filled } = await evaluated({ value: { dataOutputOverrides }, inert }, scope);
   const suffixOf = (key: string): string => {
     const value = own(inputs, key) ?? own(execution.inputs.value.inputs, key);
     if (value !== undefined && value !== null) return `-${variantOf(value)}`;
@@ -162,9 +149,9 @@ function overridesOf({ step, execution }: Turn, inputs: Fields): StepSetting["ov
     );
   };
   return Object.fromEntries(
-    (step.dataOutputOverrides ?? []).map((
-      { specName, vary = [], ...rest },
-    ) => [specName, { ...rest, suffix: vary.map(suffixOf).join("") }]),
+    filled.dataOutputOverrides.map((
+      { specName, vary = [], tags = {}, ...rest },
+    ) => [specName, { ...rest, tags: mapValues(tags, interpolated), suffix: vary.map(suffixOf).join("") }]),
   );
 }
 

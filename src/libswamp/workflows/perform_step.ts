@@ -2,6 +2,7 @@
 import { waitMs } from "../../domain/common/duration.ts";
 import { explain, SwampError } from "../../domain/common/errors.ts";
 import { after, sleep } from "../../domain/common/timers.ts";
+import { isRunTime, referencesIn } from "../../domain/expressions/evaluate.ts";
 import { interpolated, moved } from "../../domain/expressions/template.ts";
 import { firstFailure } from "../../domain/workflows/run.ts";
 import type { StepOutcome } from "../../domain/workflows/scheduler.ts";
@@ -9,7 +10,7 @@ import { type AssertTask, SEVERITIES, type WorkflowTask } from "../../domain/wor
 import type { Turn } from "./execution.ts";
 import { mappingAt } from "./first_pass.ts";
 import { methodStep } from "./method_step.ts";
-import { evaluated, filledText, valueOf } from "./step_values.ts";
+import { evaluated, filledText, mappingsOf, scopeOfLeftovers, valueOf } from "./step_values.ts";
 
 /** Gives the signal of one try, and starts the clock of its timeout. */
 export type Begin = () => AbortSignal;
@@ -30,9 +31,10 @@ async function guarded({ step: { guard }, scopeWithMethods, execution }: Turn): 
     const expression = /^\s*\$\{\{(.*)\}\}\s*$/s.exec(guard)?.[1].trim();
     if (!expression) throw new Error("it must be one expression, as in ${{ … }}");
     const result = await valueOf(expression, scopeWithMethods(execution.signal));
-    return result
-      ? { status: "skipped", guard: { expression, result: execution.workspace.redactor.value(result) } }
-      : undefined;
+    if (!result) return undefined;
+    // What comes from `env` or a vault is never stored.
+    const shown = isRunTime(await referencesIn(guard)) || execution.workspace.redactor.value(result);
+    return { status: "skipped", guard: { expression, result: shown } };
   } catch (error) {
     return { status: "failed", error: `Cannot evaluate the guard ${guard}: ${explain(error)}`, allowedFailure: false };
   }
@@ -71,9 +73,10 @@ async function attempt(turn: Turn, begin: Begin): Promise<StepOutcome> {
     if (task.type === "workflow") return await workflowStep(turn, task, begin());
     if (task.type === "assert") return await assertStep(turn, task, begin());
     if (execution.above.length) {
-      throw new Error(
-        `The nested workflow ${execution.workflow.name} cannot wait for an approval; move that step to the outermost one`,
-      );
+      const error =
+        `The nested workflow ${execution.workflow.name} cannot wait for an approval; move that step to the outermost one`;
+      // To allow this failure would be to pass the gate unasked.
+      return { status: "failed", error, allowedFailure: false };
     }
     const approvalPrompt = await filledText(task.prompt, turn.inert, "prompt", turn.scope);
     return { status: "waiting_approval", approvalPrompt, approvalTimeout: task.timeout };
@@ -83,16 +86,19 @@ async function attempt(turn: Turn, begin: Begin): Promise<StepOutcome> {
 }
 
 async function workflowStep(
-  { execution, inert, scope }: Turn,
+  turn: Turn,
   given: WorkflowTask,
   signal: AbortSignal,
 ): Promise<StepOutcome> {
-  const task = await evaluated({ value: given, inert }, scope);
+  const { execution, inert, scope } = turn;
+  const target = await evaluated({ value: { workflowIdOrName: given.workflowIdOrName }, inert }, scope, true);
+  const task = await mappingsOf({ value: { inputs: given.inputs }, inert }, scope);
   const inputs = {
     value: { inputs: mappingAt(task.value, "inputs") ?? {} },
     inert: moved(task.inert, "inputs", "inputs"),
+    scopeFor: scopeOfLeftovers(task, scope),
   };
-  const { run } = await execution.runChild(execution, interpolated(task.value.workflowIdOrName), inputs, signal);
+  const { run } = await execution.runChild(turn, interpolated(target.value.workflowIdOrName), inputs, signal);
   const output = { type: "workflow", workflow: run.workflowName, runId: run.id, status: run.status } as const;
   if (run.status === "succeeded") return { status: "succeeded", output };
   const error = signal.aborted ? explain(signal.reason) : firstFailure(run)?.error;

@@ -3,15 +3,16 @@ import { listed, shellWord } from "../../domain/common/text.ts";
 import { deepMerge, type Fields, filterEntries } from "../../domain/common/values.ts";
 import { markInert } from "../../domain/expressions/evaluate.ts";
 import { openings } from "../../domain/expressions/template.ts";
-import { resolveInputs } from "../../domain/models/inputs.ts";
+import { defaultsOf, mentionsInput, resolveInputs } from "../../domain/models/inputs.ts";
+import { MASK } from "../../domain/vaults/redactor.ts";
 import { vaultReference } from "../../domain/vaults/vault_service.ts";
-import { resumedJobs } from "../../domain/workflows/resumption.ts";
-import type { WorkflowRun } from "../../domain/workflows/run.ts";
+import { resumedRun } from "../../domain/workflows/resumption.ts";
+import { hasEnded, type StepRun, type WorkflowRun } from "../../domain/workflows/run.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { chooseRun, type Wanted, withRuns } from "./choose_run.ts";
 import { drive } from "./drive.ts";
-import { familyOf, readied } from "./family.ts";
+import { concealInputs, familyOf, readied } from "./family.ts";
 import { requireWorkflow } from "./find_workflow.ts";
 import { givenInputs, type WorkflowInputs } from "./first_pass.ts";
 import type { FinishedWorkflow, ResumeRequest } from "./request.ts";
@@ -19,6 +20,7 @@ import type { FinishedWorkflow, ResumeRequest } from "./request.ts";
 const RESUMABLE: Wanted = {
   state: "suspended or interrupted",
   fits: ({ status, interrupted }) => status === "suspended" || (status === "failed" && interrupted === true),
+  prefers: ({ status }) => status === "suspended",
   hint: "To go on with a failed run, name a step with --from.",
 };
 const FAILED: Wanted = { state: "failed", fits: ({ status }) => status === "failed" };
@@ -39,17 +41,12 @@ export async function resumeWorkflow(workspace: Workspace, request: ResumeReques
     const family = familyOf(workspace, { ...request, tags: { ...tags, ...request.tags } });
     const copy = await readied(family, stored, inputs);
     const keys = [...new Set([...old.resumeInputs ?? [], ...Object.keys(given)])];
-    const run: WorkflowRun = {
-      ...old,
-      status: "running",
-      completedAt: undefined,
-      interrupted: undefined,
-      resumeInputs: keys.length ? keys : undefined,
-      jobs: resumedJobs(copy.value, old.jobs, from),
-    };
+    const run = { ...resumedRun(copy.value, old, from), resumeInputs: keys.length ? keys : undefined };
+    assertNoneMasked(stored.workflow, run, given);
     return { family, copy, inputs, run, recorder: workspace.runs.begin(run) };
   });
-  return await drive(family, { ...start, above: [], signal: request.signal });
+  return await drive(family, { ...start, above: [], signal: request.signal })
+    .finally(() => concealInputs(family, stored, start.inputs));
 }
 
 function assertNoGateWaits({ jobs, workflowName }: WorkflowRun): void {
@@ -62,8 +59,31 @@ function assertNoGateWaits({ jobs, workflowName }: WorkflowRun): void {
   });
 }
 
+/** The record has a mask in the place of a secret input, and no step may be given that for the real thing. */
+function assertNoneMasked({ jobs }: Workflow, run: WorkflowRun, given: Fields): void {
+  const left = jobs.flatMap(({ steps }, index) => {
+    const ended = run.jobs[index].steps.filter(hasEnded);
+    const open = run.jobs[index].steps.filter((step) => !hasEnded(step));
+    const has = (records: StepRun[], name: string): boolean =>
+      records.some((one) => (one.elementOf ?? one.stepName) === name);
+    return open.length ? steps.filter(({ name }) => has(open, name) || !has(ended, name)) : [];
+  });
+  const lost = Object.keys(
+    filterEntries(
+      run.inputs ?? {},
+      (key, value) =>
+        !Object.hasOwn(given, key) && JSON.stringify(value).includes(MASK) && mentionsInput({ left }, key),
+    ),
+  );
+  if (!lost.length) return;
+  throw new SwampError("input_validation_failed", `The run's record does not keep the secret inputs ${listed(lost)}`, {
+    hint: `Give them again, as in --input ${lost[0]}=VALUE.`,
+  });
+}
+
 async function inputsOf(run: WorkflowRun, { inputs: schema }: Workflow, given: Fields): Promise<WorkflowInputs> {
-  const merged = deepMerge(run.inputs ?? {}, given);
+  // The file may have gained inputs since the run began.
+  const merged = deepMerge({ ...defaultsOf(schema), ...run.inputs }, given);
   // A nested run's inputs were never checked, and may be text that a step fetched.
   if (!run.triggerSource) {
     const value = { inputs: merged };

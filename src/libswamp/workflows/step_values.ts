@@ -23,6 +23,35 @@ export async function evaluated<T>(given: Templated<T>, scope: Scope, wholly = f
   return wholly ? await evaluateAll(result, "run", scope) : result;
 }
 
+/**
+ * A task's `inputs` and `globalArgs`. A whole mapping that comes from `env` has to be known now. One from a vault would
+ * reach files and scripts in clear.
+ */
+export async function mappingsOf(given: Templated<Fields>, scope: Scope): Promise<Templated<Fields>> {
+  const values = await evaluated(given, scope);
+  for (const [key, text] of Object.entries(values.value)) {
+    if (typeof text !== "string") continue;
+    if (/\bvault\.get\(/.test(text)) {
+      throw new SwampError("validation_failed", `task.${key} as a whole cannot come from a vault`, {
+        hint: "Give each key an expression of its own.",
+      });
+    }
+    const whole = await evaluated({ ...values, value: { [key]: text } }, scope, true);
+    Object.assign(values.value, whole.value);
+    Object.assign(values.inert, whole.inert);
+  }
+  return values;
+}
+
+/** The expressions that are left in what a step hands on keep that step's variables, wherever they end up. */
+export function scopeOfLeftovers(
+  { value, inert }: Templated<unknown>,
+  scope: Scope,
+): (source: string) => Scope | undefined {
+  const left = new Set(expressionsIn(value, inert).map(({ source }) => source));
+  return (source) => left.has(source) ? scope : undefined;
+}
+
 /** Text for people. An expression in it that fails stays as written. */
 export async function filledText(text: unknown, inert: Inert, key: string, scope: Scope): Promise<string> {
   return interpolated((await evaluateAll({ value: { [key]: text }, inert }, "definition", scope)).value[key]);
@@ -47,24 +76,30 @@ export function variantOf(value: unknown): string {
   return text.replace(/\.\.|[/\\]/g, "--");
 }
 
+type Repeated = Pick<Step, "name"> & Required<Pick<Step, "forEach">>;
+
+/** The step's `forEach` with its list or map in the place of the expression. */
+export async function withMembers(step: Repeated, scope: Scope): Promise<Templated<{ forEach: { in: object } }>> {
+  const source: unknown = step.forEach.in;
+  const given = { value: { forEach: { in: source } }, inert: {} };
+  const first = await evaluated(given, scope);
+  // Run-time expressions inside the elements wait for their method; one that is to give the list cannot.
+  const { value, inert } = first.value.forEach.in === source ? await evaluated(given, scope, true) : first;
+  const all = value.forEach.in;
+  if (typeof all === "object" && all !== null) return { value: { forEach: { in: all } }, inert };
+  throw new SwampError(
+    "validation_failed",
+    `forEach.in of ${step.name} must give a list or a map, but ${source} gave ${JSON.stringify(all)}`,
+  );
+}
+
 /** The elements of a step's `forEach`, in the order of its list or map. */
 export async function elementsOf(
-  step: Pick<Step, "name"> & Required<Pick<Step, "forEach">>,
+  step: Repeated,
   scopeFor: (item?: Item) => Scope,
 ): Promise<{ name: string; item: Item }[]> {
-  const { item: key, in: source } = step.forEach;
-  const given = { value: { forEach: { in: source as unknown } }, inert: {} };
-  const first = await evaluated(given, scopeFor());
-  // Run-time expressions inside the elements wait for their method; one that is to give the list cannot.
-  const { value: { forEach: { in: all } }, inert } = first.value.forEach.in === source
-    ? await evaluated(given, scopeFor(), true)
-    : first;
-  if (typeof all !== "object" || all === null) {
-    throw new SwampError(
-      "validation_failed",
-      `forEach.in of ${step.name} must give a list or a map, but ${source} gave ${JSON.stringify(all)}`,
-    );
-  }
+  const key = step.forEach.item;
+  const { value: { forEach: { in: all } }, inert } = await withMembers(step, scopeFor());
   const elements: { name: string; item: Item }[] = [];
   for (const [index, member] of Object.entries(all)) {
     const isList = Array.isArray(all);
