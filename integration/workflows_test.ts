@@ -1,0 +1,258 @@
+import assert from "node:assert/strict";
+import { toYaml } from "../src/domain/files/to_yaml.ts";
+import { definition, modelFile, vaultFile } from "./support/fixtures.ts";
+import { EXECUTABLE, Sandbox, until } from "./support/sandbox.ts";
+
+/** A workflow whose one job has these steps. */
+function workflow(name: string, steps: object[], more = {}): Record<string, string> {
+  const jobs = [{ name: "main", steps }];
+  return { [`workflows/workflow-${name}.yaml`]: toYaml({ id: crypto.randomUUID(), name, jobs, ...more }) };
+}
+
+const x = (source: string) => `\${{ ${source} }}`;
+const direct = (modelType: string, modelName: string, methodName: string, inputs = {}, more = {}) => (
+  { type: "model_method", modelType, modelName, methodName, inputs, ...more }
+);
+const shell = (name: string, run: string, more = {}) => (
+  { name, task: direct("command/shell", name, "execute", { run }), ...more }
+);
+const call = (name: string, inputs = {}, more = {}) => (
+  { name, task: { type: "workflow", workflowIdOrName: name, inputs }, ...more }
+);
+const check = (name: string, expr: string, more = {}) => ({
+  name,
+  task: { type: "assert", expr, message: "no" },
+  ...more,
+});
+const gate = (name: string, more = {}, timeout?: number) => (
+  { name, task: { type: "manual_approval", prompt: "Go?", timeout }, ...more }
+);
+const after = (step: string, type = "succeeded") => ({ dependsOn: [{ step, condition: { type } }] });
+const each = (source: string) => ({ forEach: { item: "it", in: x(source) } });
+const states = (run) => run.jobs.flatMap(({ steps }) => steps).map(({ name, status }) => `${name} ${status}`);
+const words = (box: Sandbox, file: string) => box.read(file).trim().split(/\s+/).join(" ");
+const holding = (box: Sandbox, text: string) => box.files(".swamp").filter((file) => box.read(file).includes(text));
+
+/** Hangs the first time, with its process id in `hung`. */
+const HANG = "if ! test -e hung; then echo $$ > pid; mv pid hung; exec sleep 60; fi";
+
+async function hanging(box: Sandbox, name: string) {
+  const started = box.spawn(EXECUTABLE, ["workflow", "run", name, "--json"]);
+  await until(() => box.exists("hung"), "the step that hangs");
+  return started;
+}
+
+const LOGIN = {
+  ...vaultFile("main"),
+  "extensions/models/login.ts": modelFile("@test/login", {}, {
+    more: `globalArguments: z.object({ note: z.string().optional() }),
+      resources: { state: { schema: z.object({ token: z.string().meta({ sensitive: true }) }), ...kept } },
+      methods: {
+        issue: { description: "Issues", arguments: z.object({}), execute: (_, c) => save(c, { token: ["t0k", "9q"].join("-") }) },
+        use: {
+          description: "Uses",
+          arguments: z.object({ key: z.string().meta({ sensitive: true }) }),
+          execute: ({ key }, c) => Deno.writeTextFile(c.repoDir + "/used", [key, c.globalArgs.note, ""].join(" "), { append: true }),
+        },
+      },`,
+  }),
+};
+
+Deno.test("a step is tried again, each try under its own timeout; a guard is not", async () => {
+  const retry = { attempts: 3, delay: "1ms" };
+  using box = new Sandbox(workflow("w", [
+    shell("flaky", "echo a >> tries; test $(wc -l < tries) = 2", { retry }),
+    shell("slow", "exec sleep 60", { retry: { ...retry, attempts: 2 }, timeout: "200ms" }),
+    shell("guarded", "true", { retry, guard: x("inputs.absent") }),
+  ]));
+  const { code, out } = await box.run("workflow run w --json");
+  assert.deepEqual([code, out.status], [1, "failed"]);
+  assert.deepEqual(states(out), ["flaky succeeded", "slow failed", "guarded failed"]);
+  assert.deepEqual(out.jobs[0].steps.map(({ attempts }) => attempts), [2, 2, undefined]);
+  assert.match(out.jobs[0].steps[1].error, /timed out/);
+});
+
+Deno.test("after a kill, resume repeats nothing that had ended, in a forEach or a nested run", async () => {
+  using box = new Sandbox({
+    ...workflow("outer", [
+      call("inner", { n: x("self.it") }, { ...each("['c', 'b', 'a']"), concurrency: 1 }),
+      shell("last", "echo end >> trail", after("inner")),
+    ]),
+    ...workflow("inner", [
+      shell("one", `echo ${x("inputs.n")}1 >> trail`),
+      shell("two", `if test ${x("inputs.n")} = b; then ${HANG}; fi; echo ${x("inputs.n")}2 >> trail`, after("one")),
+    ]),
+  });
+  const { child, done } = await hanging(box, "outer");
+  child.kill("SIGKILL");
+  await child.status;
+  Deno.kill(Number(box.read("hung")), "SIGKILL");
+  await done;
+  assert.match((await box.ok("workflow history search outer")).results[0].failureReason, /interrupted/);
+  const run = await box.ok("workflow resume outer");
+  assert.equal(words(box, "trail"), "a1 a2 b1 b2 c1 c2 end");
+  assert.deepEqual(states(run), ["inner-c", "inner-b", "inner-a", "last"].map((name) => `${name} succeeded`));
+  const { results } = await box.ok("workflow history search inner");
+  assert.deepEqual(results.map(({ status }) => status), ["succeeded", "succeeded", "succeeded"]);
+});
+
+Deno.test("--from runs a step and its dependents again, with the file as it is now", async () => {
+  const steps = [
+    shell("first", "echo first >> trail"),
+    { ...shell("part", `test -e ready || test ${x("self.it")} = 1`), ...each("[1, 2]"), ...after("first") },
+    shell("last", `echo ${x("inputs.word")} >> trail`, after("part")),
+  ];
+  using box = new Sandbox(workflow("w", steps.slice(0, 2)));
+  const failed = (await box.run("workflow run w --json")).out;
+  assert.deepEqual(states(failed), ["first succeeded", "part-1 succeeded", "part-2 failed"]);
+  const inputs = { properties: { word: { type: "string", default: "new" } } };
+  box.write({ ready: "", ...workflow("w", steps, { id: failed.workflowId, inputs }) });
+  assert.match(JSON.stringify(await box.fails("workflow resume w --from prat")), /Did you mean.*part/);
+  assert.equal((await box.ok("workflow resume w --from part")).id, failed.id);
+  assert.equal(words(box, "trail"), "first new");
+});
+
+Deno.test("each element is a gate; none is passed late, or from within a nested run", async () => {
+  const name = `ok-${x("inputs.stage")}-${x("self.it")}`;
+  using box = new Sandbox({
+    ...workflow("w", [gate(name, each("['a', 'b']")), shell("go", "true", after(name))]),
+    ...workflow("late", [gate("ok", each("['a']"), 0.001)]),
+    ...workflow("outer", [call("inner")]),
+    ...workflow("inner", [gate("ok", { allowFailure: true })]),
+  });
+  assert.equal((await box.ok("workflow run w --input stage=qa")).approvalRequired.stepId, "ok-qa-a");
+  await box.ok("workflow approve w ok-qa-a");
+  assert.match((await box.fails("workflow resume w")).error, /ok-qa-b/);
+  await box.ok("workflow approve w ok-qa-b");
+  assert.deepEqual(states(await box.ok("workflow resume w")), [
+    "ok-qa-a succeeded",
+    "ok-qa-b succeeded",
+    "go succeeded",
+  ]);
+  await box.ok("workflow run late");
+  assert.deepEqual(await box.ok("workflow approvals"), { approvals: [] });
+  assert.match((await box.fails("workflow approve late ok-a")).error, /timed out/);
+  assert.match((await box.run("workflow run outer --json")).out.jobs[0].steps[0].error, /approval/);
+});
+
+Deno.test("cancelling ends a nested run too, and starts no step that waits for its model", async () => {
+  using box = new Sandbox({
+    ...workflow("outer", [
+      call("inner", {}, { allowFailure: true }),
+      shell("next", "touch ran", after("inner", "always")),
+    ]),
+    ...workflow("inner", [shell("a", HANG), { ...shell("a", "touch ran"), name: "b" }]),
+  });
+  const { done } = await hanging(box, "outer");
+  await box.ok("workflow cancel outer --reason enough");
+  const { code, out } = await done;
+  assert.deepEqual([code, out.status, ...states(out)], [1, "cancelled", "inner failed", "next pending"]);
+  assert.equal((await box.ok("workflow history get inner")).status, "cancelled");
+  assert.ok(!box.exists("ran"));
+});
+
+Deno.test("steps meet through data: varied, ephemeral, or fetched by model.method", async () => {
+  const dataOutputOverrides = [{
+    specName: "result",
+    vary: ["zone"],
+    lifetime: "ephemeral",
+    tags: { n: x("self.it") },
+  }];
+  const latest = "data.latest('say', 'result', ['eu'])";
+  using box = new Sandbox({
+    ...definition("command/shell", "probe"),
+    ...workflow("w", [
+      shell("say", "echo hi", { ...each("[7]"), dataOutputOverrides }),
+      call("inner", {}, after("say")),
+      shell("never", "false", { guard: x("model.method('probe', 'execute', {'run': 'echo up'}).stdout.trim()") }),
+    ]),
+    ...workflow("inner", [check("sees", `${latest}.attributes.stdout.trim() == 'hi' && ${latest}.tags.n == '7'`)]),
+  });
+  assert.equal((await box.ok("workflow run w --input zone=eu")).jobs[0].steps[2].guardResult, "up");
+  await box.fails("data get say result-eu");
+  assert.match((await box.run("workflow run w --json")).out.jobs[0].steps[0].error, /zone/);
+});
+
+Deno.test("secrets and the environment reach methods and no file, and fetched text stays text", async () => {
+  const token = "data.latest('login', 'main').attributes.token";
+  const fetched = x("data.latest('fetch', 'result').attributes.stdout.trim()");
+  using box = new Sandbox({
+    ...LOGIN,
+    bait: x("env.HIDDEN"),
+    ...workflow("w", [
+      { name: "issue", task: direct("@test/login", "login", "issue") },
+      shell("fetch", "cat bait", after("issue")),
+      shell("off", "false", { guard: x("env.HIDDEN") }),
+      call("inner", { key: x(`inputs.kind + self.it + ${token}`), note: x("env.HIDDEN + inputs.kind"), fetched }, {
+        ...each("[':']"),
+        ...after("fetch"),
+      }),
+    ]),
+    ...workflow("inner", [
+      {
+        name: "a",
+        task: direct("@test/login", "user", "use", { key: x("inputs.key") }, {
+          globalArgs: { note: x("inputs.note") },
+        }),
+      },
+      {
+        name: "b",
+        task: direct("@test/login", "user", "use", { key: x("vault.get(main, pin)"), note: x("inputs.fetched") }),
+        ...after("a"),
+      },
+    ]),
+  });
+  await box.ok("vault put main pin=p1n-77");
+  const run = await box.ok("workflow run w --input kind=jwt", { env: { HIDDEN: "h1dd3n" } });
+  assert.equal(words(box, "used"), `jwt:t0k-9q h1dd3njwt p1n-77 ${x("env.HIDDEN")}`);
+  for (const secret of ["t0k-9q", "h1dd3n", "p1n-77"]) {
+    assert.deepEqual(holding(box, secret), [], secret);
+    assert.ok(!JSON.stringify(run).includes(secret), secret);
+  }
+});
+
+Deno.test("an input that proves sensitive is kept nowhere, so resume asks for it again", async () => {
+  const task = direct("@test/login", "user", "use", { key: x("inputs.key") });
+  using box = new Sandbox({
+    ...LOGIN,
+    ...workflow("w", [{ name: "a", task }, gate("ok", after("a")), { name: "b", task, ...after("ok") }]),
+  });
+  assert.ok(!JSON.stringify(await box.ok("workflow run w --input key=k3y-55")).includes("k3y-55"));
+  await box.ok("workflow approve w ok");
+  assert.match((await box.fails("workflow resume w")).error, /key/);
+  await box.ok("workflow resume w --input key=k3y-55");
+  assert.equal(words(box, "used"), "k3y-55 k3y-55");
+  assert.deepEqual(holding(box, "k3y-55"), []);
+});
+
+Deno.test("--last-evaluated runs what evaluate saved, elements and all", async () => {
+  using box = new Sandbox(workflow("w", [
+    shell("say", `echo ${x("self.it + env.MARK")} >> trail`, { ...each("inputs.all"), guard: x("self.it == 'b'") }),
+    check("none", "false", each("[]")),
+    check("then", "true", after("say")),
+  ]));
+  const env = { MARK: "!" };
+  await box.ok(["workflow", "run", "w", "--input", '{"all": ["x"]}'], { env });
+  await box.ok(["workflow", "evaluate", "w", "--input", '{"all": ["a", "b"]}']);
+  const run = await box.ok("workflow run w --last-evaluated", { env });
+  assert.deepEqual(states(run), ["say-a succeeded", "say-b skipped", "then succeeded"]);
+  assert.equal(words(box, "trail"), "x! a!");
+});
+
+Deno.test("a mistake is refused with its place and the closest name, before anything runs", async () => {
+  const inputs = { properties: { region: { type: "string", default: "eu" } } };
+  using box = new Sandbox({
+    ...workflow("typo", [shell("a", "touch ran"), shell("b", `echo ${x("inputs.regoin")}`)], { inputs }),
+    ...workflow("loop", [shell("a", "touch ran"), shell("b", "true", after("c")), shell("c", "true", after("b"))]),
+  });
+  assert.match(JSON.stringify(await box.fails("workflow run typo")), /workflow-typo\.yaml:\d+.*Did you mean.*region/);
+  assert.match((await box.fails("workflow run loop")).error, /workflow-loop\.yaml:\d+.*b -> c -> b/);
+  assert.ok(!box.exists("ran") && !box.exists(".swamp/workflow-runs"));
+});
+
+Deno.test("a wide fan-out stays within the limit on open files", async () => {
+  using box = new Sandbox(workflow("wide", Array.from({ length: 300 }, (_, n) => shell(`s${n}`, "true"))));
+  const { code, out, stderr } = await box.shell("ulimit -n 256 && swamp workflow run wide --json");
+  assert.equal(code, 0, stderr);
+  assert.equal(states(out).filter((state) => state.endsWith(" succeeded")).length, 300);
+});
