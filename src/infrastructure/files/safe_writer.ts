@@ -1,4 +1,4 @@
-import { basename, dirname, join, resolve } from "pathe";
+import { join, resolve } from "pathe";
 import { errnoOf, SwampError } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { memoize } from "../../domain/common/values.ts";
@@ -22,7 +22,7 @@ export function writeAll(target: { writeSync(bytes: Uint8Array): number }, bytes
 export class SafeWriter implements FileWriter {
   readonly #ours: string;
   readonly #unflushed = new Set<string>();
-  /** Where the folders that we made since the last flush really are, which spares resolving them for each file. */
+  /** Where the folders that we made since the last flush, and their parents, really are, which spares resolving them for each file. */
   readonly #claimed = new Map<string, string>();
   readonly #realBoundary = memoize(diskReader.resolve);
 
@@ -92,7 +92,7 @@ export class SafeWriter implements FileWriter {
     return this.#change(path, false, (target) => {
       const claimed = unlessTaken(() => this.#withParent(target, () => Deno.mkdirSync(target)));
       if (claimed) this.#touch(target);
-      if (claimed) this.#claimed.set(path, target);
+      if (claimed) this.#claimed.set(path, target).set(parentOf(path), parentOf(target));
       return claimed;
     });
   }
@@ -101,7 +101,7 @@ export class SafeWriter implements FileWriter {
     const source = this.#change(from, false, (checked) => checked);
     this.#change(to, false, (target) => {
       this.#withParent(target, () => Deno.renameSync(source, target));
-      this.#unflushed.add(dirname(source));
+      this.#unflushed.add(parentOf(source));
       this.#touch(target);
     });
   }
@@ -109,7 +109,7 @@ export class SafeWriter implements FileWriter {
   remove(path: string, options: WriteOptions = {}): void {
     this.#change(path, false, (target) => {
       const removed = ifPresent(() => Deno.removeSync(target, { recursive: true }) ?? true);
-      if (removed && !options.cache) this.#unflushed.add(dirname(target));
+      if (removed && !options.cache) this.#unflushed.add(parentOf(target));
     });
   }
 
@@ -132,11 +132,11 @@ export class SafeWriter implements FileWriter {
 
   /** Runs an operation on the real place that `path` stands for, if that is inside the boundary. */
   #change<T>(given: string, followLast: boolean, operation: (target: string) => T): T {
-    const path = resolve(this.root, given);
+    const path = /^[^/]|\/\.{0,2}(\/|$)/.test(given) ? resolve(this.root, given) : given;
     const isOurs = isInside(this.#ours, path) || given.startsWith(`${this.#ours}/`);
     const boundary = this.#realBoundary(isOurs ? this.#ours : this.root);
-    const realParent = (): string => this.#claimed.get(dirname(path)) ?? diskReader.resolve(dirname(path));
-    const target = followLast ? diskReader.resolve(path) : join(realParent(), basename(path));
+    const realParent = (): string => this.#claimed.get(parentOf(path)) ?? diskReader.resolve(parentOf(path));
+    const target = followLast ? diskReader.resolve(path) : `${realParent()}/${path.slice(path.lastIndexOf("/") + 1)}`;
     if (!isInside(boundary, target)) throw escapes(path, target, boundary);
     try {
       return operation(target);
@@ -152,7 +152,7 @@ export class SafeWriter implements FileWriter {
     mode: number | undefined,
     place: (temporary: string) => void,
   ): void {
-    const temporary = `${dirname(target)}/.swamp-${crypto.randomUUID()}.tmp`;
+    const temporary = `${parentOf(target)}/.swamp-${crypto.randomUUID()}.tmp`;
     const bytes = typeof content === "string" ? encodeText(content) : content;
     try {
       this.#withParent(
@@ -171,7 +171,7 @@ export class SafeWriter implements FileWriter {
   #withParent(target: string, operation: () => void): void {
     for (let tries = 0;; tries++) {
       try {
-        if (tries) this.#makeFolders(dirname(target));
+        if (tries) this.#makeFolders(parentOf(target));
         return operation();
       } catch (error) {
         if (errnoOf(error) !== "ENOENT" || tries === 5) throw error;
@@ -187,7 +187,7 @@ export class SafeWriter implements FileWriter {
   }
 
   #touch(target: string): void {
-    this.#unflushed.add(target).add(dirname(target));
+    this.#unflushed.add(target).add(parentOf(target));
   }
 }
 
@@ -200,6 +200,11 @@ export function assertInside(folder: string, path: string): void {
 function escapes(path: string, target: string, boundary: string): SwampError {
   const message = `Refusing to write ${path}: it leads to ${target}, which is outside ${boundary}`;
   return new SwampError("unsafe_path", message, { hint: "Replace the symlink on that path by a real folder or file." });
+}
+
+/** For a path that is absolute and normalised already. The library would normalise it again, dozens of times a write. */
+function parentOf(path: string): string {
+  return path.slice(0, path.lastIndexOf("/")) || "/";
 }
 
 function unlessTaken(operation: () => void): boolean {

@@ -6,12 +6,12 @@ import { ifPresent, ioError } from "./disk_reader.ts";
 /** The file system commits together the syncs that are in flight together. */
 const PARALLEL_SYNCS = 32;
 /** From here on, syncing the whole file system is several times quicker, though it waits for others' writes too. */
-const MANY = 2000;
+const MANY = 500;
 
 /** Resolves once these files and folders are on the disk. Most of them lie below `mainFolder`. */
 export async function syncToDisk(paths: string[], mainFolder: string): Promise<void> {
   const inBulk = paths.length >= MANY &&
-    syncFileSystems(paths.filter((path) => isInside(mainFolder, path)), mainFolder);
+    await syncFileSystems(paths.filter((path) => isInside(mainFolder, path)), mainFolder);
   await mapPooled(inBulk ? paths.filter((path) => !isInside(mainFolder, path)) : paths, PARALLEL_SYNCS, syncOne);
 }
 
@@ -38,10 +38,15 @@ async function syncOne(path: string): Promise<void> {
 }
 
 /** Gives `false` if that cannot be done here, or fails: then the syncs of single files will say why. */
-function syncFileSystems(paths: string[], folder: string): boolean {
+async function syncFileSystems(paths: string[], folder: string): Promise<boolean> {
   if (Deno.build.os !== "linux") return false;
   // Each of the folder's children may be a mount of its own.
   const tops = new Set(paths.map((path) => `${folder}/${path.slice(folder.length + 1).split("/", 1)}`));
-  const done = ifPresent(() => new Deno.Command("/bin/sync", { args: ["-f", ...tops], stdin: "null" }).outputSync());
-  return done?.success ?? false;
+  const command = new Deno.Command("/bin/sync", {
+    args: ["-f", ...tops],
+    stdin: "null",
+    stdout: "null",
+    stderr: "null",
+  });
+  return (await ifPresent(() => command.spawn())?.status)?.success ?? false;
 }

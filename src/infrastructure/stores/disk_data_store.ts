@@ -152,11 +152,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
   ): { draft: Draft; close(): void; publish(size: number, checksum: string): DataMetadata } {
     assertDataName(entry.name);
     const home = this.#entry(model, entry.name);
-    const isNew = this.writer.claimFolder(home);
-    const current = isNew ? undefined : this.metadata(model, entry.name);
-    assertSameOwner(current, entry);
-    // Below a long history nothing is listed, so that a write costs the same at any length.
-    let version = isNew ? 0 : current && current.version >= LONG_HISTORY ? current.version : numbered(home).at(-1) ?? 0;
+    let version = this.#highest(model, entry);
     do version++; while (!this.writer.claimFolder(`${home}/${version}`));
 
     const path = `${home}/${version}/raw`;
@@ -220,6 +216,23 @@ export class DiskDataStore implements DataStore, DataUpkeep {
       },
     };
     return { draft, close, publish };
+  }
+
+  /** The number after which to look for a free one. @throws SwampError if the entry has another owner. */
+  #highest(model: ModelRef, entry: NewVersion): number {
+    const home = this.#entry(model, entry.name);
+    const marked = markedVersion(home) ?? 0;
+    if (!marked && this.writer.claimFolder(home)) return 0;
+    // Parsing the metadata would be half of a write's work. In a file as we write it, the owner can be seen without.
+    const { ownerType, ownerRef } = entry.ownerDefinition;
+    const text = isComplete(`${home}/${marked}`)
+      ? ifPresent(() => Deno.readTextFileSync(`${home}/${marked}/metadata.yaml`))
+      : undefined;
+    if (!text?.includes(`\nownerDefinition:\n  ownerType: ${ownerType}\n  ownerRef: ${ownerRef}\n`)) {
+      assertSameOwner(this.metadata(model, entry.name), entry);
+    }
+    // A long history is not listed, so that a write costs the same at any length.
+    return text && marked >= LONG_HISTORY ? marked : numbered(home).at(-1) ?? 0;
   }
 
   /** Makes a change, then points `latest` at a version. If we are stopped between, the prepared file says so. */

@@ -4,7 +4,7 @@ import type { JournalLine } from "../../domain/workflows/journal.ts";
 import { ioError } from "../files/disk_reader.ts";
 import { writeAll } from "../files/safe_writer.ts";
 
-const MARK_EVERY_MS = 200;
+const MARK_EVERY_MS = 1000;
 
 /** Appends lines at the cost of one write each. In the background it marks how many of them a power cut would spare. */
 export class JournalFile {
