@@ -24,6 +24,7 @@ export class Catalog {
   readonly warnings: CatalogWarning[] = [];
   readonly #said = new Set<string>();
   readonly #failures = new Map<string, string>();
+  #kept?: Map<string, Promise<unknown>>;
 
   constructor(
     /** Absent outside a repository. */
@@ -32,6 +33,13 @@ export class Catalog {
     private readonly observer: Observer,
     private readonly root: string,
   ) {}
+
+  /** A catalog that keeps each type and report as it first found it, for a run that asks again at every step. */
+  keeping(): Catalog {
+    const catalog = new Catalog(this.loader, this.builtIn, this.observer, this.root);
+    catalog.#kept = new Map();
+    return catalog;
+  }
 
   /** Each file that has failed to load so far, as `file: reason`. */
   get failures(): string[] {
@@ -62,7 +70,24 @@ export class Catalog {
   }
 
   /** The first of these normalised names that is a type, with all that other files add to it. */
-  async modelType(...names: string[]): Promise<ModelType | undefined> {
+  modelType(...names: string[]): Promise<ModelType | undefined> {
+    return this.#keep(`type ${names}`, () => this.#findType(names));
+  }
+
+  report(name: string): Promise<Report | undefined> {
+    return this.#keep(`report ${name}`, () => this.#findReport(name));
+  }
+
+  /** What is missing is looked for again, since a step may have installed it. */
+  async #keep<T>(key: string, find: () => Promise<T>): Promise<T> {
+    const finding = this.#kept?.get(key) as Promise<T> | undefined ?? find();
+    this.#kept?.set(key, finding);
+    const found = await finding;
+    if (found === undefined) this.#kept?.delete(key);
+    return found;
+  }
+
+  async #findType(names: string[]): Promise<ModelType | undefined> {
     for (const effort of ["cached", "patient"] as const) {
       const files = await this.files("model", effort);
       for (const name of names) {
@@ -84,7 +109,7 @@ export class Catalog {
     return all.filter(({ name }, index) => all.findIndex((other) => other.name === name) === index);
   }
 
-  async report(name: string): Promise<Report | undefined> {
+  async #findReport(name: string): Promise<Report | undefined> {
     const builtIn = BUILT_IN_REPORTS.find((report) => report.name === name);
     if (builtIn) return builtIn;
     for (const [kind, effort] of [["report", "cached"], ["model", "cached"], ["report", "retry"]] as const) {

@@ -25,7 +25,11 @@ const FILES_SPARE = 128;
 const MOST_METHODS = 256;
 
 export function familyOf(base: Workspace, settings: RunSettings): Family {
-  const workspace = { ...base, data: new HeldData(base.data, ({ lifetime }) => lifetime === "ephemeral") };
+  const workspace = {
+    ...base,
+    catalog: base.catalog.keeping(),
+    data: new HeldData(base.data, ({ lifetime }) => lifetime === "ephemeral"),
+  };
   const affordable = Math.floor((base.processes.mostOpenFiles() - FILES_SPARE) / FILES_PER_METHOD);
   return {
     workspace,
