@@ -55,6 +55,30 @@ export class SafeWriter implements FileWriter {
     });
   }
 
+  /**
+   * Makes a change, then gives a small file new text. Readers see the old text or the new. If we are stopped between the
+   * two, a temporary file beside it holds the text that was to come.
+   */
+  writeAfter(path: string, text: string, change: () => void): void {
+    this.#change(path, false, (target) => {
+      const bytes = encodeText(text);
+      this.#viaTemporary(target, bytes, undefined, (prepared) => {
+        change();
+        // A rename over a file makes ext4 write it out at once. A few bytes over as many are just as atomic.
+        const old = ifPresent(() => Deno.lstatSync(target));
+        if (!old?.isFile || old.size !== bytes.length || old.nlink !== 1) return Deno.renameSync(prepared, target);
+        const file = Deno.openSync(target, { write: true });
+        try {
+          writeAll(file, bytes);
+        } finally {
+          file.close();
+        }
+        Deno.removeSync(prepared);
+      });
+      this.#touch(target);
+    });
+  }
+
   /** Opens a new file to be written piece by piece, or gives `undefined` if it exists. It is not atomic. */
   openNew(path: string, options: WriteOptions = {}): Deno.FsFile | undefined {
     return this.#change(path, false, (target) => {

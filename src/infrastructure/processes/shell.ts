@@ -11,7 +11,9 @@ import { descendants, processRows, signal } from "./process_table.ts";
 const GRACE_MS = 1500;
 /** Once the shell has ended, what is left in a pipe comes at once. A pipe that stays open belongs to a background job. */
 const QUIET_MS = 50;
-const MOST_QUIET_ROUNDS = 6;
+const MOST_ROUNDS = 6;
+/** With no job in sight, a pipe that seems open is more likely one that a busy process has not come to read yet. */
+const QUIET_ROUNDS_WITHOUT_JOBS = 20;
 const CANCELLED = "it was cancelled";
 
 /** Deno forks this whole process to detach a child, which takes several times as long as going by way of this program. */
@@ -45,21 +47,24 @@ export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   const pumps = (["stdout", "stderr"] as const).map((name) => pump(child[name], (line) => command.onLine(name, line)));
   const status = await child.status;
   disarm.forEach((cancel) => cancel());
-  const handOver = once(() => void (stopped ?? keepReading(child.pid)));
-  await Promise.all([stopped?.gone, ...pumps.map((finish) => finish(handOver))]);
+  const jobs = { remain: () => signal(-child.pid, 0), leave: once(() => void (stopped ?? keepReading(child.pid))) };
+  await Promise.all([stopped?.gone, ...pumps.map((finish) => finish(jobs))]);
   removeEventListener("unload", abandon);
   if (stopped) return { exitCode: -1, reason: stopped.reason };
   return { exitCode: status.code, reason: status.signal ? `it was ended by ${status.signal}` : undefined };
 }
 
-/**
- * Starts reading lines. The returned function, called once the shell has ended, reads what is left. If the pipe stays
- * open, it calls `beforeLeaving`.
- */
+/** What the process that was started may have left running. `leave` is called before their pipe is closed. */
+interface Jobs {
+  remain(): boolean;
+  leave(): void;
+}
+
+/** Starts reading lines. The returned function, called once the process has ended, reads what is left. */
 export function pump(
   stream: ReadableStream<Uint8Array>,
   onLine: (line: string) => void,
-): (beforeLeaving?: () => void) => Promise<void> {
+): (jobs?: Jobs) => Promise<void> {
   const reader = stream.getReader();
   const lines = new LineSplitter(onLine);
   let chunks = 0;
@@ -70,13 +75,18 @@ export function pump(
     }
     return true;
   })();
-  return async (beforeLeaving) => {
-    for (let round = 0, seen = -1; round < MOST_QUIET_ROUNDS && seen !== chunks; round++) {
-      // The first round always has a second: on a busy machine its timer may fire before a read that is ready.
-      seen = round ? chunks : -1;
+  return async (jobs) => {
+    for (let round = 1, quiet = 0;; round++) {
+      const before = chunks;
       if (await within(QUIET_MS, ended)) return lines.end();
+      quiet = chunks === before ? quiet + 1 : 0;
+      // One quiet round says little: on a busy machine its timer may fire before a read that is ready.
+      const isOver = jobs?.remain() ?? true
+        ? quiet >= 2 || round >= MOST_ROUNDS
+        : quiet >= QUIET_ROUNDS_WITHOUT_JOBS || round >= 2 * QUIET_ROUNDS_WITHOUT_JOBS;
+      if (isOver) break;
     }
-    beforeLeaving?.();
+    jobs?.leave();
     await reader.cancel();
     lines.end();
   };

@@ -2,7 +2,6 @@ import { dirname } from "pathe";
 import { messageOf, SwampError } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
-import { encodeText } from "../../domain/common/text.ts";
 import { memoize } from "../../domain/common/values.ts";
 import type { DataCheck, DataStore, DataUpkeep, Draft } from "../../domain/data/data_store.ts";
 import {
@@ -140,7 +139,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
     if (version !== undefined && marked > version && isComplete(`${entry}/${marked}`)) return drop(version);
     const left = version &&
       numbered(entry).findLast((other) => other !== Number(version) && isComplete(`${entry}/${other}`));
-    if (version && left) return this.#moveLatest(entry, left, () => drop(version));
+    if (version && left) return this.writer.writeAfter(`${entry}/latest`, String(left), () => drop(version));
     numbered(entry).forEach(drop);
     this.writer.remove(entry);
     this.writer.removeIfEmpty(dirname(entry));
@@ -177,7 +176,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
       };
       const marked = markedVersion(home) ?? 0;
       if (marked > version && isComplete(`${home}/${marked}`)) finish();
-      else this.#moveLatest(home, version, finish);
+      else this.writer.writeAfter(`${home}/latest`, String(version), finish);
       this.#yieldToNewer(home, version);
       const kept = this.options.trims && metadata.garbageCollection;
       if (typeof kept === "number") {
@@ -233,20 +232,6 @@ export class DiskDataStore implements DataStore, DataUpkeep {
     }
     // A long history is not listed, so that a write costs the same at any length.
     return text && marked >= LONG_HISTORY ? marked : numbered(home).at(-1) ?? 0;
-  }
-
-  /** Makes a change, then points `latest` at a version. If we are stopped between, the prepared file says so. */
-  #moveLatest(entry: string, version: number, change: () => void): void {
-    const prepared = `${entry}/.swamp-${crypto.randomUUID()}.tmp`;
-    try {
-      using file = this.writer.openNew(prepared, { cache: true });
-      if (file) writeAll(file, encodeText(String(version)));
-      change();
-      this.writer.move(prepared, `${entry}/latest`);
-    } catch (error) {
-      this.writer.remove(prepared, { cache: true });
-      throw ioError("write", `${entry}/latest`, error);
-    }
   }
 
   /** A writer that began later may have finished sooner, and its mark is the one to stand. */
