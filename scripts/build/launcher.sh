@@ -65,6 +65,7 @@ fi
 export SWAMP_LAUNCHER_SET=
 [ -n "${DENO_NO_UPDATE_CHECK+set}" ] || export DENO_NO_UPDATE_CHECK=1 SWAMP_LAUNCHER_SET=DENO_NO_UPDATE_CHECK
 # Chunks load only when imported, and the young heap starts large enough that a short command hardly collects garbage.
+# The heap then grows in small steps, which keeps a long run's memory near what it really holds.
 exec "$_swamp_cache/@RUNTIME@/deno" run --allow-all --quiet --no-config --no-lock --node-modules-dir=none \
-  --unstable-lazy-dynamic-imports --v8-flags=--min-semi-space-size=8 \
+  --unstable-lazy-dynamic-imports --v8-flags=--min-semi-space-size=8,--max-semi-space-size=16,--heap-growing-percent=30 \
   "$_swamp_cache/@PROGRAM@/main.js" "$@"

@@ -30,7 +30,7 @@ import {
 } from "./data_layout.ts";
 import { fileChecksum } from "./file_checksum.ts";
 
-const LONG_HISTORY = 100;
+const LONG_HISTORY = 20;
 /** The index of the other implementation, which it trusts blindly but rebuilds when it is absent. */
 const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
 
