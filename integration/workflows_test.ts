@@ -211,6 +211,21 @@ Deno.test("secrets and the environment reach methods and no file, and fetched te
   }
 });
 
+Deno.test("a condition sees a run-time input's value, tags see the run, and no list is made from a secret", async () => {
+  using box = new Sandbox({
+    ...vaultFile("main"),
+    ...workflow("w", [
+      check("input", "inputs.pin == 'p1n' + '-77' && run.tags.of == run.id"),
+      check("list", "true", each("[vault.get(main, pin)]")),
+      shell("long", "true", { ...each(`['${"é".repeat(300)}']`), name: x("size(self.it)") }),
+    ], { tags: { of: x("run.id") } }),
+  });
+  await box.ok("vault put main pin=p1n-77");
+  const { out } = await box.run(["workflow", "run", "w", "--json", "--input", `pin=${x("vault.get(main, pin)")}`]);
+  assert.deepEqual(states(out), ["input succeeded", "list failed", "300 succeeded"]);
+  assert.deepEqual(holding(box, "p1n-77"), []);
+});
+
 Deno.test("an input that proves sensitive is kept nowhere, so resume asks for it again", async () => {
   const task = direct("@test/login", "user", "use", { key: x("inputs.key") });
   using box = new Sandbox({

@@ -2,9 +2,11 @@
 import { formatPlace, SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
 import { Turns } from "../../domain/common/turns.ts";
-import { filterEntries, memoize, stringsIn } from "../../domain/common/values.ts";
+import { filterEntries, mapValues, memoize, stringsIn } from "../../domain/common/values.ts";
 import { HeldData } from "../../domain/data/held_data.ts";
-import type { Templated } from "../../domain/expressions/template.ts";
+import type { Tags } from "../../domain/data/metadata.ts";
+import { evaluateAll } from "../../domain/expressions/evaluate.ts";
+import { interpolated, type Templated } from "../../domain/expressions/template.ts";
 import { defaultsOf } from "../../domain/models/inputs.ts";
 import { freshJobs, resumedRun } from "../../domain/workflows/resumption.ts";
 import type { WorkflowRun } from "../../domain/workflows/run.ts";
@@ -12,10 +14,12 @@ import { planOf } from "../../domain/workflows/scheduler.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { scopeOf } from "../expressions/scope.ts";
 import { drive } from "./drive.ts";
 import type { Family, Turn } from "./execution.ts";
 import { placesIn, requireWorkflow } from "./find_workflow.ts";
 import { firstPass, givenInputs, type WorkflowInputs } from "./first_pass.ts";
+import { variablesOf } from "./method_step.ts";
 import type { FinishedWorkflow, RunSettings } from "./request.ts";
 
 const DEEPEST = 10;
@@ -110,10 +114,26 @@ export async function startRun(
     initiatedBy: workspace.actor(),
     triggerSource: above.length ? undefined : "manual",
   };
+  if (!earlier) run.tags = { ...await tagsOf(workspace, copy, inputs, run), ...settings.tags };
   const recorder = workspace.runs.begin(run);
   onStart?.(run);
   return await drive(family, { copy, inputs, run, above, signal, recorder })
     .finally(() => concealInputs(family, stored, inputs));
+}
+
+/** The workflow's tags, which may read `run`. */
+async function tagsOf(
+  workspace: Workspace,
+  { value: { tags }, inert }: Templated<Workflow>,
+  inputs: WorkflowInputs,
+  run: WorkflowRun,
+): Promise<Tags> {
+  const scope = scopeOf(workspace, undefined, {
+    ...inputs.value,
+    inert: inputs.inert,
+    variables: variablesOf(run, undefined),
+  });
+  return mapValues((await evaluateAll({ value: { tags }, inert }, "definition", scope)).value.tags, interpolated);
 }
 
 /** That an input is secret shows only once a method takes it as a sensitive argument. The copy then goes without it. */

@@ -99,7 +99,7 @@ function settingOf({ execution, job, record, item }: Turn, values: Templated<unk
   return {
     owner: { workflowId, workflowRunId, workflowName: workflow.name, jobName: job.name, stepName, source },
     tags: {
-      ...workflow.tags,
+      ...run.tags,
       source,
       workflow: workflow.name,
       workflowId,

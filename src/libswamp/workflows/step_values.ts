@@ -1,11 +1,13 @@
 // The expressions of a step, evaluated when its turn comes.
 import { SwampError } from "../../domain/common/errors.ts";
-import { type Fields, formatPath, isFields } from "../../domain/common/values.ts";
+import { type Fields, filterEntries, formatPath, isFields } from "../../domain/common/values.ts";
 import { compute } from "../../domain/expressions/compute.ts";
-import { evaluateAll, expressionsIn, markInert, type Scope } from "../../domain/expressions/evaluate.ts";
+import { evaluateAll, expressionsIn, markInert, referencesIn, type Scope } from "../../domain/expressions/evaluate.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
 import { type Inert, interpolated, moved, openings, type Templated } from "../../domain/expressions/template.ts";
 import type { Step } from "../../domain/workflows/workflow.ts";
+
+const LONGEST_VARIANT = 160;
 
 /** One element of a `forEach`, as `{ self: { ITEM: value } }`. */
 export type Item = Templated<{ self: Fields }> & { variant: string };
@@ -23,20 +25,27 @@ export async function evaluated<T>(given: Templated<T>, scope: Scope, wholly = f
   return wholly ? await evaluateAll(result, "run", scope) : result;
 }
 
-/**
- * A task's `inputs` and `globalArgs`. A whole mapping that comes from `env` has to be known now. One from a vault would
- * reach files and scripts in clear.
- */
+/** A whole list or mapping from `env` has to be known now. One made from a secret would reach names and files in clear. */
+async function withEnvironment<T>(given: Templated<T>, key: string, scope: Scope): Promise<Templated<T>> {
+  const references = await referencesIn(given.value, given.inert);
+  if (references.some(({ path, source }) => path[0] === "vault" || given.deferred?.includes(source))) {
+    throw new SwampError(
+      "validation_failed",
+      `${key} as a whole cannot be made from a vault's secret or a sensitive field`,
+      {
+        hint: "Read each secret in an expression of its own, under the task's inputs.",
+      },
+    );
+  }
+  return await evaluateAll(given, "run", scope);
+}
+
+/** A task's `inputs` and `globalArgs`. */
 export async function mappingsOf(given: Templated<Fields>, scope: Scope): Promise<Templated<Fields>> {
   const values = await evaluated(given, scope);
   for (const [key, text] of Object.entries(values.value)) {
     if (typeof text !== "string") continue;
-    if (/\bvault\.get\(/.test(text)) {
-      throw new SwampError("validation_failed", `task.${key} as a whole cannot come from a vault`, {
-        hint: "Give each key an expression of its own.",
-      });
-    }
-    const whole = await evaluated({ ...values, value: { [key]: text } }, scope, true);
+    const whole = await withEnvironment({ ...values, value: { [key]: text } }, `task.${key}`, scope);
     Object.assign(values.value, whole.value);
     Object.assign(values.inert, whole.inert);
   }
@@ -63,7 +72,15 @@ export async function valueOf(source: string, scope: Scope): Promise<unknown> {
   const parsed = parseExpression(source);
   if (parsed instanceof Error) throw parsed;
   try {
-    return (await compute(parsed, await scope(parsed.references, source), true)).result;
+    const { value, inert } = await scope(parsed.references, source);
+    // An input may itself be a run-time expression, and it is its value that is asked about.
+    const inputs = filterEntries(
+      isFields(value.inputs) ? value.inputs : {},
+      (name) => parsed.references.some(({ path: [root, key] }) => root === "inputs" && name === (key ?? name)),
+    );
+    const given = await evaluated({ value: { inputs }, inert }, scope, true);
+    return (await compute(parsed, { value: { ...value, ...given.value }, inert: { ...inert, ...given.inert } }, true))
+      .result;
   } catch (error) {
     throw error instanceof SwampError ? error : new Error(reasonOf(error));
   }
@@ -84,7 +101,9 @@ export async function withMembers(step: Repeated, scope: Scope): Promise<Templat
   const given = { value: { forEach: { in: source } }, inert: {} };
   const first = await evaluated(given, scope);
   // Run-time expressions inside the elements wait for their method; one that is to give the list cannot.
-  const { value, inert } = first.value.forEach.in === source ? await evaluated(given, scope, true) : first;
+  const { value, inert } = typeof first.value.forEach.in === "string"
+    ? await withEnvironment(first, "forEach.in", scope)
+    : first;
   const all = value.forEach.in;
   if (typeof all === "object" && all !== null) return { value: { forEach: { in: all } }, inert };
   throw new SwampError(
@@ -107,11 +126,22 @@ export async function elementsOf(
     const marks = isList
       ? moved(inert, `forEach.in[${index}]`, `self.${key}`)
       : { ...moved(inert, `forEach.in.${index}`, `self.${key}.value`), ...inertKey(index, key) };
-    const item = { value: { self: { [key]: value } }, inert: marks, variant: variantOf(value) };
+    const item = {
+      value: { self: { [key]: value } },
+      inert: marks,
+      variant: shortened(variantOf(value), elements.length),
+    };
     const label = isList && (typeof member !== "object" || member === null) ? String(member) : index;
     elements.push({ name: await nameOf(step.name, scopeFor(item), label, index), item });
   }
   return elements;
+}
+
+/** The variant goes into the names of reports' folders, which a file system limits to 255 bytes. */
+function shortened(variant: string, index: number): string {
+  if (variant.length * 3 <= LONGEST_VARIANT) return variant;
+  const { read } = new TextEncoder().encodeInto(variant, new Uint8Array(LONGEST_VARIANT));
+  return read === variant.length ? variant : `${variant.slice(0, read)}-${index}`;
 }
 
 function inertKey(text: string, item: string): Inert {
