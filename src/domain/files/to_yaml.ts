@@ -7,6 +7,8 @@ const NOT_PLAIN = /^[\s\-?:,[\]{}#&*!|>'"%@`]|^\.\.\.|^\/\/|: |:$| #|\s$|[^\S ]/
 /** What can only be written as an escape. */
 // deno-lint-ignore no-control-regex
 const UNPRINTABLE = /[\0-\x09\x0b-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/;
+/** Most text is like this, and none of it can be taken for anything else. */
+const PLAIN_WORD = /^[a-df-z][\w-]{5,}$/;
 /** Longer keys must be announced by `?`. */
 const LONGEST_KEY = 1000;
 
@@ -50,6 +52,7 @@ function numeral(value: number): string {
 }
 
 function oneLine(text: string): string {
+  if (PLAIN_WORD.test(text)) return text;
   if (!text.includes("\n") && isPrintable(text)) {
     return NOT_PLAIN.test(text) || NOT_TEXT.test(text.slice(0, 1000)) ? `'${text.replaceAll("'", "''")}'` : text;
   }

@@ -1,4 +1,5 @@
 // Reading the folders of data: `TYPE/ID/NAME/N/{raw,metadata.yaml}`, and `TYPE/ID/NAME/latest`.
+import { errnoOf } from "../../domain/common/errors.ts";
 import { isUuid } from "../../domain/common/text.ts";
 import { type DataMetadata, type ModelRef, toMetadata } from "../../domain/data/metadata.ts";
 import { readDocument } from "../../domain/files/parse.ts";
@@ -44,10 +45,14 @@ export function modelFolders(root: string, parts: string[] = []): ModelRef[] {
 /** What `latest` says: a number in a text file or, in old stores, a symlink. */
 export function markedVersion(entry: string): number | undefined {
   const path = `${entry}/latest`;
-  const info = ifPresent(() => Deno.lstatSync(path));
-  const text = ifPresent(() =>
-    info?.isSymlink ? Deno.readLinkSync(path) : info?.isFile ? Deno.readTextFileSync(path) : ""
-  );
+  const text = ifPresent(() => {
+    try {
+      return Deno.readTextFileSync(path);
+    } catch (error) {
+      if (errnoOf(error) !== "EISDIR") throw error;
+      return Deno.lstatSync(path).isSymlink ? Deno.readLinkSync(path) : "";
+    }
+  });
   return Number(/(?:^|\/)(\d+)\/?$/.exec(text?.trim() ?? "")?.[1]) || undefined;
 }
 

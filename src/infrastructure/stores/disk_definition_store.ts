@@ -1,7 +1,7 @@
 import { basename, dirname, extname, relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
-import { defined, type Fields, isFields } from "../../domain/common/values.ts";
+import { defined, type Fields, isFields, mapStrings, memoize } from "../../domain/common/values.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { parseDocument, readDocument, readText } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
@@ -41,6 +41,8 @@ const EVALUATED = record({ id: {}, name: {} }, {
 /** Definitions as YAML files, at any depth and under any name. */
 export class DiskDefinitionStore implements DefinitionStore {
   readonly #warned = new Set<string>();
+  readonly #parsed = new Map<string, { text: string; document: unknown }>();
+  readonly #realBoundary = memoize(diskReader.resolve);
   /** By folder. */
   readonly #listed = new Map<string, DefinitionFiles>();
 
@@ -165,7 +167,11 @@ export class DiskDefinitionStore implements DefinitionStore {
       }
       text = readText(diskReader, path);
       if (text === undefined) throw refuse("a symlink to a file that is missing", "Remove it.");
-      const definition = toDefinition(parseDocument(text, file), file, relative(base, dirname(path)) || undefined);
+      // A run reads its definition before it takes the lock and again after.
+      const before = this.#parsed.get(path);
+      const document = before?.text === text ? before.document : parseDocument(text, file);
+      this.#parsed.set(path, { text, document });
+      const definition = toDefinition(mapStrings(document, String), file, relative(base, dirname(path)) || undefined);
       return { definition, path, autoCreated: base === this.folders.autoCreated };
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
@@ -178,7 +184,7 @@ export class DiskDefinitionStore implements DefinitionStore {
 
   #staysInside(base: string, path: string): boolean {
     const boundary = base === this.folders.models ? this.folders.repository : base;
-    return isInside(diskReader.resolve(boundary), diskReader.resolve(path));
+    return isInside(this.#realBoundary(boundary), diskReader.resolve(path));
   }
 
   #evaluatedPath(definition: Definition): string {
