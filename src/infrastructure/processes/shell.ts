@@ -1,7 +1,6 @@
 import { messageOf } from "../../domain/common/errors.ts";
 import { LineSplitter } from "../../domain/common/lines.ts";
 import { after, onAbort, sleep, within } from "../../domain/common/timers.ts";
-import { Turns } from "../../domain/common/turns.ts";
 import { once } from "../../domain/common/values.ts";
 import type { ShellCommand, ShellOutcome } from "../../domain/processes/processes.ts";
 import { diskReader } from "../files/disk_reader.ts";
@@ -20,20 +19,7 @@ const CANCELLED = "it was cancelled";
 /** Deno forks this whole process to detach a child, which takes several times as long as going by way of this program. */
 const setsid = once(() => ["/usr/bin/setsid", "/bin/setsid"].filter((path) => diskReader.kind(path)).slice(0, 1));
 
-const starts = new Turns(1);
-let running = 0;
-
 export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
-  try {
-    // A start blocks until the child has a processor. In a burst we would only wait; spaced out, our own work fits between.
-    if (running++) await starts.take(() => sleep(0));
-    return await run(command);
-  } finally {
-    running--;
-  }
-}
-
-async function run(command: ShellCommand): Promise<ShellOutcome> {
   const { script, cwd, env, timeoutMs } = command;
   if (command.signal.aborted) return { exitCode: -1, reason: CANCELLED };
   let child: Deno.ChildProcess;

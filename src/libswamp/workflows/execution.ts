@@ -19,6 +19,8 @@ export interface Family {
   settings: RunSettings;
   /** For the methods that may run at once. */
   slots: Turns;
+  /** Awaited before a method is prepared. */
+  pace(): Promise<void>;
   /** For a model, by its id. Waiting here has no time limit, as waiting for its lock would. */
   turnsOn(modelId: string): Turns;
   runChild(turn: Turn, nameOrId: string, inputs: WorkflowInputs, signal: AbortSignal): Promise<FinishedWorkflow>;

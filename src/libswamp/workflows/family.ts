@@ -1,6 +1,7 @@
 // Starts a run, and the runs that are nested in it.
 import { formatPlace, SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
+import { sleep } from "../../domain/common/timers.ts";
 import { Turns } from "../../domain/common/turns.ts";
 import { filterEntries, mapValues, memoize, stringsIn } from "../../domain/common/values.ts";
 import { HeldData } from "../../domain/data/held_data.ts";
@@ -39,9 +40,24 @@ export function familyOf(base: Workspace, settings: RunSettings): Family {
     workspace,
     settings,
     slots: new Turns(Math.max(4, Math.min(affordable, MOST_METHODS))),
+    pace: pacer(),
     turnsOn: memoize((_modelId: string) => new Turns(1)),
     runChild,
   };
+}
+
+/**
+ * Lets steps that start together go one to a turn of the event loop. Signals are then heard in a wide level, and the
+ * commands of earlier steps run while later ones are prepared, which a burst of starts would leave us waiting for.
+ */
+function pacer(): () => Promise<void> {
+  const turns = new Turns(1);
+  let pause: Promise<void> | undefined;
+  return () =>
+    turns.take(async () => {
+      await pause;
+      pause = sleep(0);
+    });
 }
 
 /**

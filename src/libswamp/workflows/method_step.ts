@@ -170,6 +170,7 @@ async function runInTurn(
     driver: driver ?? step.driver ?? job.driver ?? workflow.driver,
     onEvent: (event) => void (event.kind === "log" && log(event.entry)),
   };
+  await execution.pace();
   const located = await locate(workspace, request, what.inputs ?? {});
   return await execution.turnsOn(located.definition.id)
     .take(() => execution.slots.take(() => runLocated(workspace, located, { ...request, signal: begin() })));
