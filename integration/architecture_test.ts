@@ -12,7 +12,8 @@ const MAY_IMPORT = {
   libswamp: ["domain"],
   infrastructure: ["domain"],
   wiring: ["domain", "infrastructure"],
-  cli: ["domain", "libswamp", "wiring"],
+  serve: ["domain", "libswamp", "wiring"],
+  cli: ["domain", "libswamp", "wiring", "serve"],
   testing: ["domain", "libswamp"],
 };
 

@@ -7,8 +7,8 @@ import { readDocument } from "../domain/files/parse.ts";
 import { isInside } from "../domain/files/paths.ts";
 import { shellModel } from "../domain/models/shell.ts";
 import { MARKER_FILE, type RepoConfig, toRepoConfig } from "../domain/repo/config.ts";
+import { userConfigFolder } from "../domain/workspace/user_folders.ts";
 import type { Host, Workspace } from "../domain/workspace/workspace.ts";
-import { DiskExtensionLoader } from "../infrastructure/extensions/disk_loader.ts";
 import { SafeWriter } from "../infrastructure/files/safe_writer.ts";
 import { FileLocks } from "../infrastructure/locks/file_locks.ts";
 import { DiskDataStore } from "../infrastructure/stores/disk_data_store.ts";
@@ -17,6 +17,7 @@ import { DiskOutputStore } from "../infrastructure/stores/disk_output_store.ts";
 import { DiskRunStore } from "../infrastructure/stores/disk_run_store.ts";
 import { DiskWorkflowStore } from "../infrastructure/stores/disk_workflow_store.ts";
 import { DiskVaultFiles } from "../infrastructure/vaults/disk_vault_files.ts";
+import { openExecution } from "./execution.ts";
 import { vaultService } from "./vault_service.ts";
 
 /**
@@ -24,7 +25,7 @@ import { vaultService } from "./vault_service.ts";
  * @throws SwampError if `.swamp.yaml` is malformed, or asks for a datastore that this release lacks.
  */
 export function openWorkspace(host: Host, root: string): Workspace {
-  const { observer, redactor, version } = host;
+  const { observer, redactor } = host;
   const marker = join(root, MARKER_FILE);
   const config = toRepoConfig(readDocument(host.files, marker), marker);
   const store = datastoreRoot(root, config);
@@ -33,7 +34,7 @@ export function openWorkspace(host: Host, root: string): Workspace {
     const chosen = Deno.env.get(`SWAMP_${kindFolder.toUpperCase()}_DIR`) || config[`${kindFolder}Dir`];
     return resolve(extensionsBase(host, root), chosen ?? `extensions/${kindFolder}`);
   };
-  const loader = new DiskExtensionLoader({ repository: root, version, writer, observer, localFolder: extensionFolder });
+  const { loader, catalog, drivers } = openExecution(host, { root, config, writer, extensionFolder });
   const definitionFolders = {
     repository: root,
     models: join(root, "models"),
@@ -47,7 +48,6 @@ export function openWorkspace(host: Host, root: string): Workspace {
     pulled: () => Array.from(loader.pulled().values(), ({ folder }) => join(folder, "workflows")),
   };
   const data = new DiskDataStore(join(store, "data"), writer, observer, { trims: config.autoGc });
-  const catalog = new Catalog(loader, [shellModel(host.processes)], observer, root);
   const vaultFiles = new DiskVaultFiles(root, writer, observer);
   const vaultRegistry = registryAt(host, root, writer, catalog);
   return {
@@ -63,6 +63,7 @@ export function openWorkspace(host: Host, root: string): Workspace {
     upkeep: data,
     locks: new FileLocks(store, writer, observer, lockTimeoutMs),
     catalog,
+    drivers,
     vaults: vaultService({ vaultFiles, vaultRegistry, config, redactor }),
     vaultFiles,
     vaultRegistry,
@@ -129,13 +130,9 @@ function lockTimeoutMs(): number {
   );
 }
 
-function signedInAs({ home, files, observer }: Host): string {
-  const [swampHome, configHome] = [Deno.env.get("SWAMP_HOME"), Deno.env.get("XDG_CONFIG_HOME")];
-  const folder = swampHome
-    ? join(swampHome, "config")
-    : configHome
-    ? join(configHome, "swamp")
-    : home && join(home, ".config/swamp");
+function signedInAs(host: Host): string {
+  const { files, observer } = host;
+  const folder = userConfigFolder(host);
   try {
     const auth = folder && !Deno.env.get("SWAMP_API_KEY") ? readDocument(files, join(folder, "auth.json")) : undefined;
     return isFields(auth) && auth.apiKey && auth.username ? `user:${auth.username}` : "ghost";

@@ -1,11 +1,17 @@
 import type { Command } from "../kit/command.ts";
+import { AUDIT_COMMANDS } from "./audit.ts";
 import { COMPLETION_COMMANDS } from "./completions.ts";
 import { DATA } from "./data.ts";
+import { DATASTORE_COMMANDS } from "./datastore.ts";
 import { DOCTOR_COMMANDS } from "./doctor.ts";
+import { EXTENSION } from "./extension.ts";
 import { MODEL } from "./model.ts";
+import { REGISTRY_COMMANDS } from "./registry.ts";
 import { REPO_COMMANDS } from "./repo.ts";
 import { REPORT_COMMANDS } from "./report.ts";
 import { RUN_COMMANDS } from "./runs.ts";
+import { SETTINGS_COMMANDS } from "./settings.ts";
+import { SKILL_COMMANDS } from "./skill.ts";
 import { VAULT } from "./vault.ts";
 import { WORKFLOW } from "./workflow.ts";
 
@@ -33,6 +39,12 @@ export const ROOT: Command = {
     WORKFLOW,
     DATA,
     VAULT,
+    EXTENSION,
+    ...AUDIT_COMMANDS,
+    ...DATASTORE_COMMANDS,
+    ...REGISTRY_COMMANDS,
+    ...SETTINGS_COMMANDS,
+    ...SKILL_COMMANDS,
     ...REPO_COMMANDS,
     ...REPORT_COMMANDS,
     ...RUN_COMMANDS,

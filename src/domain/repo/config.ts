@@ -15,6 +15,10 @@ export interface RepoConfig extends Fields {
   logLevel?: LogLevel;
   defaultVault?: string;
   defaultDriver?: string;
+  defaultDriverConfig?: Fields;
+  repoId?: string;
+  trustedCollectives?: string[];
+  trustMemberCollectives?: boolean;
   datastore?: Fields;
   [kindFolder: `${string}Dir`]: string | undefined;
 }
@@ -30,6 +34,9 @@ const CONFIG = record({}, {
   logLevel: { enum: [...LOG_LEVELS] },
   defaultVault: TEXT,
   defaultDriver: TEXT,
+  defaultDriverConfig: MAPPING,
+  trustedCollectives: listOf(TEXT),
+  trustMemberCollectives: BOOLEAN,
   datastore: MAPPING,
 });
 

@@ -1,6 +1,7 @@
 import type { Observer } from "../common/log.ts";
 import type { DataStore, DataUpkeep } from "../data/data_store.ts";
 import type { Locks } from "../datastores/locks.ts";
+import type { Drivers } from "../drivers/drivers.ts";
 import type { Catalog } from "../extensions/catalog.ts";
 import type { FileReader, FileWriter } from "../files/file_system.ts";
 import type { DefinitionStore } from "../models/definition_store.ts";
@@ -45,6 +46,7 @@ export interface Workspace extends Host {
   readonly upkeep: DataUpkeep;
   readonly locks: Locks;
   readonly catalog: Catalog;
+  readonly drivers: Drivers;
   /** Secrets by the name of their vault: what a run needs. */
   readonly vaults: VaultService;
   readonly vaultFiles: VaultFiles;
