@@ -10,6 +10,9 @@ export const EXECUTABLE = join(PROJECT, "dist/swamp");
 /** Shared between tests, so that the runtime is unpacked and each package downloaded once. */
 export const CACHE = Deno.env.get("XDG_CACHE_HOME") || join(Deno.env.get("HOME") ?? "/tmp", ".cache");
 
+/** A closed port, so that no test reaches the public registry by mistake. */
+export const NO_REGISTRY = "http://127.0.0.1:2";
+
 export class Result {
   constructor(readonly code: number, readonly stdout: string, readonly stderr: string) {}
 
@@ -85,6 +88,7 @@ export class Sandbox {
         XDG_CACHE_HOME: CACHE,
         PATH: `${dirname(EXECUTABLE)}:${Deno.env.get("PATH")}`,
         NO_COLOR: "1",
+        SWAMP_CLUB_URL: NO_REGISTRY,
         ...env,
       },
       stdin: stdin === undefined ? "null" : "piped",

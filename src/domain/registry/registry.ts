@@ -66,9 +66,12 @@ export interface Publication {
   channel?: Channel;
 }
 
+export type Change = "yank" | "unyank" | "deprecate" | "undeprecate" | "promote";
+
 /**
  * One registry, as the user in force. What does not exist is `undefined`. Any other failure is a `SwampError`, with the
  * code `network_error` if no answer came, `not_authenticated` for a missing or refused key, and else `registry_error`.
+ * No text that it gives, in an answer or an error, holds a character that a terminal would obey.
  */
 export interface Registry {
   readonly url: string;
@@ -87,4 +90,9 @@ export interface Registry {
     archive: Uint8Array<ArrayBuffer>,
     metadata: ContentMetadata,
   ): Promise<{ extensionId: string }>;
+  /** Changes how an extension, or one version of it, is listed. Gives the registry's answer. */
+  change(change: Change, target: { name: string; version?: string }, body?: Fields): Promise<Fields>;
+  /** Gives a session, which is good for `createKey`. `user` is a name or an e-mail address. */
+  signIn(user: string, password: string): Promise<string>;
+  createKey(session: string, keyName: string): Promise<{ id: string; key: string }>;
 }
