@@ -30,8 +30,10 @@ export interface BundleJob {
   onInputs(paths: string[]): Promise<void>;
 }
 
-type Task = Sources & Bundled & { wrapper: string };
-type Workbench = BundleJob & { scratch: Scratch; graph: ModuleGraph };
+/** `wrapper` names the file in the scratch folder that the bundler is given. */
+export type Task = Sources & Bundled & { wrapper: string };
+/** With `whole`, an output shares no part with another, and points to no file of this machine. */
+export type Workbench = BundleJob & { scratch: Scratch; graph: ModuleGraph; whole?: boolean };
 
 /**
  * Bundles entry files that share a project, in one call of the bundler if all is well, so that what they share is built
@@ -39,6 +41,17 @@ type Workbench = BundleJob & { scratch: Scratch; graph: ModuleGraph };
  */
 export async function bundleAll(paths: string[], job: BundleJob): Promise<Bundled[]> {
   using scratch = new Scratch(job.runtime);
+  const { tasks, bench } = await planTasks(paths, job, scratch);
+  await buildTasks(tasks, bench);
+  return tasks;
+}
+
+/** Learns what each file is built from. If that fails, every task has the errors already. */
+export async function planTasks(
+  paths: string[],
+  job: BundleJob,
+  scratch: Scratch,
+): Promise<{ tasks: Task[]; bench: Workbench }> {
   scratch.write("zod.js", await zodShim());
   scratch.write(".npmrc", job.project.npmrc);
   scratch.write("deno.json", JSON.stringify({ compilerOptions: job.project.compilerOptions }));
@@ -46,22 +59,32 @@ export async function bundleAll(paths: string[], job: BundleJob): Promise<Bundle
   const found = await survey(paths, job.project, scratch);
   if ("failure" in found) {
     const errors = parseBundleErrors(found.failure, new Map()).map(passing);
-    return paths.map((path) => ({ inputs: [path], errors }));
+    const tasks = paths.map((path) => ({
+      inputs: [path],
+      patterns: [],
+      imports: [],
+      ordered: false,
+      wrapper: "",
+      errors,
+    }));
+    return { tasks, bench: { ...job, scratch, graph: new Map() } };
   }
   const tasks = found.sources.map((sources, index): Task => ({ ...sources, wrapper: `entry${index}.js`, errors: [] }));
   tasks.forEach(({ wrapper }, at) => scratch.write(wrapper, `export * from ${JSON.stringify(fileUrl(paths[at]))};`));
   await job.onInputs(tasks.flatMap(({ inputs }) => inputs));
+  return { tasks, bench: { ...job, scratch, graph: found.graph } };
+}
 
-  const batches = Map.groupBy(tasks, batchOf);
-  const bench = { ...job, scratch, graph: found.graph };
+/** Gives each task that has no errors yet its output, or its errors. */
+export async function buildTasks(tasks: Task[], bench: Workbench): Promise<void> {
+  const batches = Map.groupBy(tasks.filter(({ errors }) => !errors.length), (task) => batchOf(task, bench));
   await mapPooled([...batches.values()], navigator.hardwareConcurrency, (batch) => build(batch, bench, true));
-  return tasks;
 }
 
 /** Keeps apart the files that would come out differently beside others than alone. */
-function batchOf(task: Task): string {
+function batchOf(task: Task, { whole }: Workbench): string {
   // Shared parts run before the modules of any one file, whatever the order of its imports.
-  if (task.ordered) return task.wrapper;
+  if (task.ordered && !whole) return task.wrapper;
   // The bundler takes a bare name that nothing maps for any package of that name in the batch.
   return task.imports.some(({ url }) => !url) ? `beside ${packagesOf(task).join()}` : "";
 }
@@ -69,10 +92,10 @@ function batchOf(task: Task): string {
 async function build(tasks: Task[], job: Workbench, isFirstTry = false): Promise<void> {
   if (!tasks.length) return;
   const folder = job.newOutputFolder();
-  const flags = [...tasks[0].ordered ? [] : ["--code-splitting"], "--outdir", folder];
-  const result = await job.scratch.bundle(...flags, ...tasks.map(({ wrapper }) => wrapper));
+  const flags = job.whole ? [] : ["--sourcemap=linked", ...tasks[0].ordered ? [] : ["--code-splitting"]];
+  const result = await job.scratch.bundle(...flags, "--outdir", folder, ...tasks.map(({ wrapper }) => wrapper));
   if (result.ok) {
-    placeCommonJs(folder, job.scratch.folder);
+    if (!job.whole) placeCommonJs(folder, job.scratch.folder);
     return tasks.forEach((task) => task.output = join(folder, task.wrapper));
   }
 
@@ -123,7 +146,7 @@ async function packagesFail(task: Task, errors: BundleError[], { scratch, graph 
   return errors.every(({ message }) => theirs.includes(message));
 }
 
-function packagesOf({ imports }: Task): string[] {
+export function packagesOf({ imports }: Task): string[] {
   const urls = imports.map(({ url = "" }) => url).filter((url) => /^(npm|jsr|https?):/.test(url) && !isSharedZod(url));
   return [...new Set(urls)].sort();
 }

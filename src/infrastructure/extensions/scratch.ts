@@ -2,14 +2,15 @@ import { join } from "pathe";
 import type { DenoResult, EmbeddedDenoRuntime } from "./runtime.ts";
 
 /** Imports that stood in the deno.json itself would lose to those of any other that Deno finds beside a mapped file. */
-const ISOLATED = ["--no-lock", "--node-modules-dir=none", "--config=deno.json", "--import-map=imports.json"];
+const ISOLATED = ["--no-lock", "--config=deno.json", "--import-map=imports.json"];
 
 /** A temporary folder in which Deno runs among files of ours, so that it neither sees nor leaves any among the user's. */
 export class Scratch {
   readonly folder: string = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "swamp-bundle-" }));
   #env?: Record<string, string>;
 
-  constructor(private readonly runtime: EmbeddedDenoRuntime) {}
+  /** With `installed`, npm packages come from the `node_modules` above the importing file, and none is downloaded. */
+  constructor(private readonly runtime: EmbeddedDenoRuntime, private readonly installed = false) {}
 
   write(name: string, text: string): void {
     Deno.writeTextFileSync(join(this.folder, name), text);
@@ -21,7 +22,7 @@ export class Scratch {
   }
 
   async bundle(...args: string[]): Promise<DenoResult> {
-    const flags = ["--quiet", "--sourcemap=linked", ...args];
+    const flags = ["--quiet", ...args];
     const result = await this.#run("bundle", flags);
     if (result.ok || !/^error: .*\.node\b/m.test(result.stderr)) return result;
     // A native addon cannot be bundled, and most packages can do without theirs. The flag is not always given, because
@@ -41,7 +42,8 @@ export class Scratch {
 
   async #run(command: string, args: string[]): Promise<DenoResult> {
     const env = this.#env;
-    const result = await this.runtime.run([command, ...ISOLATED, "--allow-import", ...args], this.folder, env);
+    const flags = [...ISOLATED, `--node-modules-dir=${this.installed ? "manual" : "none"}`, "--allow-import"];
+    const result = await this.runtime.run([command, ...flags, ...args], this.folder, env);
     if (env || result.ok || !/^error: Malformed package\.json/m.test(result.stderr)) return result;
     // Deno reads the package.json above each file, wanted or not, and gives up on all files if one does not parse.
     this.#env = { DENO_NO_PACKAGE_JSON: "1" };
