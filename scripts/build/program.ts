@@ -2,8 +2,10 @@ import { join } from "pathe";
 import { encodeText } from "../../src/domain/common/text.ts";
 import { VERSION } from "../../src/wiring/version.ts";
 import type { Member } from "./archive.ts";
+import { compileEagerly } from "./eager.ts";
 import { mergeChunks } from "./merge_chunks.ts";
 import { PROJECT, run } from "./run.ts";
+import { calledFunctions } from "./training.ts";
 
 const ENTRIES = { "main.js": "main.ts", "probe.js": "src/infrastructure/extensions/probe.ts" };
 
@@ -21,6 +23,9 @@ export async function bundleProgram(scratch: string): Promise<Member[]> {
   await mergeChunks(out, chunksOf(out, ["open", "run"]), "core.js", scratch);
   if (disposals(out) !== disposals(unminified)) {
     throw new Error("The minifier dropped a `using` whose variable is read only once. Write try and finally there.");
+  }
+  for (const [name, ends] of await calledFunctions(out, scratch)) {
+    Deno.writeTextFileSync(join(out, name), compileEagerly(Deno.readTextFileSync(join(out, name)), ends));
   }
   const version = await currentVersion();
   return Array.from(Deno.readDirSync(out), ({ name }) => name).sort()

@@ -1,0 +1,46 @@
+// Which functions the short, frequent commands call, as seen by running them.
+import { basename, join } from "pathe";
+import { makeRepository } from "../bench/repositories.ts";
+import { run } from "./run.ts";
+
+/** In order. The first only fills the cache of extensions, and is not watched. */
+const LINES = [
+  "model method run thing sync --json",
+  "model method run thing sync --json",
+  "model method run sh execute --input run=true --json",
+  "data get sh result --json",
+  "version",
+  "--help",
+];
+
+interface Coverage {
+  url: string;
+  functions: { ranges: { endOffset: number; count: number }[] }[];
+}
+
+/** For each file of the program in this folder, the offsets at which a function that ran ends. */
+export async function calledFunctions(program: string, scratch: string): Promise<Map<string, Set<number>>> {
+  const [cwd, seen] = [makeRepository(join(scratch, "training"), 1), join(scratch, "coverage")];
+  // The builder's own settings for swamp must not lead these runs to a real repository.
+  const env = Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => !name.startsWith("SWAMP_")));
+  for (const [index, line] of LINES.entries()) {
+    const flags = [
+      "--allow-all",
+      "--no-config",
+      "--unstable-lazy-dynamic-imports",
+      ...index ? [`--coverage=${seen}`] : [],
+    ];
+    const args = ["run", ...flags, join(program, "main.js"), ...line.split(" ")];
+    await run(Deno.execPath(), args, { cwd, env, clearEnv: true });
+  }
+  const called = new Map<string, Set<number>>();
+  for (const { name } of Deno.readDirSync(seen)) {
+    if (!name.endsWith(".json")) continue;
+    const { url, functions }: Coverage = JSON.parse(Deno.readTextFileSync(join(seen, name)));
+    if (!url.endsWith(`/${basename(program)}/${basename(url)}`)) continue;
+    const ends = functions.flatMap(({ ranges: [whole] }) => whole.count ? [whole.endOffset] : []);
+    called.set(basename(url), new Set([...called.get(basename(url)) ?? [], ...ends]));
+  }
+  if (!called.has("core.js")) throw new Error(`Deno left no record in ${seen} of what the program called`);
+  return called;
+}
