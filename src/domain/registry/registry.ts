@@ -36,6 +36,11 @@ export interface Identity extends Fields {
   collectives: string[];
 }
 
+export const SEARCH_SORTS = ["relevance", "new", "updated", "name"] as const;
+
+/** Ours, beyond the protocol: tells a registry which upload a confirmation is about. Others ignore it. */
+export const CHECKSUM_HEADER = "swamp-archive-sha256";
+
 export interface SearchRequest {
   query?: string;
   collective?: string;
@@ -43,7 +48,7 @@ export interface SearchRequest {
   labels?: string[];
   contentTypes?: string[];
   channels?: Channel[];
-  sort?: "relevance" | "new" | "updated" | "name";
+  sort?: typeof SEARCH_SORTS[number];
   page?: number;
   perPage?: number;
 }

@@ -6,6 +6,7 @@ import { isFields, mapStrings } from "../../domain/common/values.ts";
 import { type Answer, printable } from "../../domain/registry/answers.ts";
 import { LOGIN_HINT } from "../../domain/registry/credentials.ts";
 import { checkValue, formatProblem } from "../../domain/schemas/json_schema.ts";
+import type { Host } from "../../domain/workspace/workspace.ts";
 
 const MOST_REDIRECTS = 5;
 const LONGEST = { answer: 64_000_000, shown: 2000 };
@@ -29,7 +30,7 @@ export class Exchange implements Disposable {
   #limitMs = 0;
   #url = "";
 
-  constructor(private readonly registry: string, private readonly userAgent: string) {}
+  constructor(private readonly registry: string, private readonly host: Pick<Host, "version" | "redactor">) {}
 
   /** Starts the time limit anew. */
   allow(ms: number): this {
@@ -46,7 +47,7 @@ export class Exchange implements Disposable {
     for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
       const response = await fetch(this.#url, {
         method,
-        headers: { "user-agent": this.userAgent, ...outgoing.headers, ...credentials },
+        headers: { "user-agent": `swamp-cli/${this.host.version}`, ...outgoing.headers, ...credentials },
         body: outgoing.body?.(),
         redirect: "manual",
         signal: this.#abort.signal,
@@ -90,7 +91,7 @@ export class Exchange implements Disposable {
   async expectSuccess(response: Response): Promise<void> {
     if (response.ok) return;
     const { status, headers } = response;
-    const said = saidIn(response, await this.#text(response));
+    const said = saidIn(response, this.host.redactor.text(await this.#text(response)));
     const details = { status };
     if (status === 401) {
       const message = `The registry at ${this.registry} asks for a valid key${said && `: ${said}`}`;

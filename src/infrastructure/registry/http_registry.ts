@@ -1,10 +1,12 @@
 import { SwampError } from "../../domain/common/errors.ts";
+import { sha256 } from "../../domain/common/hash.ts";
 import type { Observer } from "../../domain/common/log.ts";
 import type { Fields } from "../../domain/common/values.ts";
 import type { Channel } from "../../domain/packaging/names.ts";
 import * as answers from "../../domain/registry/answers.ts";
 import { type Access, LOGIN_HINT, notLoggedIn } from "../../domain/registry/credentials.ts";
 import type * as port from "../../domain/registry/registry.ts";
+import { CHECKSUM_HEADER } from "../../domain/registry/registry.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
 import { Exchange, type Outgoing } from "./exchange.ts";
 
@@ -66,8 +68,11 @@ export class HttpRegistry implements port.Registry {
     const size = Number(response.headers.get("content-length"));
     const [held, { observer }] = [cleanup.move(), this.host];
     return (async function* () {
-      using _held = held;
-      yield* shown(exchange.chunks(response), observer, `Downloading ${name}`, size);
+      try {
+        yield* shown(exchange.chunks(response), observer, `Downloading ${name}`, size);
+      } finally {
+        held.dispose();
+      }
     })();
   }
 
@@ -93,7 +98,7 @@ export class HttpRegistry implements port.Registry {
     await this.#upload(uploadUrl, archive, `Uploading ${rest.name}`);
     // A registry vets the archive now, which takes as long as moving it.
     using exchange = this.#exchange().allow(this.limits.transferMs);
-    const confirm = post({ ...body, contentMetadata }, credentials);
+    const confirm = post({ ...body, contentMetadata }, { ...credentials, [CHECKSUM_HEADER]: await sha256(archive) });
     const response = await exchange.send(`${this.url}${EXTENSIONS}/confirm`, confirm);
     return { extensionId: (await exchange.read(response, answers.texts("extensionId"))).extensionId };
   }
@@ -152,7 +157,7 @@ export class HttpRegistry implements port.Registry {
   }
 
   #exchange(): Exchange {
-    return new Exchange(this.url, `swamp-cli/${this.host.version}`).allow(this.limits.requestMs);
+    return new Exchange(this.url, this.host).allow(this.limits.requestMs);
   }
 
   #keyHeaders(): Record<string, string> | undefined {

@@ -1,0 +1,79 @@
+import { Hono } from "hono";
+import { HTTPException } from "hono/http-exception";
+import { errnoOf, messageOf, SwampError } from "../../domain/common/errors.ts";
+import { type LogLevel, warn } from "../../domain/common/log.ts";
+import { within } from "../../domain/common/timers.ts";
+import { printable } from "../../domain/registry/answers.ts";
+import { routeCurating } from "./curating.ts";
+import { routeIdentity } from "./identity.ts";
+import { routePublishing } from "./publishing.ts";
+import { routeReading } from "./reading.ts";
+import { type Asked, type Env, refuse, type Site } from "./requests.ts";
+
+const SWEEP_EVERY_MS = 60_000;
+/** Less than the ten seconds after which container runtimes kill. */
+const GRACE_MS = 8000;
+
+export interface RunningRegistry {
+  url: string;
+  /** Takes no more requests, and waits a while for those under way. */
+  stop(): Promise<void>;
+}
+
+/** @throws SwampError if the address cannot be listened on. */
+export function startRegistry(site: Site, hostname: string, port: number): RunningRegistry {
+  const sweep = (): void => {
+    try {
+      site.store.sweep();
+    } catch (error) {
+      warn(site.host.observer, `Abandoned uploads were not removed: ${messageOf(error)}`);
+    }
+  };
+  const server = listen(registryApp(site), hostname, port);
+  sweep();
+  const sweeper = setInterval(sweep, SWEEP_EVERY_MS);
+  return {
+    url: `http://${hostname.includes(":") ? `[${hostname}]` : hostname}:${server.addr.port}`,
+    async stop() {
+      clearInterval(sweeper);
+      await within(GRACE_MS, server.shutdown());
+    },
+  };
+}
+
+function listen(app: Hono<Env>, hostname: string, port: number): Deno.HttpServer<Deno.NetAddr> {
+  try {
+    return Deno.serve({ hostname, port, onListen() {} }, (request) => app.fetch(request));
+  } catch (error) {
+    const isTaken = errnoOf(error) === "EADDRINUSE" || error instanceof Deno.errors.AddrInUse;
+    throw new SwampError("io_error", `Cannot listen on ${hostname}, port ${port}: ${messageOf(error)}`, {
+      hint: isTaken ? "Choose another --port, or 0 for any that is free." : "Check --host and --port.",
+    });
+  }
+}
+
+function registryApp(site: Site): Hono<Env> {
+  const app = new Hono<Env>();
+  const log = (level: LogLevel, c: Asked, outcome: string): void => {
+    // The address of an upload is its secret, as the query is a download's.
+    const path = c.req.path.replace(/^\/uploads\/.*/s, "/uploads/…").replace(/%40|%2F/gi, decodeURIComponent);
+    const request = `${c.get("token")?.user ?? "-"} ${c.req.method} ${path.slice(0, 400)}`.replace(/[\r\n]/g, " ");
+    const text = printable(`${new Date().toISOString()} ${request} ${outcome}`);
+    site.host.observer.log({ level, category: ["swamp", "registry"], text });
+  };
+  app.use(async (c, next) => {
+    await next();
+    c.header("cache-control", "no-store, no-transform");
+    c.header("x-content-type-options", "nosniff");
+    log(["GET", "HEAD"].includes(c.req.method) ? "debug" : "info", c, String(c.res.status));
+  });
+  app.get("/health", (c) => c.json({ status: "ok" }));
+  for (const route of [routeIdentity, routeReading, routePublishing, routeCurating]) route(app, site);
+  app.all("*", () => refuse(404, "there is no such endpoint; a name goes in one percent-encoded path segment"));
+  app.onError((error, c) => {
+    if (error instanceof HTTPException) return c.json({ error: error.message }, error.status);
+    log("error", c, error.stack ?? error.message);
+    return c.json({ error: "the registry failed; its log says why" }, 500);
+  });
+  return app;
+}
