@@ -1,4 +1,5 @@
 import { runCli } from "./src/cli/main/run_cli.ts";
+import "./src/wiring/launcher.ts";
 
 // Taken first, because extension code gets a Deno.exit that only throws.
 const { exit } = Deno;

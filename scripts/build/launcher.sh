@@ -6,6 +6,14 @@ elif [ -n "$HOME" ]; then _swamp_cache=$HOME/.cache/swamp
 else _swamp_cache=
 fi
 
+# An agent's hook runs after each of its commands. It has a small program of its own, and never fails or prints.
+_swamp_entry=main.js
+if [ "$1" = audit ] && [ "$2" = record ] && [ "$3" = --from-hook ]; then
+  _swamp_entry=hook.js
+  [ -n "$SWAMP_AUDIT_DEBUG" ] || exec >/dev/null 2>&1
+  trap 'exit 0' EXIT
+fi
+
 _swamp_fail() {
   echo "error: $1" >&2
   exit 1
@@ -62,10 +70,10 @@ if [ -z "$_swamp_cache" ] || [ ! -f "$_swamp_cache/@RUNTIME@/deno" ] || [ ! -f "
 fi
 
 # The program removes SWAMP_LAUNCHER_SET, and the variables that it names, before it starts anything.
-export SWAMP_LAUNCHER_SET=
-[ -n "${DENO_NO_UPDATE_CHECK+set}" ] || export DENO_NO_UPDATE_CHECK=1 SWAMP_LAUNCHER_SET=DENO_NO_UPDATE_CHECK
+export SWAMP_LAUNCHER_PATH="$0" SWAMP_LAUNCHER_SET=SWAMP_LAUNCHER_PATH
+[ -n "${DENO_NO_UPDATE_CHECK+set}" ] || export DENO_NO_UPDATE_CHECK=1 SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET DENO_NO_UPDATE_CHECK"
 # Chunks load only when imported, and the young heap starts large enough that a short command hardly collects garbage.
 # The heap then grows in small steps, which keeps a long run's memory near what it really holds.
 exec "$_swamp_cache/@RUNTIME@/deno" run --allow-all --quiet --no-config --no-lock --node-modules-dir=none \
   --unstable-lazy-dynamic-imports --v8-flags=--min-semi-space-size=8,--max-semi-space-size=16,--heap-growing-percent=30 \
-  "$_swamp_cache/@PROGRAM@/main.js" "$@"
+  "$_swamp_cache/@PROGRAM@/$_swamp_entry" "$@"

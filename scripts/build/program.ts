@@ -8,6 +8,9 @@ import { PROJECT, run } from "./run.ts";
 import { calledFunctions } from "./training.ts";
 
 const ENTRIES = { "main.js": "main.ts", "probe.js": "src/infrastructure/extensions/probe.ts" };
+const HOOK = "src/cli/main/hook.ts";
+/** For a browser, because libraries then leave out their node: imports, which are slow to load. */
+const BUNDLE = ["bundle", "--config", join(PROJECT, "deno.json"), "--quiet", "--platform=browser", "--external=node:*"];
 
 /** The program as minified modules, split so that a command loads only what it uses. */
 export async function bundleProgram(scratch: string): Promise<Member[]> {
@@ -27,6 +30,8 @@ export async function bundleProgram(scratch: string): Promise<Member[]> {
   for (const [name, ends] of await calledFunctions(out, scratch)) {
     Deno.writeTextFileSync(join(out, name), compileEagerly(Deno.readTextFileSync(join(out, name)), ends));
   }
+  // Apart from the others, so that it shares no chunk with them and loads nothing that it does not use.
+  await run(Deno.execPath(), [...BUNDLE, "--minify", "--output", join(out, "hook.js"), join(PROJECT, HOOK)]);
   const version = await currentVersion();
   return Array.from(Deno.readDirSync(out), ({ name }) => name).sort()
     .map((name) => ({
@@ -37,10 +42,8 @@ export async function bundleProgram(scratch: string): Promise<Member[]> {
 
 async function bundle(scratch: string, folder: string, ...more: string[]): Promise<string> {
   const out = join(scratch, folder);
-  // For a browser, because libraries then leave out their node: imports, which are slow to load.
-  const flags = ["--quiet", "--code-splitting", "--platform=browser", "--external=node:*", "--outdir", out, ...more];
   const entries = Object.keys(ENTRIES).map((name) => join(scratch, name));
-  await run(Deno.execPath(), ["bundle", "--config", join(PROJECT, "deno.json"), ...flags, ...entries]);
+  await run(Deno.execPath(), [...BUNDLE, "--code-splitting", "--outdir", out, ...more, ...entries]);
   return out;
 }
 

@@ -16,5 +16,37 @@ export const DOCTOR_COMMANDS: Command[] = [{
     examples: ["swamp doctor extensions", "swamp doctor extensions --repair --dry-run"],
     needs: "repository",
     load: () => import("../doctor/extensions.ts"),
+  }, {
+    name: "audit",
+    summary: "Check that an agent's shell commands get recorded",
+    details: "It adds one made-up command to the trail, which swamp audit leaves out.",
+    flags: [{ name: "tool", value: "TOOL", description: "The agent tool; by default the repository's first" }],
+    examples: ["swamp doctor audit", "swamp doctor audit --tool cursor"],
+    needs: "repository",
+    load: () => import("../doctor/audit.ts"),
+  }, {
+    name: "workflows",
+    summary: "Load every workflow file, and say which fail",
+    details: "It checks syntax and shape. swamp workflow validate checks what the steps refer to as well.",
+    examples: ["swamp doctor workflows"],
+    needs: "repository",
+    load: () => import("../doctor/workflows.ts"),
+  }, {
+    name: "secrets",
+    summary: "Find definitions that hold a sensitive argument in clear",
+    examples: ["swamp doctor secrets"],
+    needs: "repository",
+    load: () => import("../doctor/secrets.ts"),
+  }, {
+    name: "vaults",
+    summary: "Find models that have sensitive output and no vault to keep it in",
+    examples: ["swamp doctor vaults"],
+    needs: "repository",
+    load: () => import("../doctor/vaults.ts"),
+  }, {
+    name: "install",
+    summary: "Say where the executable is, and whether you can replace it",
+    examples: ["swamp doctor install"],
+    load: () => import("../doctor/install.ts"),
   }],
 }];

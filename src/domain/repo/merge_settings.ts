@@ -45,6 +45,12 @@ export function mergeSettings(text: string, wanted: Fields, file: string): strin
   return merged;
 }
 
+/** The value of a JSON settings file. @throws SwampError, with the line and column, for bad syntax. */
+export function parseSettings(text: string, file: string): unknown {
+  checkedTree(text, file);
+  return parse(text, [], LENIENT);
+}
+
 function checkedTree(text: string, file: string): Node | undefined {
   let depth = 0;
   const enter = (offset: number): void => {

@@ -28,6 +28,8 @@ export interface WorkflowScan {
   broken: BrokenWorkflow[];
   /** YAML files in `workflows/` that are not read, because of what they are called. */
   misnamed: BrokenWorkflow[];
+  /** Every `*.yaml` file, loaded whatever it is called: place by place, and in order of path. */
+  files: (StoredWorkflow | BrokenWorkflow)[];
 }
 
 /** The workflows of a repository and of its extensions. It warns about no file. */

@@ -1,6 +1,7 @@
 import { basename, join } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
+import { compareText } from "../../domain/common/text.ts";
 import { memoize, valueAt } from "../../domain/common/values.ts";
 import { decodeText, DOCUMENT_LIMIT } from "../../domain/files/decode.ts";
 import { parseDocument } from "../../domain/files/parse.ts";
@@ -39,7 +40,7 @@ export class WorkflowFinder {
   constructor(private readonly places: WorkflowPlaces, private readonly observer: Observer) {}
 
   async scan(): Promise<WorkflowScan> {
-    const scan: WorkflowScan = { found: [], hidden: [], broken: [], misnamed: [] };
+    const scan: WorkflowScan = { found: [], hidden: [], broken: [], misnamed: [], files: [] };
     const [names, seen] = [new Set<string>(), new Set<string>()];
     for await (const candidate of this.#candidates()) {
       // Two places may overlap, and a file and a link to it are one workflow.
@@ -47,6 +48,7 @@ export class WorkflowFinder {
       const loaded = seen.has(real) ? undefined : await this.#load(candidate);
       seen.add(real);
       if (!loaded) continue;
+      scan.files.push(loaded);
       if ("error" in loaded) scan.broken.push(loaded);
       else {
         scan[names.has(loaded.workflow.name) ? "hidden" : "found"].push(loaded);
@@ -56,7 +58,10 @@ export class WorkflowFinder {
     for (const path of this.#ownYaml().filter((path) => !seen.has(diskReader.resolve(path)))) {
       const error = this.#refusal(path, "only files named workflow-*.yaml are read", "Rename it.");
       scan.misnamed.push({ path, readOnly: false, error });
+      const loaded = path.endsWith(".yaml") && await this.#load({ path, readOnly: false });
+      if (loaded) scan.files.push(loaded);
     }
+    scan.files.sort((a, b) => a.readOnly || b.readOnly ? +a.readOnly - +b.readOnly : compareText(a.path, b.path));
     return scan;
   }
 

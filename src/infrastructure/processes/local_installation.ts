@@ -1,0 +1,44 @@
+import { dirname, resolve } from "pathe";
+import { errnoOf } from "../../domain/common/errors.ts";
+import type { Installation } from "../../domain/workspace/installation.ts";
+import { diskReader } from "../files/disk_reader.ts";
+
+const STICKY = 0o1000;
+
+/** The result, or `undefined` if the operating system refuses. */
+function unlessRefused<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (errnoOf(error)) return undefined;
+    throw error;
+  }
+}
+
+/** Without an `executable`, the program runs from source. */
+export function localInstallation(executable: string | undefined): Installation {
+  const path = diskReader.resolve(resolve(executable ?? decodeURIComponent(new URL(Deno.mainModule).pathname)));
+  return {
+    path,
+    command: executable ? ["/bin/sh", path] : [Deno.execPath(), "run", "--quiet", "--allow-all", path],
+    findProgram: (name) =>
+      (Deno.env.get("PATH")?.split(":") ?? []).map((folder) => resolve(folder, name)).find((candidate) => {
+        const info = unlessRefused(() => Deno.statSync(candidate));
+        return info?.isFile && (info.mode ?? 0) & 0o111;
+      }),
+    owner() {
+      const { uid } = Deno.statSync(path);
+      const named = unlessRefused(() => new Deno.Command("/usr/bin/id", { args: ["-nu", String(uid)] }).outputSync());
+      return { uid, username: named?.success ? new TextDecoder().decode(named.stdout).trim() : null };
+    },
+    async whyIrreplaceable() {
+      // A replacement is a rename, so the folder decides. Asking the system takes in groups, ACLs and mounts.
+      const { accessSync, constants } = await import("node:fs");
+      const folder = dirname(path);
+      if (!unlessRefused(() => accessSync(folder, constants.W_OK) ?? true)) return `you cannot write to ${folder}`;
+      const [around, file] = [folder, path].map((one) => Deno.statSync(one));
+      const isOthers = (around.mode ?? 0) & STICKY && ![0, around.uid, file.uid].includes(Deno.uid());
+      return isOthers ? `only a file's owner may replace it in ${folder}` : undefined;
+    },
+  };
+}
