@@ -9,6 +9,7 @@ const LINES = [
   "model method run thing sync --json",
   "model method run sh execute --input run=true --json",
   "data get sh result --json",
+  "data query attributes.exitCode==0 --json",
   "version",
   "--help",
 ];
