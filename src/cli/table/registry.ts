@@ -51,4 +51,45 @@ const REGISTRY: Command = {
   }],
 };
 
-export const REGISTRY_COMMANDS: Command[] = [REGISTRY];
+const OUT_OF_SCOPE = ["token", "server-login"].map((name): Command => ({
+  name,
+  summary: "Not part of this implementation",
+  hidden: true,
+  ignoresLine: true,
+  load: () => import("../help/out_of_scope.ts"),
+}));
+
+const AUTH: Command = {
+  name: "auth",
+  summary: "Log in to a registry, and out",
+  details: "SWAMP_API_KEY takes the place of a login, and SWAMP_CLUB_URL names the registry.",
+  subcommands: [{
+    name: "login",
+    summary: "Get a key from a registry, and store it",
+    details: "On a terminal this opens a browser, unless a flag names another way. What is missing is asked for, or " +
+      "read from stdin, a line each.",
+    flags: [
+      { name: "server", value: "URL", description: "The registry, which later commands then use" },
+      { name: "username", value: "NAME", description: "A user name or an e-mail address" },
+      { name: "password", value: "PASSWORD", description: "Other users of this machine can see it here; prefer stdin" },
+      { name: "no-browser", description: "Ask for the name and the password here" },
+      { name: "with-key", description: "Ask for a key that you were handed, as by a self-hosted registry" },
+    ],
+    takesSecret: true,
+    examples: ["swamp auth login", "swamp auth login --server https://registry.example.com --with-key < key.txt"],
+    load: () => import("../auth/login.ts"),
+  }, {
+    name: "whoami",
+    aliases: ["status"],
+    summary: "Ask the registry whose key is in use",
+    examples: ["swamp auth whoami"],
+    load: () => import("../auth/whoami.ts"),
+  }, {
+    name: "logout",
+    summary: "Delete the stored key",
+    examples: ["swamp auth logout"],
+    load: () => import("../auth/logout.ts"),
+  }, ...OUT_OF_SCOPE],
+};
+
+export const REGISTRY_COMMANDS: Command[] = [AUTH, REGISTRY];

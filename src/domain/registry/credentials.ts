@@ -62,10 +62,15 @@ export function keyFromEnvironment({ env }: Pick<Host, "env">): string | undefin
   return env().SWAMP_API_KEY?.trim() || undefined;
 }
 
+/** The registry in `SWAMP_CLUB_URL`. */
+export function namedRegistry({ env }: Pick<Host, "env">): string | undefined {
+  const { SWAMP_CLUB_URL } = env();
+  return SWAMP_CLUB_URL ? registryUrl(SWAMP_CLUB_URL, "SWAMP_CLUB_URL") : undefined;
+}
+
 /** @throws SwampError if the file or an address is malformed. */
 export function accessInForce(host: Surroundings): Access {
-  const { SWAMP_CLUB_URL } = host.env();
-  const named = SWAMP_CLUB_URL ? registryUrl(SWAMP_CLUB_URL, "SWAMP_CLUB_URL") : undefined;
+  const named = namedRegistry(host);
   const given = keyFromEnvironment(host);
   const stored = named && given ? undefined : readCredentials(host);
   const issuer = registryUrl(stored?.serverUrl || DEFAULT_REGISTRY, `serverUrl in ${credentialsFile(host)}`);
