@@ -24,7 +24,9 @@ Deno.test("a key that was handed out is stored, used for its own registry alone,
   const elsewhere = { env: { SWAMP_CLUB_URL: other.url } };
   assert.match((await sandbox.fails("auth whoami", elsewhere)).error, RegExp(`stored key is for ${serverUrl}`));
   await sandbox.ok("extension search", elsewhere);
-  assert.deepEqual(other.requests.map(({ headers }) => headers.has("x-api-key") || headers.has("authorization")), [false]);
+  assert.deepEqual(other.requests.map(({ headers }) => headers.has("x-api-key") || headers.has("authorization")), [
+    false,
+  ]);
 
   assert.deepEqual(await sandbox.ok("auth logout"), { loggedOut: true, username: "tester", serverUrl });
   assert.deepEqual(await sandbox.ok("auth logout"), { loggedOut: false, reason: "not authenticated" });
@@ -46,7 +48,9 @@ Deno.test("a file written by hand is read in any encoding, refreshed, and remove
   const [file, env] = [fileOf(sandbox), registry.anonymous];
   const written = { serverUrl: registry.url, apiKey: registry.key, username: "tester", note: "kept" };
   for (const encoding of ["utf8", "utf16le"]) {
-    sandbox.write({ [file]: Buffer.from(`\ufeff${JSON.stringify(written, null, 1).replaceAll("\n", "\r\n")}`, encoding) });
+    sandbox.write({
+      [file]: Buffer.from(`\ufeff${JSON.stringify(written, null, 1).replaceAll("\n", "\r\n")}`, encoding),
+    });
     await sandbox.ok("auth whoami", { env });
     assert.deepEqual(JSON.parse(sandbox.read(file)), { ...written, collectives: ["tester", "acme"] });
   }

@@ -73,7 +73,15 @@ Deno.test("a mistake is named before any request", async () => {
 Deno.test("a registry's text cannot steer the terminal, and odd shapes do no harm", async () => {
   using sandbox = new Sandbox({}, { bare: true });
   const text = "a\x1b]0;title\x07\x9b2J\r\u202eb";
-  const found = { name: text, description: text, latestVersion: V1, labels: [text], author: 7, score: [], updatedAt: {} };
+  const found = {
+    name: text,
+    description: text,
+    latestVersion: V1,
+    labels: [text],
+    author: 7,
+    score: [],
+    updatedAt: {},
+  };
   const latestVersionDetail = { version: V1, models: [{ type: text, methods: [null, { name: text }] }, {}] };
   await using server = serve(() =>
     Response.json({ ...found, latestVersionDetail, extensions: [found], meta: { total: 1, page: 1, perPage: 20 } })

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { Sandbox } from "../../../integration/support/sandbox.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { SqliteRegistryStore } from "./sqlite_store.ts";
@@ -39,15 +39,19 @@ Deno.test("whatever its name and its chunks, a release reads back as it was give
   using sandbox = new Sandbox({}, { bare: true });
   using store = new SqliteRegistryStore(sandbox.repo, true);
   let runs = 0;
-  const property = fc.asyncProperty(fc.string({ unit: "grapheme" }), fc.array(fc.uint8Array()), async (text, chunks) => {
-    const [upload, bytes] = [uploadOf(`u${++runs}`, `../${runs} ${text}`), new Uint8Array(Buffer.concat(chunks))];
-    store.addUpload(upload);
-    await store.fillUpload(upload.id, chunks);
-    const [{ checksum }] = store.uploads({ id: upload.id });
-    assert.equal(checksum, await sha256(bytes));
-    store.atomically(() => store.addRelease(upload, { ...RELEASE, checksum }, { skills: [text] }, {}));
-    assert.deepEqual(await new Response(store.archive(checksum).read()).bytes(), bytes);
-    assert.deepEqual(store.metadata(upload.name, "1"), { skills: [text] });
-  });
+  const property = fc.asyncProperty(
+    fc.string({ unit: "grapheme" }),
+    fc.array(fc.uint8Array()),
+    async (text, chunks) => {
+      const [upload, bytes] = [uploadOf(`u${++runs}`, `../${runs} ${text}`), new Uint8Array(Buffer.concat(chunks))];
+      store.addUpload(upload);
+      await store.fillUpload(upload.id, chunks);
+      const [{ checksum }] = store.uploads({ id: upload.id });
+      assert.equal(checksum, await sha256(bytes));
+      store.atomically(() => store.addRelease(upload, { ...RELEASE, checksum }, { skills: [text] }, {}));
+      assert.deepEqual(await new Response(store.archive(checksum).read()).bytes(), bytes);
+      assert.deepEqual(store.metadata(upload.name, "1"), { skills: [text] });
+    },
+  );
   await fc.assert(property, { seed: 6, numRuns: 25 });
 });

@@ -6,5 +6,8 @@ Deno.test("the next version is today's first, or follows today's highest on any 
     (await suggestVersion({ record: () => found }, "@a/b", new Date(2026, 2, 4, 23, 59))).nextVersion;
   assert.equal(await next(undefined), "2026.03.04.1");
   assert.equal(await next({ latestVersion: "2026.03.03.7" }), "2026.03.04.1");
-  assert.equal(await next({ latestVersion: "2026.03.04.9", latestRc: null, latestBeta: "2026.03.04.10" }), "2026.03.04.11");
+  assert.equal(
+    await next({ latestVersion: "2026.03.04.9", latestRc: null, latestBeta: "2026.03.04.10" }),
+    "2026.03.04.11",
+  );
 });
