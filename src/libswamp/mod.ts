@@ -1,6 +1,7 @@
 // What other programs may call. A name that is exported here stays, with its meaning, in every later release.
 export { type ErrorCode, SwampError } from "../domain/common/errors.ts";
 export type { LogEntry, LogLevel, Observer } from "../domain/common/log.ts";
+export type { Registry } from "../domain/registry/registry.ts";
 export { toJunit } from "../domain/workflows/junit.ts";
 export { type RunView, runView } from "../domain/workflows/run_view.ts";
 export type { Host, Workspace } from "../domain/workspace/workspace.ts";
@@ -81,3 +82,10 @@ export {
   type WorkflowValidations,
 } from "./workflows/validate_workflows.ts";
 export { type WorkflowSchemas, workflowSchemas } from "./workflows/workflow_schemas.ts";
+export { type Login, logIn, type LoginRequest } from "./auth/log_in.ts";
+export { logOut, type Logout } from "./auth/log_out.ts";
+export { type WhoAmI, whoAmI } from "./auth/who_am_i.ts";
+export { deprecateExtension, promoteExtension, undeprecateExtension, unyankExtension, yankExtension } from "./listings/curate.ts";
+export { describeExtension, type ExtensionInfo } from "./listings/describe_extension.ts";
+export { type ExtensionSearch, searchExtensions } from "./listings/search_extensions.ts";
+export { suggestVersion, type VersionSuggestion } from "./listings/suggest_version.ts";

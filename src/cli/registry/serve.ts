@@ -38,6 +38,7 @@ export default defineBody<Serving>({
     await emit({ status: "listening", url, port: bound, publicUrl, dir, private: site.isPrivate, tokens });
     await new Promise<void>((resolve) => onAbort(signal, resolve));
     await stop();
+    call.terminal.progress(undefined);
   },
   render: ({ url, publicUrl, dir, tokens, ...serving }, { style }) =>
     blocks(

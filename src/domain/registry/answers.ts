@@ -24,7 +24,8 @@ export function printable(text: string): string {
 
 const COUNT: JsonSchema = { type: "integer" };
 const TEXTS = listOf(TEXT);
-const VERSION = textWhere(isTypeVersion, "must read YYYY.MM.DD.N");
+/** An empty one is none. */
+const VERSION = textWhere((text) => !text || isTypeVersion(text), "must read YYYY.MM.DD.N");
 
 /** A mapping whose optional keys may also be null. */
 function lenient(required: Record<string, JsonSchema>, optional: Record<string, JsonSchema>): JsonSchema {
@@ -67,7 +68,7 @@ export const RECORD: Answer<ExtensionRecord> = {
   read: (found: Fields) =>
     ({
       ...found,
-      ...structuredClone(filterEntries(ABSENT, (key) => (found[key] ?? null) === null)),
+      ...structuredClone(filterEntries(ABSENT, (key) => !found[key])),
     }) as ExtensionRecord,
 };
 
@@ -92,7 +93,7 @@ export const LATEST: Answer<{ version: string; metadata: ContentMetadata } | und
     latestVersionDetail: lenient({}, { version: VERSION, ...METADATA_SCHEMAS }),
   }),
   read(answer: { latestVersion?: string; latestVersionDetail?: { version?: string } }) {
-    const version = answer.latestVersionDetail?.version ?? answer.latestVersion;
+    const version = answer.latestVersionDetail?.version || answer.latestVersion;
     return version ? { version, metadata: toMetadata(answer.latestVersionDetail) } : undefined;
   },
 };

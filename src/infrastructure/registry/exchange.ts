@@ -145,7 +145,7 @@ export class Exchange implements Disposable {
   #lost(error: unknown, what = "Cannot reach"): SwampError {
     const cause = this.#abort.signal.aborted
       ? `the time limit of ${this.#limitMs / 1000} s passed`
-      : messageOf(error instanceof Error && error.cause || error).split(": ").at(-1);
+      : messageOf(error instanceof Error && error.cause || error).replace(/^.*: | \(os error \d+\)/gs, "");
     const { origin } = new URL(this.#url);
     const via = origin === new URL(this.registry).origin ? "" : ` (by way of ${origin})`;
     return new SwampError("network_error", printable(`${what} the registry at ${this.registry}${via}: ${cause}`), {

@@ -20,9 +20,10 @@ const textOf = async (chunks) => await new Response(ReadableStream.from(await ch
 const failure = (work) => work.then(() => assert.fail("it succeeded"), (error) => `${error.code}: ${explain(error)}`);
 
 Deno.test("a record is asked for by one path segment, with the key, and filled in", async () => {
-  await using server = serve(() => Response.json({ name: NAME, description: "a\x1b[2J\r\nb", latestRc: null, x: 1 }));
+  await using server = serve(() => Response.json({ name: NAME, description: "a\x1b[2J\r\nb", latestRc: "", x: 1 }));
   const found = await client(server.url).record(NAME);
   assert.deepEqual([found.description, found.dependencies, found.isPrivate, found.x], ["a\ufffd[2J\nb", [], false, 1]);
+  assert.equal(found.latestRc, null);
   const [{ path, headers }] = server.requests;
   assert.equal(path, "/api/v1/extensions/%40acme%2Faws%2Fec2");
   assert.deepEqual(["x-api-key", "authorization", "user-agent"].map((name) => headers.get(name)), [
