@@ -83,9 +83,15 @@ export {
 } from "./workflows/validate_workflows.ts";
 export { type WorkflowSchemas, workflowSchemas } from "./workflows/workflow_schemas.ts";
 export { type Login, logIn, type LoginRequest } from "./auth/log_in.ts";
-export { logOut, type Logout } from "./auth/log_out.ts";
+export { type Logout, logOut } from "./auth/log_out.ts";
 export { type WhoAmI, whoAmI } from "./auth/who_am_i.ts";
-export { deprecateExtension, promoteExtension, undeprecateExtension, unyankExtension, yankExtension } from "./listings/curate.ts";
+export {
+  deprecateExtension,
+  promoteExtension,
+  undeprecateExtension,
+  unyankExtension,
+  yankExtension,
+} from "./listings/curate.ts";
 export { describeExtension, type ExtensionInfo } from "./listings/describe_extension.ts";
 export { type ExtensionSearch, searchExtensions } from "./listings/search_extensions.ts";
 export { suggestVersion, type VersionSuggestion } from "./listings/suggest_version.ts";
