@@ -17,7 +17,11 @@ export interface VersionSuggestion {
 }
 
 /** What is published of an extension, and the version to publish next. */
-export async function suggestVersion(registry: Registry, name: string, now = new Date()): Promise<VersionSuggestion> {
+export async function suggestVersion(
+  registry: Registry,
+  name: string,
+  now: Date = new Date(),
+): Promise<VersionSuggestion> {
   const { latestVersion = null, latestBeta, latestRc } = await registry.record(requireName(name)) ?? {};
   const early = Object.entries({ beta: latestBeta, rc: latestRc })
     .flatMap(([channel, latest]) => latest ? [[channel, { latest }]] : []);
