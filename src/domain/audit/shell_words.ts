@@ -5,8 +5,10 @@ export interface Word {
   end: number;
   /** Without its quotes and escapes. A substitution stays as it is written. */
   text: string;
+  /** Where each `$(…)`, `<(…)` or pair of backquotes is in `text`. */
+  substitutions: [start: number, end: number][];
   /** `input` is a here-string or the body of a here-document; `file` is where a redirection leads. */
-  role: "argument" | "input" | "file";
+  role: "argument" | "input" | "file" | "comment";
 }
 
 const BREAKS = " \t\r\n;&|()<>";
@@ -15,6 +17,9 @@ const BREAKS = " \t\r\n;&|()<>";
 export function commandsOf(script: string): Word[][] {
   const commands: Word[][] = [[]];
   const documents: { owner: Word[]; delimiter: string }[] = [];
+  const verbatim = (start: number, end: number, role: Word["role"]): Word => {
+    return { start, end, text: script.slice(start, end), substitutions: [], role };
+  };
   let redirection = "";
   for (let at = 0; at < script.length;) {
     const words = commands[commands.length - 1];
@@ -28,9 +33,13 @@ export function commandsOf(script: string): Word[][] {
       if (script[at++] !== "\n") continue;
       for (const { owner, delimiter } of documents.splice(0)) {
         const [end, next] = endOfDocument(script, at, delimiter);
-        owner.push({ start: at, end, text: script.slice(at, end), role: "input" });
+        owner.push(verbatim(at, end, "input"));
         at = next;
       }
+    } else if (script[at] === "#") {
+      const end = script.indexOf("\n", at) + 1 || script.length + 1;
+      words.push(verbatim(at + 1, end - 1, "comment"));
+      at = end - 1;
     } else {
       const word = wordAt(script, at);
       if (/^<<-?$/.test(redirection)) documents.push({ owner: words, delimiter: word.text });
@@ -43,11 +52,13 @@ export function commandsOf(script: string): Word[][] {
 
 function wordAt(script: string, start: number): Omit<Word, "role"> {
   let [at, text, quote] = [start, "", ""];
+  const substitutions: Word["substitutions"] = [];
   while (at < script.length) {
     const [char, next = ""] = [script[at], script[at + 1]];
     const expands = !quote.endsWith("'");
     if (expands && (char === "`" || (next === "(" && (quote ? "$" : "$<>").includes(char)))) {
       const end = endOfSubstitution(script, at);
+      substitutions.push([text.length, text.length + end - at]);
       text += script.slice(at, end);
       at = end;
     } else if (char === "\\" && quote !== "'") {
@@ -59,11 +70,11 @@ function wordAt(script: string, start: number): Omit<Word, "role"> {
     } else if (!quote && at > start && BREAKS.includes(char)) break;
     else text += script[at++];
   }
-  return { start, end: Math.min(at, script.length), text };
+  return { start, end: Math.min(at, script.length), text, substitutions };
 }
 
 /** The offset after the `$(…)`, `<(…)` or backquotes that begin at `start`. */
-export function endOfSubstitution(script: string, start: number): number {
+function endOfSubstitution(script: string, start: number): number {
   const open = [script[start] === "`" ? "`" : ")"];
   let at = start + (open[0] === "`" ? 1 : 2);
   for (; at < script.length && open.length; at++) {
