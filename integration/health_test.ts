@@ -39,7 +39,7 @@ Deno.test("doctor secrets and doctor vaults go by the type, and show no value", 
   }),
   resources: { out: { schema: z.object({}), sensitiveOutput: true, lifetime: "infinite", garbageCollection: 1 } },`;
   using box = new Sandbox({
-    "extensions/models/db.ts": modelFile("@acme/db", { run: "" }, { more }),
+    "extensions/models/db.ts": modelFile("@acme/db", { run: "() => ({})" }, { more }),
     ...definition("@acme/db", "leaky", "globalArguments: { db: { pass: 'hunter2${{ env.X }}' }, pin: 918273645 }"),
     ...definition("@acme/db", "sound", "globalArguments: { db: { pass: '${{ env.X }}' } }"),
     ...definition("@acme/gone", "orphan"),

@@ -1,6 +1,7 @@
 // Times the built executable, as multiples of an empty `deno run` (the floor). Words given select figures by name;
 // without any, the slow ones on 100,000 items and 2,000 steps are left out.
 import { join } from "pathe";
+import { auditFigures } from "./bench/audit_figures.ts";
 import { dataFigures } from "./bench/data_figures.ts";
 import { peakMegabytes, timeInTurn } from "./bench/measure.ts";
 import { startFigures } from "./bench/start_figures.ts";
@@ -14,6 +15,7 @@ try {
   for (
     const { name, limit, megabytes, subject, rounds = 21, prepare, slow, baseline } of [
       ...startFigures(scratch),
+      ...auditFigures(scratch),
       ...dataFigures(scratch),
       ...workflowFigures(scratch),
     ]

@@ -7,7 +7,7 @@ import { isFailure, modelTitle, unresolvedModels, verdict } from "./verdicts.ts"
 export default defineBody<SecretDiagnosis>({
   run: (call) => diagnoseSecrets(call.workspace),
   render(result, view) {
-    const { findings, scanned } = result;
+    const { findings, scanned, unresolved } = result;
     const shown = findings.map((finding) => {
       const steps = finding.remediations.flatMap(({ path, vaultName, vaultKey, expression }) => [
         `globalArguments.${path} is written out.`,
@@ -16,7 +16,7 @@ export default defineBody<SecretDiagnosis>({
       ]);
       return verdict(view, "fail", modelTitle(finding), ...steps);
     });
-    const total = count(scanned, "definition");
+    const total = count(scanned - unresolved.length, "definition");
     return blocks(
       shown,
       unresolvedModels(view, result),
