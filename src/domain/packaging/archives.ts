@@ -6,8 +6,8 @@ export const ARCHIVE_LIMITS = { compressed: 100_000_000, unpacked: 500_000_000, 
 /** A file to pack. Its path is relative to the archive's `extension/`. */
 export interface Member {
   path: string;
-  /** Called once, when its turn comes. */
-  content(): Uint8Array;
+  /** Called once, when its turn comes. Of content in pieces, a long one that comes again is compressed only once. */
+  content(): Uint8Array | Uint8Array[];
   /** 0644 unless given. */
   mode?: number;
 }

@@ -5,6 +5,7 @@ import { KINDS } from "../../domain/extensions/kinds.ts";
 import { ARCHIVE_LIMITS, type Member } from "../../domain/packaging/archives.ts";
 import { ARCHIVE_ROOT, pastLimit } from "../../domain/packaging/entries.ts";
 import { CONTENT_KINDS } from "../../domain/packaging/manifest.ts";
+import { gzip } from "./gzip.ts";
 
 const BUNDLE_FOLDERS = Object.values(KINDS).filter(({ form }) => form === "code").map(({ cache }) => cache);
 const FOLDERS = ["", ...CONTENT_KINDS, ...BUNDLE_FOLDERS, "files"];
@@ -15,19 +16,20 @@ export async function packArchive(members: Member[]): Promise<Uint8Array<ArrayBu
   const write = async (): Promise<void> => {
     let total = 0;
     for (const [name, member] of entriesOf(members)) {
-      const content = member?.content() ?? new Uint8Array();
-      if ((total += content.length) > ARCHIVE_LIMITS.unpacked) throw pastLimit("unpacked");
+      const pieces = [member?.content() ?? []].flat();
+      const size = pieces.reduce((sum, { length }) => sum + length, 0);
+      if ((total += size) > ARCHIVE_LIMITS.unpacked) throw pastLimit("unpacked");
       const kind = member
         ? { type: "file", mode: member.mode ?? 0o644 } as const
         : { type: "directory", mode: 0o755 } as const;
-      const body = controller.add({ name, size: content.length, mtime: NO_TIME, ...kind }).getWriter();
-      if (content.length) await body.write(content);
+      const body = controller.add({ name, size, mtime: NO_TIME, ...kind }).getWriter();
+      for (const piece of pieces) if (piece.length) await body.write(piece);
       await body.close();
     }
     controller.finalize();
   };
   const [archive] = await Promise.all([
-    new Response(readable.pipeThrough(new CompressionStream("gzip"))).bytes(),
+    gzip(readable),
     write().catch((error) => {
       controller.error(error);
       throw error;

@@ -3,7 +3,7 @@ import { readText } from "../../domain/files/parse.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import type { ModuleGraph } from "./module_graph.ts";
 import { namesPackage, type Project, whyUnresolved } from "./project.ts";
-import { pathOfUrl } from "./urls.ts";
+import { fileUrl, pathOfUrl } from "./urls.ts";
 
 export interface BundleError {
   message: string;
@@ -52,4 +52,12 @@ function placeOf(message: string, url: string, given: Omit<Place, "file">, graph
 
 export function describeBundleError({ message, place }: BundleError): string {
   return place ? `${message} (at ${formatPlace(place)})` : message;
+}
+
+/** A message with the paths below the repository made relative to it. */
+export function shortened(text: string, repository: string): string {
+  return [fileUrl(repository), `file://${repository}`, repository].reduce(
+    (rest, prefix) => rest.replaceAll(`${prefix}/`, ""),
+    text,
+  );
 }

@@ -3,11 +3,12 @@
 import { messageOf } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { judge, KINDS } from "../../domain/extensions/kinds.ts";
+import { readContents } from "../../domain/publishing/contents.ts";
 import { writeAll } from "../files/safe_writer.ts";
 import type { Finding, ProbeRequest } from "./prober.ts";
 import { provideZod } from "./shared_zod.ts";
 
-const { kind, urls, marker }: ProbeRequest = await new Response(Deno.stdin.readable).json();
+const { kind, wanted, urls, marker }: ProbeRequest = await new Response(Deno.stdin.readable).json();
 const out = { writeSync: Deno.stdout.writeSync.bind(Deno.stdout) };
 const exit = Deno.exit;
 // What a module left running fails in the commands that use it. Here it would be blamed on the next file.
@@ -17,7 +18,8 @@ await provideZod();
 for (const url of urls) {
   let finding: Finding;
   try {
-    finding = judge(KINDS[kind], await import(url));
+    const module = await import(url);
+    finding = wanted === "contents" ? { contents: readContents(KINDS[kind], module) } : judge(KINDS[kind], module);
   } catch (error) {
     finding = { thrown: messageOf(error), stack: error instanceof Error ? error.stack : undefined };
   }

@@ -1,19 +1,25 @@
 import { encodeText } from "../../domain/common/text.ts";
 import { mapPooled } from "../../domain/common/timers.ts";
 import type { KindName, Verdict } from "../../domain/extensions/kinds.ts";
+import type { Contents } from "../../domain/publishing/contents.ts";
 import { signal } from "../processes/process_table.ts";
 import { pump } from "../processes/shell.ts";
 import type { EmbeddedDenoRuntime } from "./runtime.ts";
 import { fileUrl, pathOfUrl } from "./urls.ts";
 
-export interface ProbeRequest {
+interface Question {
   kind: KindName;
+  /** The loader's verdict, or all that a registry is told. */
+  wanted: "verdict" | "contents";
+}
+
+export interface ProbeRequest extends Question {
   urls: string[];
   /** Starts each line of the answer, which shares stdout with whatever the modules print. */
   marker: string;
 }
 
-export type Finding = Verdict | { thrown: string; stack?: string; hung?: boolean };
+export type Finding = Verdict & { contents?: Contents[] } | { thrown: string; stack?: string; hung?: boolean };
 
 const IMPORT_LIMIT_MS = 10_000;
 const HUNG = `its import did not finish within ${IMPORT_LIMIT_MS / 1000} s`;
@@ -31,18 +37,20 @@ export async function probeAll(
   kind: KindName,
   bundles: string[],
   onFinding: () => void = () => {},
+  wanted: Question["wanted"] = "verdict",
 ): Promise<Finding[]> {
-  const first = await probeInTurn(runtime, kind, bundles, onFinding);
+  const question = { kind, wanted };
+  const first = await probeInTurn(runtime, question, bundles, onFinding);
   const findings = new Map(bundles.map((bundle, index) => [bundle, first[index].finding]));
   const suspects = bundles.filter((_, index) => first[index].suspect).reverse();
   if (suspects.length > FEW) {
     // Files that fail just the same in the opposite order, and without the healthy ones, fail by themselves.
-    const second = await probeInTurn(runtime, kind, suspects);
+    const second = await probeInTurn(runtime, question, suspects);
     const same = second.every(({ finding }, index) => reasonOf(finding) === reasonOf(findings.get(suspects[index])));
     if (same) return [...findings.values()];
   }
   await mapPooled(suspects, navigator.hardwareConcurrency, async (bundle) => {
-    const [{ finding }] = await probeInTurn(runtime, kind, [bundle]);
+    const [{ finding }] = await probeInTurn(runtime, question, [bundle]);
     findings.set(bundle, finding);
   });
   return [...findings.values()];
@@ -55,7 +63,7 @@ function reasonOf(finding: Finding = {}): string | undefined {
 /** A suspect is a file that failed after others had run in its process. */
 async function probeInTurn(
   runtime: EmbeddedDenoRuntime,
-  kind: KindName,
+  question: Question,
   bundles: string[],
   onFinding?: () => void,
 ): Promise<{ finding: Finding; suspect: boolean }[]> {
@@ -67,7 +75,7 @@ async function probeInTurn(
       onFinding?.();
     };
     const urls = bundles.slice(start).map(fileUrl);
-    const ending = await probe(runtime, { kind, urls, marker: crypto.randomUUID() }, add);
+    const ending = await probe(runtime, { ...question, urls, marker: crypto.randomUUID() }, add);
     // Only a process's first file is blamed for its end. A later one becomes the first of the next.
     if (results.length === start) add(ending);
   }
@@ -87,7 +95,8 @@ async function probe(
     : ["--no-config", "--no-lock"];
   const child = new Deno.Command(runtime.path, {
     args: ["run", "--allow-all", "--quiet", "--unstable-lazy-dynamic-imports", ...config, script],
-    env: { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1" },
+    // A package that is about to fail its audit runs here too.
+    env: { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1", ...request.wanted === "contents" && { SWAMP_API_KEY: "" } },
     stdin: "piped",
     stdout: "piped",
     stderr: "piped",
