@@ -4,6 +4,7 @@ import { join } from "pathe";
 import { auditFigures } from "./bench/audit_figures.ts";
 import { dataFigures } from "./bench/data_figures.ts";
 import { peakMegabytes, timeInTurn } from "./bench/measure.ts";
+import { pushFigures } from "./bench/push_figures.ts";
 import { startFigures } from "./bench/start_figures.ts";
 import { workflowFigures } from "./bench/workflow_figures.ts";
 
@@ -18,6 +19,7 @@ try {
       ...auditFigures(scratch),
       ...dataFigures(scratch),
       ...workflowFigures(scratch),
+      ...pushFigures(scratch),
     ]
   ) {
     if (Deno.args.length ? !Deno.args.some((word) => name.includes(word)) : slow) continue;

@@ -31,7 +31,13 @@ export function swamp(cwd: string, line: string | string[], expect: string): Sub
   return { program: join(PROJECT, "dist/swamp"), args: typeof line === "string" ? line.split(" ") : line, cwd, expect };
 }
 
-const ENV = { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1" };
+/** A closed port stands for every service, so that no figure depends on one. */
+const SERVICES = ["SWAMP_CLUB_URL", "SWAMP_NPM_URL", "SWAMP_NPM_DOWNLOADS_URL", "SWAMP_OSV_URL"];
+const ENV = {
+  DENO_NO_UPDATE_CHECK: "1",
+  NO_COLOR: "1",
+  ...Object.fromEntries(SERVICES.map((name) => [name, "http://127.0.0.1:2"])),
+};
 
 export function timeOnce({ program, args, cwd, before, expect = "" }: Subject): number {
   before?.();
