@@ -7,6 +7,7 @@ import {
   type LogLevel,
   type Observer,
   reaches,
+  type ResolveEvent,
 } from "../../domain/common/log.ts";
 import { once } from "../../domain/common/values.ts";
 import type { Terminal } from "./terminal.ts";
@@ -23,6 +24,8 @@ export interface LogOptions {
  * settings, and until LogTape is loaded, which a command that has nothing to say never pays for.
  */
 export class ConsoleLog implements Observer {
+  /** Under `--json`, whether the events of auto-resolution are part of the result. */
+  eventsAreResults = false;
   #level: LogLevel | undefined;
   #held: LogEntry[] = [];
   #emit: ((entry: LogEntry) => void) | undefined;
@@ -52,6 +55,17 @@ export class ConsoleLog implements Observer {
 
   progress(text: string | undefined): void {
     if (reaches("info", this.level)) this.terminal.progress(text);
+  }
+
+  resolving(event: ResolveEvent): void {
+    const { status, type, extension, version } = event;
+    if (this.options.json && this.eventsAreResults) this.terminal.result(`${JSON.stringify(event)}\n`);
+    else if (this.options.json) this.terminal.say("stderr", `auto-resolve: ${JSON.stringify(event)}\n`);
+    else if (status === "installed" && reaches("info", this.level)) {
+      this.terminal.remark(
+        `${this.terminal.errorStyle.dim("auto-resolve:")} pulled ${extension}@${version} for ${type}\n`,
+      );
+    } else this.progress(status === "searching" ? `Looking for ${type} in the registry` : undefined);
   }
 
   /** Resolves once every entry so far is on the terminal. */

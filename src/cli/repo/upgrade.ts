@@ -1,6 +1,8 @@
 import { listed } from "../../domain/common/text.ts";
+import { installQuietly } from "../../libswamp/install/install_extensions.ts";
 import { upgradeRepository } from "../../libswamp/repo/upgrade_repository.ts";
 import { openHost } from "../../wiring/host.ts";
+import { openInstaller } from "../../wiring/installer.ts";
 import { defineBody } from "../kit/command.ts";
 import { blocks, facts, indent, lines, mark, nextStep, section } from "../view/layout.ts";
 import { droppedTools, skillFolders } from "./tool_facts.ts";
@@ -8,12 +10,16 @@ import { droppedTools, skillFolders } from "./tool_facts.ts";
 const MOST_FILES = 20;
 
 export default defineBody({
-  run: (call) =>
-    upgradeRepository(openHost(call.log), {
+  async run(call) {
+    const host = openHost(call.log);
+    const upgraded = await upgradeRepository(host, {
       path: call.args[0] || call.text("repo-dir") || Deno.env.get("SWAMP_REPO_DIR"),
       tools: call.list("tool"),
       includeGitignore: call.has("include-gitignore"),
-    }),
+    });
+    await call.interruptible(() => installQuietly(openInstaller(host, upgraded.path)));
+    return upgraded;
+  },
   render({ path, previousVersion, newVersion, tools, removedTools, skillsUpdated, changedFiles }, { style }, call) {
     const was = previousVersion && previousVersion !== newVersion ? ` (was ${previousVersion})` : "";
     const more = changedFiles.length - MOST_FILES;

@@ -33,6 +33,25 @@ export function formatLogLine({ level, category, text }: LogEntry, time: Date): 
   return `${time.toISOString()} [${TAGS[level]}] ${category.join(".")}: ${text}`;
 }
 
+/** A stage in pulling the extension of a type that is missing. */
+export interface ResolveEvent {
+  event: "auto_resolve";
+  status: "searching" | "installing" | "installed" | "failed";
+  type: string;
+  extension?: string;
+  version?: string;
+  modelsRegistered?: number;
+  collective?: string;
+  reason?:
+    | "not_found"
+    | "network_error"
+    | "collective_not_trusted"
+    | "local_source_failed"
+    | "already_installed"
+    | "truncated"
+    | "no_stable_version";
+}
+
 /** What the library has to tell besides its results. It never prints: a front end decides what to show. */
 export interface Observer {
   /** The lowest level that anyone wants to see. */
@@ -40,6 +59,7 @@ export interface Observer {
   log(entry: LogEntry): void;
   /** Says what slow work is going on; `undefined` when it is over. */
   progress(text: string | undefined): void;
+  resolving?(event: ResolveEvent): void;
 }
 
 export function warn(observer: Observer, text: string): void {

@@ -1,6 +1,6 @@
 import { relative } from "pathe";
 import { messageOf } from "../common/errors.ts";
-import { EXTENSION_LOG, type Observer } from "../common/log.ts";
+import { EXTENSION_LOG, type Observer, warn } from "../common/log.ts";
 import { oneLine } from "../common/text.ts";
 import type { Fields } from "../common/values.ts";
 import { inProcessType, type ModelCode, type Sourced, type TypePart } from "../models/in_process_type.ts";
@@ -19,6 +19,9 @@ export interface CatalogWarning {
   message: string;
 }
 
+/** Tries to install a type that is missing. If that does not succeed, it may give advice for the user. */
+export type Resolver = (kind: KindName, type: string) => Promise<string | undefined>;
+
 /** The types and reports of a repository: the built-in ones, and those of extension files by their priority. */
 export class Catalog {
   readonly warnings: CatalogWarning[] = [];
@@ -32,11 +35,12 @@ export class Catalog {
     private readonly builtIn: ModelCode[],
     private readonly observer: Observer,
     private readonly root: string,
+    private readonly resolve?: Resolver,
   ) {}
 
   /** A catalog that keeps each type and report as it first found it, for a run that asks again at every step. */
   keeping(): Catalog {
-    const catalog = new Catalog(this.loader, this.builtIn, this.observer, this.root);
+    const catalog = new Catalog(this.loader, this.builtIn, this.observer, this.root, this.resolve);
     catalog.#kept = new Map();
     return catalog;
   }
@@ -72,6 +76,15 @@ export class Catalog {
   /** The first of these normalised names that is a type, with all that other files add to it. */
   modelType(...names: string[]): Promise<ModelType | undefined> {
     return this.#keep(`type ${names}`, () => this.#findType(names));
+  }
+
+  /** As `modelType`, for a command that cannot go on without it, so one that is missing is pulled if it may be. */
+  async neededType(...names: string[]): Promise<{ type?: ModelType; advice?: string }> {
+    const type = await this.modelType(...names);
+    if (type || !this.#isResolvable(names[0])) return { type };
+    const advice = await this.resolve?.("model", names[0]);
+    // Not through what is kept, which may be another step's search from before the pull.
+    return { type: await this.#findType(names), advice };
   }
 
   report(name: string): Promise<Report | undefined> {
@@ -132,13 +145,21 @@ export class Catalog {
       .map(({ key, title = key, description = "" }) => ({ type: key, name: title, description }));
   }
 
-  /** The export that defines one of those. */
+  /** The export that defines one of those. One that is missing is pulled if it may be. */
   async providerType<Code>(kind: ProviderKind, type: string): Promise<Code | undefined> {
-    for (const effort of ["cached", "patient"] as const) {
-      const file = (await this.files(kind, effort)).find(({ summary }) => summary?.key === type);
-      if (file) return (await this.#open<Code>(file))?.code;
+    const find = async (effort: Effort): Promise<IndexedFile | undefined> =>
+      (await this.files(kind, effort)).find(({ summary }) => summary?.key === type);
+    let file = await find("cached") ?? await find("patient");
+    if (!file && this.#isResolvable(type)) {
+      const advice = await this.resolve?.(kind, type);
+      if (advice) warn(this.observer, `The ${kind} type ${type} is missing. ${advice}`);
+      file = await find("cached");
     }
-    return undefined;
+    return file && (await this.#open<Code>(file))?.code;
+  }
+
+  #isResolvable(type: string): boolean {
+    return Boolean(this.resolve) && /^@[a-z0-9_-]+\/./.test(type);
   }
 
   async #extend(base: Sourced<ModelCode>, files: IndexedFile[]): Promise<ModelType> {

@@ -17,6 +17,8 @@ export interface Summary {
   title?: string;
   description?: string;
   reports?: ReportInfo[];
+  /** Those that it adds to another file's type. */
+  methods?: string[];
 }
 
 interface ExportRule {
@@ -74,7 +76,10 @@ export const KINDS: Record<KindName, Kind> = {
       },
       extension: {
         problems: additionProblems,
-        summarize: ({ type }: { type: string }) => ({ key: normalizeType(type) }),
+        summarize: ({ type, methods }: { type: string; methods: Fields[] }) => ({
+          key: normalizeType(type),
+          methods: methods.flatMap(Object.keys),
+        }),
       },
     },
   },

@@ -14,9 +14,18 @@ export async function editYaml(text: string, changes: Fields, file: string): Pro
   const yaml = await import("yaml");
   const document = yaml.parseDocument(text.replaceAll("\r\n", "\n"), { merge: true, intAsBigInt: true });
   const apply = (path: Path, old: unknown, next: unknown): void => {
+    const list = document.getIn(path);
     if (next === undefined) document.deleteIn(path);
     else if (isFields(old) && isFields(next) && Object.keys(old).length && yaml.isMap(document.getIn(path))) {
       for (const key of Object.keys({ ...old, ...next })) apply([...path, key], own(old, key), own(next, key));
+    } else if (Array.isArray(old) && Array.isArray(next) && old.length && next.length && yaml.isSeq(list)) {
+      // Items that stay keep their nodes, and with them their comments.
+      const unused = new Map(list.items.map((node, index) => [node, canonicalJson(old[index])]));
+      list.items = next.map((item) => {
+        const [kept] = unused.entries().find(([, value]) => value === canonicalJson(item)) ?? [];
+        unused.delete(kept);
+        return kept ?? yaml.parseDocument(toYaml(item)).contents;
+      });
     } else if (old === undefined || canonicalJson(old) !== canonicalJson(next)) {
       const [replaced, node] = [document.getIn(path, true), yaml.parseDocument(toYaml(next)).contents];
       if (node && yaml.isScalar(replaced)) node.comment = replaced.comment;

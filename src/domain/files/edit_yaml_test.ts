@@ -13,6 +13,11 @@ Deno.test("an edit keeps comments, line ends and all that it does not change", a
     ["a:    [1,2]\n", { a: [1, 2] }, "a:    [1,2]\n"],
     ["a: 1 # why\n", { a: 2 }, "a: 2 # why\n"],
     ["# top\nid: 12345678901234567890123\nb: 1\n", { b: 2 }, "# top\nid: 12345678901234567890123\nb: 2\n"],
+    [
+      "l:\n  - a # one\n  - b\n  # three\n  - c\n",
+      { l: ["a", "c", "d"] },
+      "l:\n  - a # one\n  # three\n  - c\n  - d\n",
+    ],
     ["", { a: 1 }, "a: 1\n"],
   ];
   for (const [text, changes, edited] of cases) assert.equal(await editYaml(text, changes, "f"), edited);

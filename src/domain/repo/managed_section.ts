@@ -36,6 +36,12 @@ export function withMarkdownSection(text: string, body: string, file: string, fr
   return added + (replaced(text, markers, section, file) ?? top + section + eol + (rest && eol + rest));
 }
 
+/** As `withMarkdownSection`, but text without a section stays as it is. */
+export function withSectionRefreshed(text: string, body: string, file: string): string {
+  const hasOne = replaced(text, [`<!-- ${BEGIN} -->`, `<!-- ${END} -->`], "", file) !== undefined;
+  return hasOne ? withMarkdownSection(text, body, file) : text;
+}
+
 /** `undefined` if there is no section yet. A marker counts only on a line of its own, so prose may quote one. */
 function replaced(text: string, [begin, end]: Markers, section: string, file: string): string | undefined {
   const found = [...text.matchAll(new RegExp(String.raw`(?<=^[ \t]*)(?:${begin}|${end})(?=[ \t]*$)`, "gm"))];

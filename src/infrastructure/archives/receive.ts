@@ -18,7 +18,12 @@ const MANIFEST_ENTRY = `${ARCHIVE_ROOT}/${MANIFEST_FILE}`;
 export async function receiveArchive(bytes: AsyncIterable<Uint8Array>, observer: Observer): Promise<ReceivedArchive> {
   const home = Deno.makeTempDirSync({ prefix: "swamp-archive-" });
   const path = join(home, "archive.tar.gz");
-  const discard = (): void => Deno.removeSync(home, { recursive: true });
+  const discard = (): void => {
+    removeEventListener("unload", discard);
+    Deno.removeSync(home, { recursive: true });
+  };
+  // Ctrl-C ends the process without waiting for whoever holds this.
+  addEventListener("unload", discard);
   const hash = createHash("sha256");
   let size = 0;
   try {

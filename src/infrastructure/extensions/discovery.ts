@@ -5,7 +5,7 @@ import type { ExtensionFile } from "../../domain/extensions/loader.ts";
 import type { FileReader } from "../../domain/files/file_system.ts";
 import { isInside, walkFiles } from "../../domain/files/paths.ts";
 import { diskReader } from "../files/disk_reader.ts";
-import type { PulledExtension } from "./lockfile.ts";
+import { missingSources, type PulledExtension } from "./lockfile.ts";
 import { sourceFolders } from "./sources.ts";
 
 /** A file that may be an entry file, or a folder that could not be read. */
@@ -28,11 +28,6 @@ const LOOSE_SOURCE_DEPTH = 4;
 export async function discover(kind: Kind, { repository, localFolder, pulled, warn }: Places): Promise<Candidate[]> {
   if (kind.form === "document") return installedDocuments(kind, repository, pulled);
   const sources = await sourceFolders(repository, kind, warn);
-  for (const [name, { folder, files }] of pulled) {
-    if (!diskReader.kind(folder) && files.some((file) => isInside(folder, join(repository, file)))) {
-      warn(`${name}: its files are missing; restore them with swamp extension install`);
-    }
-  }
   const localRoot = isInside(repository, localFolder) ? repository : dirname(dirname(localFolder));
   const all = [
     ...search({ kind: kind.name, from: "local", folder: localFolder, root: localRoot }),
@@ -42,7 +37,9 @@ export async function discover(kind: Kind, { repository, localFolder, pulled, wa
     ),
   ];
   const seen = new Set<string>();
-  return all.filter(({ path }) => !seen.has(path) && seen.add(path));
+  const candidates = all.filter(({ path }) => !seen.has(path) && seen.add(path));
+  missingSources(repository, pulled, kind.folder, seen).forEach(warn);
+  return candidates;
 }
 
 /** A reader for which a folder that cannot be listed is empty. */

@@ -1,16 +1,19 @@
 // What `init` and `upgrade` both keep current.
 import { join, resolve } from "pathe";
+import { explain, SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
-import { own } from "../../domain/common/values.ts";
+import { once, own } from "../../domain/common/values.ts";
+import type { Site } from "../../domain/installing/installer.ts";
 import type { RepoConfig } from "../../domain/repo/config.ts";
 import { decodeProse, encodingOf } from "../../domain/repo/encoding.ts";
 import { instructions } from "../../domain/repo/instructions.ts";
-import { withIgnoreSection, withMarkdownSection } from "../../domain/repo/managed_section.ts";
+import { withIgnoreSection, withMarkdownSection, withSectionRefreshed } from "../../domain/repo/managed_section.ts";
 import { mergeSettings } from "../../domain/repo/merge_settings.ts";
 import { settingsOf } from "../../domain/repo/tool_settings.ts";
-import { placesOf, TOOLS } from "../../domain/repo/tools.ts";
+import { enrolledTools, placesOf, TOOLS } from "../../domain/repo/tools.ts";
 import { OWN_SKILLS } from "../../domain/skills/own_skills.ts";
 import { SKILL_FILE, summariseSkill } from "../../domain/skills/skill.ts";
+import { extensionFolders } from "../../domain/workspace/extension_folders.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
 import { installedSkills } from "./installed_skills.ts";
 import { type FileAction, Plan } from "./plan.ts";
@@ -75,11 +78,32 @@ function planGitignore({ observer }: Host, plan: Plan, tools: string[]): FileAct
 function planInstructions(host: Host, plan: Plan, tools: string[], config: RepoConfig): FileAction[] {
   const places = placesOf(tools);
   if (!places.length) return [];
-  const ours = Object.values(OWN_SKILLS).map((files) => summariseSkill(files[SKILL_FILE], SKILL_FILE));
-  const body = instructions(ours, installedSkills(host, plan.root, config));
+  const { root } = plan;
+  const body = sectionBody({ ...host, root, config, extensionFolder: extensionFolders(host, root, config) });
   return places.map(({ instructions: name, frontMatter }) =>
     plan.edit(name, (text, file) => withMarkdownSection(text, body, file, frontMatter), decodeProse)
   );
+}
+
+/** Brings the list of skills up to date in each instructions file that has our section. One that is broken is warned about. */
+export async function refreshInstructions(site: Site): Promise<void> {
+  const body = once(() => sectionBody(site));
+  const names = new Set(placesOf(enrolledTools(site.config)).map(({ instructions }) => instructions));
+  for (const name of [...names].filter((name) => site.files.kind(join(site.root, name)))) {
+    try {
+      const plan = new Plan(site, site.root);
+      plan.edit(name, (text, file) => withSectionRefreshed(text, body(), file), decodeProse);
+      await plan.apply();
+    } catch (error) {
+      if (!(error instanceof SwampError)) throw error;
+      warn(site.observer, `The list of skills is out of date: ${explain(error)} Then run swamp repo upgrade.`);
+    }
+  }
+}
+
+function sectionBody(site: Site): string {
+  const ours = Object.values(OWN_SKILLS).map((files) => summariseSkill(files[SKILL_FILE], SKILL_FILE));
+  return instructions(ours, installedSkills(site));
 }
 
 /** A plan for each skill's folder, so that any folder above may be a symlink, as with dotfiles kept in git. */
