@@ -1,4 +1,7 @@
-// The library: the use cases, and the two calls that join them to this machine.
+// The library: the use cases, and the calls that join them to this machine.
 export * from "./src/libswamp/mod.ts";
 export { openHost } from "./src/wiring/host.ts";
 export { openWorkspace } from "./src/wiring/workspace.ts";
+export { openInstaller } from "./src/wiring/installer.ts";
+export { openRegistry } from "./src/wiring/registry.ts";
+export { openPublishing } from "./src/wiring/publishing.ts";

@@ -11,7 +11,12 @@ Deno.test("a pull lays out, records and describes an extension; a second one nee
   await using shop = await startShop();
   const addition = `import { z } from "npm:zod@4"; export const extension = { type: "command/shell", methods: [{ ` +
     `twice: { description: "d", arguments: z.object({}), execute: () => new Deno.Command("true") } }] };`;
-  const files = { "models/m.ts": modelFile("@acme/notes"), "models/x.ts": addition, "bundles/m.js": "", "files/run": "" };
+  const files = {
+    "models/m.ts": modelFile("@acme/notes"),
+    "models/x.ts": addition,
+    "bundles/m.js": "",
+    "files/run": "",
+  };
   await shop.publish("@acme/notes", { ...files, "other/x": "" }, { binaries: ["./run"], include: ["m.ts"] });
   using box = shop.user({ [LOCKFILE]: '\ufeff{"@z/z": {"version": "1", "mine": 1}}\r\n' });
   const pulled = await box.pull("@acme/notes");
@@ -62,7 +67,10 @@ Deno.test("a failed pull changes nothing, whatever step fails", async () => {
   shop.intercept = undefined;
 
   box.write({ [`${LOCKFILE}.lock`]: "" });
-  assert.match((await box.fails("extension pull @acme/early --channel rc", { code: 75 })).error, /extensions\.json\.lock/);
+  assert.match(
+    (await box.fails("extension pull @acme/early --channel rc", { code: 75 })).error,
+    /extensions\.json\.lock/,
+  );
   Deno.removeSync(box.path(`${LOCKFILE}.lock`));
   assert.deepEqual(box.state, before);
 });
@@ -82,7 +90,9 @@ Deno.test("dependencies come pinned, from a pre-release or not at all, and no de
   const { merged } = await box.stream("extension rm @acme/pinned");
   assert.deepEqual([merged.dependencyWarning, merged.removed.filesDeleted], [["@acme/top"], 2]);
 
-  for (let n = 0; n <= 11; n++) await shop.publish(`@acme/d${n}`, undefined, { dependencies: n ? [`@acme/d${n - 1}`] : [] });
+  for (let n = 0; n <= 11; n++) {
+    await shop.publish(`@acme/d${n}`, undefined, { dependencies: n ? [`@acme/d${n - 1}`] : [] });
+  }
   assert.match((await box.fails("extension pull @acme/d11")).error, /depth is past the limit of 10/);
   await box.pull("@acme/d10");
 });
@@ -183,7 +193,9 @@ Deno.test("a lockfile cannot have the user's files deleted", async () => {
     );
     const { code, stderr } = await box.run(`extension ${command} --json`);
     assert.deepEqual([code, /Left alone.*README/.test(stderr)], [0, true], stderr);
-    for (const path of [...Object.keys(mine), "extensions/models/deep/m.md", LOCKFILE]) assert.ok(box.exists(path), path);
+    for (const path of [...Object.keys(mine), "extensions/models/deep/m.md", LOCKFILE]) {
+      assert.ok(box.exists(path), path);
+    }
   }
 });
 
@@ -216,6 +228,11 @@ Deno.test("update follows each channel, reports what it cannot reach, and goes o
   assert.deepEqual(box.files(`${HOME}/@acme/beta/files`), [`${HOME}/@acme/beta/files/b.md`]);
 
   shop.intercept = () => new Response("down", { status: 503 });
-  assert.deepEqual((await box.ok("extension update --check")).summary, { total: 3, upToDate: 0, updated: 0, failed: 3 });
+  assert.deepEqual((await box.ok("extension update --check")).summary, {
+    total: 3,
+    upToDate: 0,
+    updated: 0,
+    failed: 3,
+  });
   assert.deepEqual(await listed(), Array(3).fill("unknown_offline"));
 });

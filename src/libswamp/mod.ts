@@ -98,3 +98,20 @@ export {
 export { describeExtension, type ExtensionInfo } from "./listings/describe_extension.ts";
 export { type ExtensionSearch, searchExtensions } from "./listings/search_extensions.ts";
 export { suggestVersion, type VersionSuggestion } from "./listings/suggest_version.ts";
+export type { Installer } from "../domain/installing/installer.ts";
+export type { Access } from "../domain/registry/credentials.ts";
+export { autoResolve } from "./install/auto_resolve.ts";
+export { type Installation, installExtensions } from "./install/install_extensions.ts";
+export { type ListedExtension, listExtensions } from "./install/list_extensions.ts";
+export { type PulledExtension, pullExtension, type PullRequest } from "./install/pull_extension.ts";
+export { type RemovedExtension, removeExtension, type RemoveRequest } from "./install/remove_extension.ts";
+export { listSkills, showSkill } from "./install/show_skill.ts";
+export { addSource, type ListedSource, listSources, removeSource, type SourceChange } from "./install/sources.ts";
+export { distrustCollective, listTrust, type Trust, trustCollective, trustMembers } from "./install/trust.ts";
+export {
+  type Outdated,
+  outdatedExtensions,
+  updateExtensions,
+  type UpdateRequest,
+  type Updates,
+} from "./install/update_extensions.ts";

@@ -8,11 +8,11 @@ import { readCredentials } from "../domain/registry/credentials.ts";
 import { MARKER_FILE, toRepoConfig } from "../domain/repo/config.ts";
 import { extensionFolders } from "../domain/workspace/extension_folders.ts";
 import type { Host } from "../domain/workspace/workspace.ts";
-import { DiskExtensionLoader } from "../infrastructure/extensions/disk_loader.ts";
 import { pulledOf } from "../infrastructure/extensions/lockfile.ts";
 import { SafeWriter } from "../infrastructure/files/safe_writer.ts";
 import { DiskShelf } from "../infrastructure/installing/disk_shelf.ts";
 import { inspectSource } from "../infrastructure/installing/source_kinds.ts";
+import { openExecution } from "./execution.ts";
 
 /**
  * What installs extensions in the repository at `root`. It never opens the datastore.
@@ -29,7 +29,6 @@ export function openInstaller(host: Host, root: string): Installer {
     log: (entry) => void (entry.category !== EXTENSION_LOG && host.observer.log(entry)),
     progress: (text) => host.observer.progress(text),
   };
-  const site = { repository: root, version: host.version, observer, localFolder: extensionFolder };
   return {
     ...host,
     root,
@@ -44,7 +43,9 @@ export function openInstaller(host: Host, root: string): Installer {
     },
     lock: () => readLock(host.files, lockfile),
     index(kind, lock) {
-      const loader = new DiskExtensionLoader({ ...site, writer: new SafeWriter(root) });
+      // The loader of every other command, so that new code is first run under the same rules.
+      const site = { root, config, writer: new SafeWriter(root), extensionFolder };
+      const { loader } = openExecution({ ...host, observer }, site);
       return Object.assign(loader, { pulled: () => pulledOf(root, lock) }).index(kind, "cached");
     },
     inspectSource: (path) => inspectSource(root, path),

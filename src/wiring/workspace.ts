@@ -1,13 +1,12 @@
 import { join, resolve } from "pathe";
 import { SwampError } from "../domain/common/errors.ts";
-import { warn } from "../domain/common/log.ts";
-import { isFields, once } from "../domain/common/values.ts";
+import { once } from "../domain/common/values.ts";
 import { Catalog } from "../domain/extensions/catalog.ts";
 import { readDocument } from "../domain/files/parse.ts";
-import { isInside } from "../domain/files/paths.ts";
 import { shellModel } from "../domain/models/shell.ts";
+import { signedInAs } from "../domain/registry/credentials.ts";
 import { MARKER_FILE, type RepoConfig, toRepoConfig } from "../domain/repo/config.ts";
-import { userConfigFolder } from "../domain/workspace/user_folders.ts";
+import { extensionFolders } from "../domain/workspace/extension_folders.ts";
 import type { Host, Workspace } from "../domain/workspace/workspace.ts";
 import { SafeWriter } from "../infrastructure/files/safe_writer.ts";
 import { FileLocks } from "../infrastructure/locks/file_locks.ts";
@@ -30,10 +29,7 @@ export function openWorkspace(host: Host, root: string): Workspace {
   const config = toRepoConfig(readDocument(host.files, marker), marker);
   const store = datastoreRoot(root, config);
   const writer = new SafeWriter(root);
-  const extensionFolder = (kindFolder: string): string => {
-    const chosen = Deno.env.get(`SWAMP_${kindFolder.toUpperCase()}_DIR`) || config[`${kindFolder}Dir`];
-    return resolve(extensionsBase(host, root), chosen ?? `extensions/${kindFolder}`);
-  };
+  const extensionFolder = extensionFolders(host, root, config);
   const { loader, catalog, drivers } = openExecution(host, { root, config, writer, extensionFolder });
   const definitionFolders = {
     repository: root,
@@ -104,20 +100,6 @@ function datastoreRoot(root: string, { datastore }: RepoConfig): string {
   );
 }
 
-function extensionsBase(host: Host, root: string): string {
-  const given = Deno.env.get("SWAMP_EXTENSIONS_DIR");
-  if (!given) return root;
-  const base = resolve(host.cwd, given);
-  if (host.files.kind(base) === "folder" && !isInside(join(root, ".swamp"), base)) return base;
-  throw new SwampError(
-    "invalid_usage",
-    `SWAMP_EXTENSIONS_DIR must be an existing folder outside .swamp/, but is ${base}`,
-    {
-      hint: "Correct it or unset it.",
-    },
-  );
-}
-
 function lockTimeoutMs(): number {
   const given = Deno.env.get("SWAMP_LOCK_TIMEOUT_MS") || "60000";
   if (/^\d+$/.test(given) && Number(given) > 0) return Number(given);
@@ -128,17 +110,4 @@ function lockTimeoutMs(): number {
       hint: "Correct it or unset it.",
     },
   );
-}
-
-function signedInAs(host: Host): string {
-  const { files, observer } = host;
-  const folder = userConfigFolder(host);
-  try {
-    const auth = folder && !Deno.env.get("SWAMP_API_KEY") ? readDocument(files, join(folder, "auth.json")) : undefined;
-    return isFields(auth) && auth.apiKey && auth.username ? `user:${auth.username}` : "ghost";
-  } catch (error) {
-    if (!(error instanceof SwampError)) throw error;
-    warn(observer, `Running as nobody: ${error.message}`);
-    return "ghost";
-  }
 }

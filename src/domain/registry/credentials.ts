@@ -1,6 +1,7 @@
 // Which registry is meant, and with which key.
 import { join } from "pathe";
 import { SwampError } from "../common/errors.ts";
+import { warn } from "../common/log.ts";
 import { withoutNulls } from "../common/values.ts";
 import { readDocument } from "../files/parse.ts";
 import { checkValue, formatProblem } from "../schemas/json_schema.ts";
@@ -60,6 +61,18 @@ export function readCredentials(host: Surroundings): StoredCredentials | undefin
 /** The key in `SWAMP_API_KEY`, which takes the place of a stored one. */
 export function keyFromEnvironment({ env }: Pick<Host, "env">): string | undefined {
   return env().SWAMP_API_KEY?.trim() || undefined;
+}
+
+/** Who a run is recorded under: `user:NAME` by the stored credentials, else `ghost`. */
+export function signedInAs(host: Surroundings & Pick<Host, "observer">): string {
+  try {
+    const stored = keyFromEnvironment(host) ? undefined : readCredentials(host);
+    return stored?.apiKey && stored.username ? `user:${stored.username}` : "ghost";
+  } catch (error) {
+    if (!(error instanceof SwampError)) throw error;
+    warn(host.observer, `Running as nobody: ${error.message}`);
+    return "ghost";
+  }
 }
 
 /** The registry in `SWAMP_CLUB_URL`. */
