@@ -1,5 +1,6 @@
 import { join } from "pathe";
 import { encodeText } from "../../src/domain/common/text.ts";
+import { bundlingOf, WHOLE_PROGRAMS } from "../../src/infrastructure/extensions/whole_programs.ts";
 import { VERSION } from "../../src/wiring/version.ts";
 import type { Member } from "./archive.ts";
 import { compileEagerly } from "./eager.ts";
@@ -32,6 +33,7 @@ export async function bundleProgram(scratch: string): Promise<Member[]> {
   }
   // Apart from the others, so that it shares no chunk with them and loads nothing that it does not use.
   await run(Deno.execPath(), [...BUNDLE, "--minify", "--output", join(out, "hook.js"), join(PROJECT, HOOK)]);
+  await Promise.all(WHOLE_PROGRAMS.map((name) => run(Deno.execPath(), bundlingOf(name, out))));
   const version = await currentVersion();
   return Array.from(Deno.readDirSync(out), ({ name }) => name).sort()
     .map((name) => ({

@@ -1,4 +1,8 @@
+import { once } from "../domain/common/values.ts";
+import type { Drivers } from "../domain/drivers/drivers.ts";
+import { SANDBOX } from "../domain/drivers/selection.ts";
 import { Catalog } from "../domain/extensions/catalog.ts";
+import type { Confinement } from "../domain/extensions/confinement.ts";
 import { shellModel } from "../domain/models/shell.ts";
 import type { RepoConfig } from "../domain/repo/config.ts";
 import type { Host, Workspace } from "../domain/workspace/workspace.ts";
@@ -15,10 +19,31 @@ export interface ExecutionSite {
 /** A repository's types, and what runs their code. */
 export function openExecution(
   host: Host,
-  { root, writer, extensionFolder }: ExecutionSite,
+  { root, config, writer, extensionFolder }: ExecutionSite,
 ): Pick<Workspace, "catalog" | "drivers"> & { loader: DiskExtensionLoader } {
   const { version, observer } = host;
-  const loader = new DiskExtensionLoader({ repository: root, version, writer, observer, localFolder: extensionFolder });
+  const confined = config.defaultDriver === SANDBOX;
+  const sandboxes = once(async () =>
+    await (await import("./sandboxes.ts")).openSandboxes({ root, config, writer, observer, loader })
+  );
+  const loader: DiskExtensionLoader = new DiskExtensionLoader({
+    repository: root,
+    version,
+    writer,
+    observer,
+    localFolder: extensionFolder,
+    confined,
+    probeConfined: async (...args) => await (await sandboxes()).standing.probe(...args),
+  });
+  const standing: Confinement = {
+    type: async (...args) => await (await sandboxes()).standing.type(...args),
+    report: async (...args) => await (await sandboxes()).standing.report(...args),
+  };
+  const drivers: Drivers = {
+    builtIn: ["raw", "docker", SANDBOX],
+    jobs: once(async () => (await import("./jobs.ts")).openJobRunner(root, writer, host.redactor)),
+    sandbox: async (run) => (await sandboxes()).forRun(run),
+  };
   const catalog = new Catalog(loader, [shellModel(host.processes)], observer, root);
-  return { loader, catalog, drivers: { builtIn: ["raw"] } };
+  return { loader, catalog: confined ? catalog.confinedTo(standing) : catalog, drivers };
 }

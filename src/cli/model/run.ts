@@ -26,12 +26,14 @@ export default defineBody<RunResult>({
 });
 
 /** A model's name may be scoped like a type, so only a third word makes a run direct. */
-async function targetOf({ args: [first, method, name], path, workspace }: Call): Promise<RunTarget> {
+async function targetOf(call: Call): Promise<RunTarget> {
+  const { args: [first, method, name], path, workspace } = call;
   if (name !== undefined && !first.startsWith("@")) throw tooManyArguments(path, [name]);
   if (name !== undefined) return { type: first, name };
   const type = normalizeType(first);
   if (
-    first.startsWith("@") && !workspace.definitions.find(first) &&
+    // Looking for the type would load its code here.
+    call.text("driver") !== "sandbox" && first.startsWith("@") && !workspace.definitions.find(first) &&
     await workspace.catalog.modelType(type, type.slice(1))
   ) {
     throw new SwampError(

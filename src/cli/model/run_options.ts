@@ -27,10 +27,12 @@ export function runOptions(call: Call): Omit<RunRequest, "model" | "method"> {
     names: call.list(`skip-${what}`),
     labels: call.list(`skip-${what}-label`),
   });
+  const trace = ["traceparent", "tracestate"].filter((name) => call.text(name));
   return {
     lastEvaluated: call.has("last-evaluated"),
     tags: Object.fromEntries(call.list("tag").map((entry) => splitEntry(entry, "--tag"))),
     driver: call.text("driver"),
+    traceHeaders: trace.length ? Object.fromEntries(trace.map((name) => [name, call.text(name) ?? ""])) : undefined,
     skipChecks: skip("check"),
     reports: { skip: skip("report"), onlyNames: call.list("report"), onlyLabels: call.list("report-label") },
     signal: call.cancellation.watch(timeout(call)),

@@ -4,6 +4,11 @@ import type { FileReader } from "../files/file_system.ts";
 import { ancestors } from "../files/paths.ts";
 import type { CodeOrigin } from "../models/model_type.ts";
 
+/** The folder of the nearest manifest at or above the code's file. */
+export function manifestFolder(files: FileReader, { path, root }: CodeOrigin): string | undefined {
+  return ancestors(dirname(path), root).find((folder) => files.kind(join(folder, "manifest.yaml")) === "file");
+}
+
 /**
  * The absolute path of a file that an extension ships.
  * @throws SwampError if the code has no manifest, or the path leaves the extension or is missing.
@@ -12,9 +17,8 @@ export function extensionFile(files: FileReader, origin: CodeOrigin | undefined,
   if (typeof path !== "string" || !path || isAbsolute(path) || path.split(/[/\\]/).includes("..")) {
     throw new SwampError("validation_failed", `extensionFile takes a relative path without "..", got "${path}"`);
   }
-  const home = origin &&
-    ancestors(dirname(origin.path), origin.root).find((folder) => files.kind(join(folder, "manifest.yaml")) === "file");
-  if (!home) {
+  const home = origin && manifestFolder(files, origin);
+  if (!origin || !home) {
     throw new SwampError(
       "not_found",
       `extensionFile("${path}") needs a manifest.yaml at or above the extension's file`,

@@ -2,13 +2,13 @@ import { relative } from "pathe";
 import { messageOf } from "../common/errors.ts";
 import { EXTENSION_LOG, type Observer, warn } from "../common/log.ts";
 import { oneLine } from "../common/text.ts";
-import type { Fields } from "../common/values.ts";
 import { inProcessType, type ModelCode, type Sourced, type TypePart } from "../models/in_process_type.ts";
-import type { CodeOrigin, ModelType } from "../models/model_type.ts";
+import type { ModelType } from "../models/model_type.ts";
 import { BUILT_IN_REPORTS } from "../reports/built_in.ts";
 import type { Report, ReportInfo } from "../reports/report.ts";
-import { inlineReports, type KindName, type ProviderKind, reportInfo } from "./kinds.ts";
-import type { Effort, ExtensionLoader, IndexedFile } from "./loader.ts";
+import type { Assembly, Confinement } from "./confinement.ts";
+import { additionOf, inlineReports, type KindName, type ProviderKind, reportInfo } from "./kinds.ts";
+import { type Effort, type ExtensionLoader, type IndexedFile, originOf } from "./loader.ts";
 import { applyModelRules } from "./model_rules.ts";
 import { replacedByBroken, shadowByBroken } from "./shadows.ts";
 
@@ -25,9 +25,10 @@ export type Resolver = (kind: KindName, type: string) => Promise<string | undefi
 /** The types and reports of a repository: the built-in ones, and those of extension files by their priority. */
 export class Catalog {
   readonly warnings: CatalogWarning[] = [];
-  readonly #said = new Set<string>();
+  #said = new Set<string>();
   readonly #failures = new Map<string, string>();
   #kept?: Map<string, Promise<unknown>>;
+  #confinement?: Confinement;
 
   constructor(
     /** Absent outside a repository. */
@@ -40,8 +41,16 @@ export class Catalog {
 
   /** A catalog that keeps each type and report as it first found it, for a run that asks again at every step. */
   keeping(): Catalog {
-    const catalog = new Catalog(this.loader, this.builtIn, this.observer, this.root, this.resolve);
+    const catalog = this.confinedTo(this.#confinement);
     catalog.#kept = new Map();
+    return catalog;
+  }
+
+  /** A catalog that leaves the code of model files to the confinement; without one, it imports them itself. */
+  confinedTo(confinement: Confinement | undefined): Catalog {
+    const catalog = new Catalog(this.loader, this.builtIn, this.observer, this.root, this.resolve);
+    catalog.#confinement = confinement;
+    catalog.#said = this.#said;
     return catalog;
   }
 
@@ -52,7 +61,7 @@ export class Catalog {
 
   /** A kind's files, each failure warned about once. */
   async files(kind: KindName, effort: Effort): Promise<IndexedFile[]> {
-    const found = shadowByBroken(await this.loader?.index(kind, effort) ?? []);
+    const found = shadowByBroken(await this.loader?.index(kind, effort, Boolean(this.#confinement)) ?? []);
     const files = kind === "model" ? applyModelRules(found, this.builtIn.map(({ type }) => type)) : found;
     for (const file of files) {
       if (file.error) this.#fail(file, file.error);
@@ -87,6 +96,14 @@ export class Catalog {
     return { type: await this.#findType(names), advice };
   }
 
+  /** Whether the method is our own code, of a type that no file replaces. It imports nothing. */
+  async isBuiltIn(type: string, method: string): Promise<boolean> {
+    if (!this.builtIn.some((code) => code.type === type && Object.hasOwn(code.methods, method))) return false;
+    return !(await this.files("model", "cached")).some(({ summary }) =>
+      summary?.export === "model" && summary.key === type
+    );
+  }
+
   report(name: string): Promise<Report | undefined> {
     return this.#keep(`report ${name}`, () => this.#findReport(name));
   }
@@ -109,8 +126,8 @@ export class Catalog {
         const builtIn = this.builtIn.find(({ type }) => type === name && !replacedByBroken(files, type));
         if (!file && !builtIn) continue;
         if (file) this.#noteReplacement(file);
-        const base = file ? await this.#open<ModelCode>(file) : builtIn && { code: builtIn };
-        return base && await this.#extend(base, own.filter(({ summary }) => summary?.export === "extension"));
+        const additions = own.filter(({ summary }) => summary?.export === "extension");
+        return await this.#assemble(name, file ? undefined : builtIn, file ? [file, ...additions] : additions);
       }
     }
     return undefined;
@@ -130,6 +147,8 @@ export class Catalog {
         summary?.reports?.some((r) => r.name === name)
       );
       if (!file) continue;
+      const info = file.summary?.reports?.find((report) => report.name === name);
+      if (info && kind === "model" && this.#confinement) return await this.#confinement.report(file, info);
       const opened = await this.#open<Report & ModelCode>(file);
       const code = opened &&
         (kind === "report" ? opened.code : inlineReports(opened.code).find((r) => r.name === name));
@@ -162,28 +181,35 @@ export class Catalog {
     return Boolean(this.resolve) && /^@[a-z0-9_-]+\/./.test(type);
   }
 
-  async #extend(base: Sourced<ModelCode>, files: IndexedFile[]): Promise<ModelType> {
+  /** Unless the type is built in, the first file is its own. */
+  async #assemble(type: string, builtIn: ModelCode | undefined, files: IndexedFile[]): Promise<ModelType | undefined> {
+    const assembly: Assembly = {
+      onFailure: (file, reason) => this.#fail(file, reason),
+      onCollision: ({ what, name, origin }) =>
+        this.#note(origin?.path ?? "", "collision", `the ${what} "${name}" is ignored: ${type} already has one`),
+    };
+    const assembled = this.#confinement && files.length
+      ? await this.#confinement.type(builtIn, files, assembly)
+      : await this.#inProcess(builtIn, files, assembly);
+    const { loader } = this;
+    const loaded = files.filter(({ path }) => !this.#failures.has(path));
+    return assembled && loader && loaded.length ? { ...assembled, bundle: () => loader.standalone(loaded) } : assembled;
+  }
+
+  async #inProcess(builtIn: ModelCode | undefined, files: IndexedFile[], on: Assembly): Promise<ModelType | undefined> {
+    const base = builtIn ? { code: builtIn } : await this.#open<ModelCode>(files[0]);
+    if (!base) return undefined;
     const additions: Sourced<TypePart>[] = [];
-    for (const file of files) {
-      const opened = await this.#open<{ methods: Fields[]; checks?: Fields[] } & Pick<TypePart, "resources">>(file);
-      if (!opened) continue;
-      const { methods, checks = [], resources } = opened.code;
-      const code = { methods: Object.assign({}, ...methods), checks: Object.assign({}, ...checks), resources };
-      additions.push({ code, origin: opened.origin });
+    for (const file of files.slice(builtIn ? 0 : 1)) {
+      const opened = await this.#open(file);
+      if (opened) additions.push({ ...opened, code: additionOf(opened.code) });
     }
-    return inProcessType(base, additions, ({ what, name, origin }) => {
-      this.#note(
-        origin?.path ?? "",
-        "collision",
-        `the ${what} "${name}" is ignored: ${base.code.type} already has one`,
-      );
-    });
+    return inProcessType(base, additions, on.onCollision);
   }
 
   async #open<T>(file: IndexedFile): Promise<Required<Sourced<T>> | undefined> {
     try {
-      const origin: CodeOrigin = { path: file.path, root: file.root, pulled: file.pulled };
-      return { code: await this.loader?.load(file) as T, origin };
+      return { code: await this.loader?.load(file) as T, origin: originOf(file) };
     } catch (error) {
       this.#fail(file, messageOf(error));
       return undefined;

@@ -1,5 +1,5 @@
 import type { Fields } from "../common/values.ts";
-import type { ModelCode } from "../models/in_process_type.ts";
+import type { ModelCode, TypePart } from "../models/in_process_type.ts";
 import { normalizeType } from "../models/type_name.ts";
 import type { Report, ReportInfo } from "../reports/report.ts";
 import { additionProblems, modelProblems, problemsWith, providerSchema, REPORT, SKILL } from "./export_schemas.ts";
@@ -46,6 +46,12 @@ export function reportInfo({ name, description, scope, labels = [] }: ReportInfo
 /** The reports that a model defines in place, rather than by name. */
 export function inlineReports(model: ModelCode): Report[] {
   return (model.reports ?? []).filter((report): report is Report => typeof report !== "string");
+}
+
+/** What a valid `export const extension` adds to its type. */
+export function additionOf(extension: unknown): TypePart {
+  const { methods, checks = [], resources } = extension as { methods: Fields[]; checks?: Fields[] } & Fields;
+  return { methods: Object.assign({}, ...methods), checks: Object.assign({}, ...checks), resources } as TypePart;
 }
 
 function provider(name: ProviderKind, factory: string): Kind {
@@ -131,4 +137,15 @@ export function judge(kind: Kind, module: Fields): Verdict {
     return { problems: problems.map((problem) => `${name}${/^\S+: /.test(problem) ? "." : ": "}${problem}`) };
   }
   return { summary: { export: name, ...rule.summarize(module[name] as never) } };
+}
+
+/**
+ * The export that was indexed. The module is judged again, because it may be damaged, or come out differently in
+ * another environment. @throws if it no longer is what the summary says.
+ */
+export function validExport(kind: Kind, module: Fields, summary: Summary | undefined): unknown {
+  const verdict = judge(kind, module);
+  if ("problems" in verdict) throw new Error(verdict.problems.join("; "));
+  if (!summary || verdict.summary?.key !== summary.key) throw new Error(`it no longer defines ${summary?.key}`);
+  return module[summary.export];
 }

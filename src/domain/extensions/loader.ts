@@ -9,6 +9,10 @@ export interface ExtensionFile extends CodeOrigin {
   folder: string;
 }
 
+export function originOf({ path, root, pulled }: ExtensionFile): CodeOrigin {
+  return { path, root, pulled };
+}
+
 export type LoadState = "Indexed" | "BundleBuildFailed" | "ValidationFailed" | "EntryPointUnreadable";
 
 export interface IndexedFile extends ExtensionFile {
@@ -25,6 +29,8 @@ export interface IndexedFile extends ExtensionFile {
   bundlePath: string;
   /** Its code names `createCelEnvironment`, which is synchronous, so CEL must be loaded before it runs. */
   usesCel?: boolean;
+  /** Why no sandbox may load it: it imports a file from outside the extension, which the bundler has read for it. */
+  trespass?: string;
 }
 
 /**
@@ -38,10 +44,15 @@ export type Effort = "cached" | "retry" | "patient" | "fresh";
 
 /** Finds, builds and imports extension files. A broken file is a result, never a rejection. */
 export interface ExtensionLoader {
-  /** The kind's entry files as they are now, in order of priority. */
-  index(kind: KindName, effort: Effort): Promise<IndexedFile[]>;
+  /**
+   * The kind's entry files as they are now, in order of priority. With `confined`, and always where the sandbox is the
+   * default driver, a new model file is imported without the user's rights.
+   */
+  index(kind: KindName, effort: Effort, confined?: boolean): Promise<IndexedFile[]>;
   /** The valid export of a file that is `Indexed`. Rejects if importing it now fails or gives something else. */
   load(file: IndexedFile): Promise<unknown>;
+  /** One module that needs no other, whose `model` has the methods of all these files of one type. */
+  standalone(files: IndexedFile[]): Promise<Uint8Array>;
   /** The pulled extensions, by name, with the files that the lockfile lists for each. */
   pulled(): Map<string, { folder: string; version: string; files: string[] }>;
   /** Bundles under `.swamp/` that belong to none of these files. Absolute. */

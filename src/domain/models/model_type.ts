@@ -81,6 +81,8 @@ export interface ModelType {
   upgrade(from: string | undefined, globals: Fields): Promise<Fields>;
   check(name: string, context: CheckContext): Promise<unknown>;
   execute(method: string, args: unknown, context: MethodContext): Promise<unknown>;
+  /** The code that extensions give it, as one module that needs no other. It is built by the first call. */
+  bundle?(): Promise<Uint8Array>;
 }
 
 const KINDS_BY_NAME: Record<string, MethodKind> = {

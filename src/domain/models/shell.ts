@@ -41,7 +41,7 @@ const KEPT = { lifetime: "infinite", garbageCollection: 10 };
 const STDERR_LINES_IN_ERROR = 10;
 
 /** The built-in type `command/shell`. */
-export function shellModel(processes: Processes): ModelCode {
+export function shellModel(processes: Pick<Processes, "shell">): ModelCode {
   return {
     type: SHELL_TYPE,
     version: "2026.02.09.1",
@@ -57,7 +57,11 @@ export function shellModel(processes: Processes): ModelCode {
   };
 }
 
-async function execute(processes: Processes, args: ShellArguments, context: MethodContext): Promise<MethodResult> {
+async function execute(
+  processes: Pick<Processes, "shell">,
+  args: ShellArguments,
+  context: MethodContext,
+): Promise<MethodResult> {
   const started = new Date();
   const lines = { stdout: [] as string[], stderr: [] as string[] };
   const { exitCode, reason } = await processes.shell({

@@ -10,6 +10,7 @@ import type { ExtensionFile } from "../../domain/extensions/loader.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
+import { buildInspector } from "./build_traits.ts";
 import { describeBundleError } from "./bundle_errors.ts";
 import { bundleAll, type Bundled } from "./bundler.ts";
 import { BUILDS, type Outcome, publishedPath } from "./index_file.ts";
@@ -26,6 +27,8 @@ export interface BuildSite {
   runtime(): EmbeddedDenoRuntime;
   writer: SafeWriter;
   observer: Observer;
+  /** Stands in for `probeAll`, to import the bundles without the user's rights. */
+  probeConfined?(bundles: string[], onFinding?: () => void): Promise<Finding[]>;
   /** Notes the state of files, before they are read to be bundled. */
   onInputs(paths: string[]): Promise<void>;
 }
@@ -63,10 +66,10 @@ async function probeAgain(requests: BuildRequest[], site: BuildSite): Promise<Ma
     const { earlier } = request;
     return earlier?.outcome.bundle ? { request, earlier, path: join(site.cache, earlier.outcome.bundle) } : [];
   });
-  const findings = await probeAll(site.runtime(), site.kind.name, known.map(({ path }) => path));
+  const findings = await probe(known.map(({ path, earlier }) => ({ ...earlier.outcome, path })), site);
   return new Map(known.flatMap(({ request, earlier }, index) => {
-    const { bundle, usesCel, error } = earlier.outcome;
-    const outcome = { ...outcomeOf(findings[index], earlier.inputs, site), bundle, usesCel };
+    const { bundle, usesCel, trespass, error } = earlier.outcome;
+    const outcome = { ...outcomeOf(findings[index], earlier.inputs, site), bundle, usesCel, trespass };
     return outcome.summary || outcome.error === error ? [[request, { ...earlier, outcome }]] : [];
   }));
 }
@@ -78,12 +81,12 @@ async function buildAfresh(requests: BuildRequest[], site: BuildSite): Promise<B
   await fallBackOnShipped(requests, bundled, site);
 
   let done = 0;
-  const outputs = bundled.flatMap(({ output }) => output ?? []);
-  const findings = await probeAll(site.runtime(), site.kind.name, outputs, () => {
-    site.observer.progress(`Loading ${what}: ${++done} done`);
-  });
-  const found = new Map(outputs.map((output, index) => [output, findings[index]]));
-  const mentionsCel = celFinder();
+  const inspect = buildInspector(site.repository);
+  const outputs = bundled.flatMap(({ output: path, base = "" }, index) =>
+    path ? { path, ...inspect(path, base, requests[index].file) } : []
+  );
+  const findings = await probe(outputs, site, () => site.observer.progress(`Loading ${what}: ${++done} done`));
+  const found = new Map(outputs.map(({ path, ...traits }, index) => [path, { finding: findings[index], traits }]));
   return bundled.map(({ inputs, patterns, output, errors }, index) => {
     if (!output) {
       const passing = errors.every(({ lasting }) => lasting) ? undefined : { at: Date.now(), hung: false };
@@ -91,9 +94,21 @@ async function buildAfresh(requests: BuildRequest[], site: BuildSite): Promise<B
       return { inputs, patterns, outcome: { state: "BundleBuildFailed", error, passing } };
     }
     publish(requests[index].file, output, site);
-    const built = { bundle: relative(site.cache, output), usesCel: mentionsCel(output) || undefined };
-    return { inputs, patterns, outcome: { ...outcomeOf(found.get(output) ?? {}, inputs, site), ...built } };
+    const { finding = {}, traits } = found.get(output) ?? {};
+    const outcome = { ...outcomeOf(finding, inputs, site), bundle: relative(site.cache, output), ...traits };
+    return { inputs, patterns, outcome };
   });
+}
+
+async function probe(
+  bundles: { path: string; trespass?: string }[],
+  { probeConfined, runtime, kind }: BuildSite,
+  onFinding?: () => void,
+): Promise<Finding[]> {
+  if (!probeConfined) return await probeAll(runtime(), kind.name, bundles.map(({ path }) => path), onFinding);
+  const findings = await probeConfined(bundles.flatMap(({ path, trespass }) => trespass ? [] : path), onFinding);
+  let next = 0;
+  return bundles.map(({ trespass }) => trespass ? { thrown: trespass } : findings[next++]);
 }
 
 async function bundleByProject(requests: BuildRequest[], site: BuildSite): Promise<Bundled[]> {
@@ -152,6 +167,7 @@ async function fallBackOnShipped(requests: BuildRequest[], bundled: Bundled[], s
     bundled[index] = {
       inputs: [...inputs, ...retried[at].inputs],
       output: retried[at].output,
+      base: retried[at].base,
       errors: [...errors, advice],
     };
   });
@@ -164,13 +180,14 @@ function publish(file: ExtensionFile, output: string, { cache, repository, write
   writer.write(path, `export * from ${JSON.stringify(relative(dirname(path), output))};\n`, { cache: true });
 }
 
-function outcomeOf(finding: Finding, inputs: string[], { repository }: BuildSite): Outcome {
+function outcomeOf(finding: Finding, inputs: string[], { repository, probeConfined }: BuildSite): Outcome {
   if ("problems" in finding) return { state: "ValidationFailed", error: finding.problems.join("; ") };
   if (!("thrown" in finding)) return { state: "Indexed", summary: finding.summary };
   const frames = Array.from((finding.stack ?? "").matchAll(/(file:\/\/\/.*?):\d+:\d+/g));
   const frame = frames.find(([, url]) => inputs.some((path) => [fileUrl(path), `file://${path}`].includes(url)));
   const error = shortened(finding.thrown + (frame ? ` (at ${frame[0]})` : ""), repository);
-  return { state: "BundleBuildFailed", error, passing: { at: Date.now(), hung: finding.hung ?? false } };
+  const passing = { at: Date.now(), hung: finding.hung ?? false, confined: probeConfined && true };
+  return { state: "BundleBuildFailed", error, passing };
 }
 
 function shortened(text: string, repository: string): string {
@@ -178,20 +195,6 @@ function shortened(text: string, repository: string): string {
     (rest, prefix) => rest.replaceAll(`${prefix}/`, ""),
     text,
   );
-}
-
-/** Tells whether a built module, or a part that it imports, names `createCelEnvironment`. */
-function celFinder(): (output: string) => boolean {
-  const read = memoize((path: string) => {
-    const text = Deno.readTextFileSync(path);
-    const parts = Array.from(text.matchAll(/"\.\/([^"/]+-[A-Z0-9]{8}\.js)"/g), ([, name]) => join(dirname(path), name));
-    return { mentions: text.includes("createCelEnvironment"), parts: parts.filter((part) => diskReader.kind(part)) };
-  });
-  return (output) => {
-    const paths = new Set([output]);
-    for (const path of paths) read(path).parts.forEach((part) => paths.add(part));
-    return [...paths].some((path) => read(path).mentions);
-  };
 }
 
 function readFrontMatter({ path }: ExtensionFile, site: BuildSite): Built {

@@ -18,6 +18,8 @@ export interface Bundled {
   patterns?: Pattern[];
   /** The built module, if there were no errors. */
   output?: string;
+  /** The folder from which the output's comments name its sources. */
+  base?: string;
   errors: BundleError[];
 }
 
@@ -96,7 +98,9 @@ async function build(tasks: Task[], job: Workbench, isFirstTry = false): Promise
   const result = await job.scratch.bundle(...flags, "--outdir", folder, ...tasks.map(({ wrapper }) => wrapper));
   if (result.ok) {
     if (!job.whole) placeCommonJs(folder, job.scratch.folder);
-    return tasks.forEach((task) => task.output = join(folder, task.wrapper));
+    return tasks.forEach((task) =>
+      Object.assign(task, { output: join(folder, task.wrapper), base: job.scratch.folder })
+    );
   }
 
   await Deno.remove(folder, { recursive: true });

@@ -4,11 +4,12 @@ import { debug, EXTENSION_LOG, type Observer } from "../../domain/common/log.ts"
 import { within } from "../../domain/common/timers.ts";
 import { type Fields, once } from "../../domain/common/values.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
-import { judge, type Kind, type KindName, KINDS } from "../../domain/extensions/kinds.ts";
+import { type Kind, type KindName, KINDS, validExport } from "../../domain/extensions/kinds.ts";
 import type { Effort, ExtensionLoader, IndexedFile } from "../../domain/extensions/loader.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
+import type { BuildSite } from "./builder.ts";
 import { discover } from "./discovery.ts";
 import { BUILDS, publishedPath } from "./index_file.ts";
 import { type PulledExtension, readPulled } from "./lockfile.ts";
@@ -24,6 +25,9 @@ export interface LoaderSite {
   observer: Observer;
   /** The absolute folder of the repository's own files of a kind. */
   localFolder(kindFolder: string): string;
+  /** Whether model files are always indexed by way of `probeConfined`. */
+  confined: boolean;
+  probeConfined: NonNullable<BuildSite["probeConfined"]>;
 }
 
 /** How long any command trusts a failure that may pass by itself. */
@@ -37,12 +41,16 @@ export class DiskExtensionLoader implements ExtensionLoader {
   readonly #startedAt = Date.now();
   readonly #turns = new Map<KindName, Promise<unknown>>();
   readonly #said = new Set<string>();
+  /** The builds that have taken the place of damaged ones. */
+  readonly #rebuilt = new Map<string, string>();
+  readonly #standalone = new Map<string, Promise<Uint8Array>>();
 
   constructor(private readonly site: LoaderSite) {}
 
-  index(kind: KindName, effort: Effort): Promise<IndexedFile[]> {
-    return this.#inTurn(kind, (_path, { passing }) => {
+  index(kind: KindName, effort: Effort, confined = false): Promise<IndexedFile[]> {
+    return this.#inTurn(kind, confined, (_path, { passing }) => {
       if (effort === "fresh") return "rebuild";
+      if (passing?.confined && !confined && !this.site.confined) return "retry";
       if (!passing || passing.at >= this.#startedAt) return false;
       const due = passing.hung
         ? effort === "patient"
@@ -56,12 +64,30 @@ export class DiskExtensionLoader implements ExtensionLoader {
       return await this.#import(file);
     } catch (error) {
       // The cache may have been deleted or damaged. If the fault is the file's own, the new build will say so.
-      debug(this.site.observer, `Rebuilding ${file.path}, whose bundle failed: ${messageOf(error)}`);
-      const files = await this.#inTurn(file.kind, (path) => path === file.path && "rebuild");
-      const rebuilt = files.find(({ path }) => path === file.path);
-      if (rebuilt?.state !== "Indexed") throw rebuilt?.error ? new Error(rebuilt.error) : error;
-      return await this.#import({ ...rebuilt, summary: file.summary });
+      return await this.#import(await this.rebuild(file, messageOf(error), false));
     }
+  }
+
+  /** Builds again a file whose bundle has failed for this reason. Rejects if that does not mend it. */
+  async rebuild(file: IndexedFile, reason: string, confined: boolean): Promise<IndexedFile> {
+    debug(this.site.observer, `Rebuilding ${file.path}, whose bundle failed: ${reason}`);
+    const files = await this.#inTurn(file.kind, confined, (path) => path === file.path && "rebuild");
+    const rebuilt = files.find(({ path }) => path === file.path);
+    if (rebuilt?.state !== "Indexed") throw new Error(rebuilt?.error ?? reason);
+    this.#rebuilt.set(file.bundlePath, rebuilt.bundlePath);
+    return { ...rebuilt, summary: file.summary };
+  }
+
+  standalone(files: IndexedFile[]): Promise<Uint8Array> {
+    const builds = files.map((file) => ({
+      ...file,
+      bundlePath: this.#rebuilt.get(file.bundlePath) ?? file.bundlePath,
+    }));
+    const key = builds.map(({ bundlePath }) => bundlePath).join();
+    const bundle = this.#standalone.get(key) ?? import("./standalone.ts")
+      .then(({ standaloneBundle }) => standaloneBundle(builds, { ...this.site, runtime: this.#runtime() }));
+    this.#standalone.set(key, bundle);
+    return bundle;
   }
 
   pulled(): Map<string, PulledExtension> {
@@ -89,26 +115,22 @@ export class DiskExtensionLoader implements ExtensionLoader {
     return this.#runtime().path;
   }
 
-  /** The module is judged again, because it may be damaged, or come out differently in another environment. */
   async #import({ kind, summary, bundlePath, usesCel }: IndexedFile): Promise<unknown> {
     await Promise.all([provideZod(), usesCel && loadCel()]);
     const module = await within<Fields>(IMPORT_LIMIT_MS, import(fileUrl(bundlePath)));
     if (!module) throw new Error(`its import did not finish within ${IMPORT_LIMIT_MS / 1000} s`);
-    const verdict = judge(KINDS[kind], module);
-    if ("problems" in verdict) throw new Error(verdict.problems.join("; "));
-    if (!summary || verdict.summary?.key !== summary.key) throw new Error(`it no longer defines ${summary?.key}`);
-    return module[summary.export];
+    return validExport(KINDS[kind], module, summary);
   }
 
   /** Kinds are refreshed side by side, but each by one caller at a time, so that no file is built twice. */
-  #inTurn(kind: KindName, redo: Redo): Promise<IndexedFile[]> {
-    const refresh = (): Promise<IndexedFile[]> => this.#refresh(KINDS[kind], redo);
+  #inTurn(kind: KindName, confined: boolean, redo: Redo): Promise<IndexedFile[]> {
+    const refresh = (): Promise<IndexedFile[]> => this.#refresh(KINDS[kind], confined || this.site.confined, redo);
     const turn = this.#turns.get(kind)?.then(refresh, refresh) ?? refresh();
     this.#turns.set(kind, turn);
     return turn;
   }
 
-  async #refresh(kind: Kind, redo: Redo): Promise<IndexedFile[]> {
+  async #refresh(kind: Kind, confined: boolean, redo: Redo): Promise<IndexedFile[]> {
     const { repository, localFolder } = this.site;
     const places = { repository, localFolder: localFolder(kind.folder), pulled: this.pulled() };
     const candidates = await discover(kind, { ...places, warn: (text) => this.#warn(text) });
@@ -118,6 +140,7 @@ export class DiskExtensionLoader implements ExtensionLoader {
       kind,
       cache: this.#cache(kind),
       runtime: this.#runtime,
+      probeConfined: confined && kind.name === "model" ? this.site.probeConfined : undefined,
     });
   }
 

@@ -17,8 +17,9 @@ export interface Outcome {
   /** Relative to the kind's cache. */
   bundle?: string;
   usesCel?: boolean;
-  /** For a failure that may pass by itself: when it happened, and whether the file hung. */
-  passing?: { at: number; hung: boolean };
+  trespass?: string;
+  /** For a failure that may pass by itself: when it happened, whether the file hung, and whether in a sandbox. */
+  passing?: { at: number; hung: boolean; confined?: boolean };
 }
 
 export interface IndexEntry extends Outcome {

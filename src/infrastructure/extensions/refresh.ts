@@ -110,7 +110,10 @@ async function build(
 }
 
 function indexed({ kind, from, folder, root, pulled, path }: Candidate, entry: IndexEntry, cache: string): IndexedFile {
-  const { state, summary, error, lost, fingerprint, bundle, usesCel } = entry;
+  const { state, summary, error, lost, fingerprint, bundle, usesCel, trespass } = entry;
   const bundlePath = bundle ? `${cache}/${bundle}` : "";
-  return { kind, from, folder, root, pulled, path, state, summary, error, lost, fingerprint, bundlePath, usesCel };
+  // deno-fmt-ignore
+  return {
+    kind, from, folder, root, pulled, path, state, summary, error, lost, fingerprint, bundlePath, usesCel, trespass,
+  };
 }

@@ -19,17 +19,20 @@ const CANCELLED = "it was cancelled";
 /** Deno forks this whole process to detach a child, which takes several times as long as going by way of this program. */
 const setsid = once(() => ["/usr/bin/setsid", "/bin/setsid"].filter((path) => diskReader.kind(path)).slice(0, 1));
 
+/** Starts a program whose output is piped, as the leader of a process group, which can be ended as a whole. */
+export function spawnLeader(path: string, options: Deno.CommandOptions): Deno.ChildProcess {
+  const [program, ...args] = [...setsid(), path, ...options.args ?? []];
+  return new Deno.Command(program, { ...options, args, detached: !setsid().length, stdout: "piped", stderr: "piped" })
+    .spawn();
+}
+
 export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   const { script, cwd, env, timeoutMs } = command;
   if (command.signal.aborted) return { exitCode: -1, reason: CANCELLED };
   let child: Deno.ChildProcess;
   try {
     if (cwd && diskReader.kind(cwd) !== "folder") return { exitCode: -1, reason: `workingDir ${cwd} is not a folder` };
-    // It leads a process group of its own, which can be ended as a whole.
-    const [program, ...args] = [...setsid(), "/bin/sh", "-c", script];
-    const streams = { stdin: "null", stdout: "piped", stderr: "piped" } as const;
-    child = new Deno.Command(program, { args, cwd: cwd || undefined, env, detached: !setsid().length, ...streams })
-      .spawn();
+    child = spawnLeader("/bin/sh", { args: ["-c", script], cwd: cwd || undefined, env, stdin: "null" });
   } catch (error) {
     return { exitCode: -1, reason: `it could not start: ${messageOf(error)}` };
   }
@@ -64,6 +67,7 @@ interface Jobs {
 export function pump(
   stream: ReadableStream<Uint8Array>,
   onLine: (line: string) => void,
+  admits: (chunk: Uint8Array) => boolean = () => true,
 ): (jobs?: Jobs) => Promise<void> {
   const reader = stream.getReader();
   const lines = new LineSplitter(onLine);
@@ -71,7 +75,7 @@ export function pump(
   const ended = (async () => {
     for (let next = await reader.read(); !next.done; next = await reader.read()) {
       chunks++;
-      lines.push(next.value);
+      if (admits(next.value)) lines.push(next.value);
     }
     return true;
   })();
@@ -93,7 +97,7 @@ export function pump(
 }
 
 /** Ends the command's process group, and those that its descendants have made, as `timeout` and `setsid` do. */
-async function endGroup(leader: number): Promise<void> {
+export async function endGroup(leader: number): Promise<void> {
   // Just after its start it is still in our group, and has started nothing.
   if (processRows(leader).some(({ group }) => group !== leader)) signal(leader, "SIGKILL");
   const groups = new Set([leader, ...descendants(leader, processRows()).map(({ group }) => group)]);

@@ -23,13 +23,20 @@ import { type SensitiveField, sensitiveFields } from "./sensitive_output.ts";
 /** A method that writes thousands of items that do not fit needs telling only so often. */
 const MOST_MISMATCH_WARNINGS = 10;
 
-const OVERRIDES = record({}, {
+export const OVERRIDES: JsonSchema = record({}, {
   lifetime: LIFETIME,
   garbageCollection: GARBAGE_COLLECTION,
   tags: MAPPING,
   contentType: FILLED_TEXT,
   streaming: BOOLEAN,
 });
+
+const UNDECLARED: ResourceSpec & FileSpec = {
+  lifetime: "infinite",
+  garbageCollection: 10,
+  contentType: "application/octet-stream",
+  schema: { json: {}, fields: {}, others: "open", sensitive: [] },
+};
 
 export function toHandle(stored: DataMetadata, attributes?: Fields): DataHandle {
   const { id: dataId, name, version, size = 0, tags, contentType, lifetime, garbageCollection, streaming } = stored;
@@ -62,7 +69,12 @@ export class RunData {
   #lastPut: Promise<unknown> | undefined;
   #over = false;
 
-  constructor(private readonly workspace: ContextPorts, private readonly call: Call) {}
+  /** With `takesAnySpec`, one that the type does not declare is no error: drivers invent their own. */
+  constructor(
+    private readonly workspace: ContextPorts,
+    private readonly call: Call,
+    private readonly takesAnySpec = false,
+  ) {}
 
   writeResource(specName: string, name: string, data: object, overrides?: ResourceOverrides): Promise<DataHandle> {
     return this.#track(async () => {
@@ -90,7 +102,9 @@ export class RunData {
       );
       const [stored, fit] = await Promise.all([
         store.write(definition, entry, content),
-        type.validate({ resource: specName }, data, false),
+        Object.hasOwn(type.description.resources, specName)
+          ? type.validate({ resource: specName }, data, false)
+          : { ok: true } as const,
       ]);
       if (!fit.ok) this.#noteMismatch(specName, name, fit.problems.map(formatProblem));
       return this.#keep(toHandle(stored, attributes ?? {}));
@@ -166,7 +180,7 @@ export class RunData {
   }
 
   #spec<T>(kind: string, specs: Record<string, T>, specName: string): T {
-    const spec = own(specs, specName);
+    const spec = own(specs, specName) ?? (this.takesAnySpec ? UNDECLARED as T : undefined);
     if (spec) return spec;
     const { type } = this.call.type.description;
     throw new SwampError(

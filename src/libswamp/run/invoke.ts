@@ -25,13 +25,14 @@ export async function invoke(
   args: unknown,
   runModel: MethodContext["runModel"],
 ): Promise<Outcome> {
-  const { type, method } = run;
+  const { type, method, driver } = run;
   const staged = method.rollbackOnFailure ? new HeldData(workspace.data, () => true) : undefined;
   const view = { ...workspace, data: staged ?? workspace.data };
-  const writes = new RunData(view, call);
+  const writes = new RunData(view, call, driver.execute !== undefined);
   try {
     const context = methodContext(view, call, { origin: method.origin, writes, runModel });
     const handles = await untilAborted(call.signal, async () => {
+      if (driver.execute) return await driver.execute({ workspace: view, call, method, args, context, writes });
       const result = await type.execute(method.name, args, context);
       await writes.settle();
       return await chosenHandles(result) ?? byKind(writes.written);

@@ -1,5 +1,4 @@
 // From a stored definition to the arguments of one run. What fails here leaves no record of a run.
-import { SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import { listed } from "../../domain/common/text.ts";
 import { canonicalJson, type Fields, mapValues, own } from "../../domain/common/values.ts";
@@ -14,6 +13,7 @@ import { assertNoLiteralSecrets, collectSecrets } from "../../domain/models/sens
 import { SHELL_TYPE } from "../../domain/models/shell.ts";
 import { isBehind } from "../../domain/models/type_version.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import type { OpenDriver } from "../drivers/open_driver.ts";
 import { environmentUses } from "../expressions/evaluate_definition.ts";
 import { requireType } from "../lookup/find_type.ts";
 import { evaluateAndSave, lastEvaluated, sensitiveInputs } from "./evaluate_for_run.ts";
@@ -25,6 +25,7 @@ import { scriptWithSecrets, type SecretScript } from "./script_secrets.ts";
 export interface Prepared {
   type: ModelType;
   method: MethodInfo;
+  driver: OpenDriver;
   /** As written. */
   source: Definition;
   /** Evaluated. */
@@ -41,21 +42,19 @@ export interface Prepared {
   unresolved: Record<string, string>;
 }
 
-const DRIVERS = ["raw"];
-
 /** With `byCode`, the inputs come from another method: they may name global arguments, and their text is inert. */
 export async function prepare(
   workspace: Workspace,
   stored: StoredDefinition,
   request: RunRequest,
-  byCode: boolean,
+  { byCode, driver }: { byCode: boolean; driver: OpenDriver },
 ): Promise<Prepared> {
-  const type = await requireType(workspace.catalog, stored.definition.type);
+  const type = await (driver.type?.() ?? requireType(workspace.catalog, stored.definition.type));
   const method = methodOf(type.description, request.method);
-  assertKnownDriver(request.driver ?? stored.definition.driver ?? workspace.config.defaultDriver);
+  driver.admit?.(type, method);
 
   const { inputs: given = {}, step } = request;
-  await step?.validate(stored.definition, type.description);
+  await step?.validate(stored.definition, type.description, workspace.catalog);
   const { own: overrides, globals } = sortInputs(type.description, method, request, {
     declared: stored.definition.inputs,
     byCode,
@@ -98,10 +97,11 @@ export async function prepare(
       const reason = evaluated.failures.get(source);
       return [path[1], `\${{ ${source} }}${reason ? ` (${reason})` : ""}`];
     });
-  const isScript = definition.type === SHELL_TYPE && method.name === "execute";
+  const isScript = definition.type === SHELL_TYPE && method.name === "execute" && !driver.takesPlainSecrets?.(method);
   return {
     type,
     method,
+    driver,
     source,
     definition,
     shown: pending.value,
@@ -141,13 +141,6 @@ function overlaid(
     },
     deferred,
   };
-}
-
-function assertKnownDriver(driver = DRIVERS[0]): void {
-  if (DRIVERS.includes(driver)) return;
-  throw new SwampError("validation_failed", `Unknown driver "${driver}". Known: ${listed(DRIVERS)}`, {
-    hint: "To run the method in this process, add --driver raw.",
-  });
 }
 
 /** Upgrades come before evaluation, so that expressions stay expressions in the file. */

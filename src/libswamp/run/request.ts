@@ -2,8 +2,10 @@ import type { LogEntry } from "../../domain/common/log.ts";
 import type { Fields } from "../../domain/common/values.ts";
 import type { Owner, Tags } from "../../domain/data/metadata.ts";
 import type { Retention } from "../../domain/data/retention.ts";
+import type { DriverLevel } from "../../domain/drivers/selection.ts";
 import type { Scope } from "../../domain/expressions/evaluate.ts";
 import type { Inert, Templated } from "../../domain/expressions/template.ts";
+import type { Catalog } from "../../domain/extensions/catalog.ts";
 import type { SkipFlags } from "../../domain/models/checks.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import type { TypeDescription } from "../../domain/models/model_type.ts";
@@ -26,7 +28,10 @@ export interface RunRequest {
   lastEvaluated?: boolean;
   /** Added to all the data that the method writes. */
   tags?: Tags;
+  /** Beats the driver that any file names. */
   driver?: string;
+  /** Only handed to the driver. */
+  traceHeaders?: Record<string, string>;
   skipChecks?: SkipFlags;
   /** With `skip.all`, no report runs, required or not. */
   reports?: ReportFlags;
@@ -56,8 +61,16 @@ export interface StepSetting {
   overrides?: Record<string, Partial<Retention> & { tags?: Tags; suffix: string }>;
   /** Keeps apart the reports for the elements of a `forEach`. */
   variant?: string;
-  /** Rejects if the definition is not to be run. */
-  validate(definition: Definition, type: TypeDescription): Promise<void>;
+  /** The step's, the job's and the workflow's. */
+  drivers: TemplatedLevel[];
+  /** Rejects if the definition is not to be run. It looks for other types in this catalog. */
+  validate(definition: Definition, type: TypeDescription, catalog: Catalog): Promise<void>;
+}
+
+/** With what the expressions in its config need. The marks begin with `driverConfig`. */
+export interface TemplatedLevel extends DriverLevel {
+  inert?: Inert;
+  scope?: Scope;
 }
 
 export interface Arguments {

@@ -13,6 +13,7 @@ import { type FinishedRun, recordedRun } from "./recorded_run.ts";
 import type { Caller, DataArtifact, RunRequest, RunResult } from "./request.ts";
 import { assertMayCall, assertNoCycle, assertWithinLimits, targetOf } from "./run_model.ts";
 import { locate } from "./target.ts";
+import { withDriver } from "./with_driver.ts";
 
 /**
  * Runs a method of a model. By the time that it resolves or rejects, all that the run wrote is on disk.
@@ -58,14 +59,18 @@ async function runLocked(
   request: RunRequest,
   above?: { caller: Caller; run: Prepared },
 ): Promise<FinishedRun> {
-  const run = await prepare(workspace, reloadModel(workspace, located.definition), request, above !== undefined);
-  assertMayCall(workspace.files, above?.run.method.origin, run.method.origin);
-  const { type, id } = run.definition;
-  const chain = [...above?.caller.chain ?? [], { type, id, method: request.method }];
-  const calls = above?.caller.calls ?? { count: 0 };
-  return await recordedRun(workspace, run, request, {
-    caller: above?.caller,
-    runModelFrom: (outputId) => runModel(workspace, request, run, { outputId, chain, calls }),
+  const stored = reloadModel(workspace, located.definition);
+  return await withDriver(workspace, stored.definition, request, async (driver) => {
+    const view = { ...workspace, catalog: driver.catalog ?? workspace.catalog };
+    const run = await prepare(view, stored, request, { byCode: above !== undefined, driver });
+    assertMayCall(workspace.files, above?.run.method.origin, run.method.origin);
+    const { type, id } = run.definition;
+    const chain = [...above?.caller.chain ?? [], { type, id, method: request.method }];
+    const calls = above?.caller.calls ?? { count: 0 };
+    return await recordedRun(view, run, request, {
+      caller: above?.caller,
+      runModelFrom: (outputId) => runModel(workspace, request, run, { outputId, chain, calls }),
+    });
   });
 }
 
@@ -73,9 +78,9 @@ function runModel(workspace: Workspace, parent: RunRequest, run: Prepared, calle
   return async (options) => {
     try {
       assertWithinLimits(caller);
-      const { signal, onEvent, tags } = parent;
+      const { signal, onEvent, tags, traceHeaders } = parent;
       const inputs = isFields(options.arguments) ? options.arguments : {};
-      const request = { model: targetOf(options), method: options.method, inputs, signal, onEvent, tags };
+      const request = { model: targetOf(options), method: options.method, inputs, signal, onEvent, tags, traceHeaders };
       const located = await locate(workspace, request, inputs, true);
       assertNoCycle(caller, located.definition, request.method);
       const work = (): Promise<FinishedRun> => runLocked(workspace, located, request, { caller, run });

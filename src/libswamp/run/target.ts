@@ -5,12 +5,13 @@ import { assertNewName, newDefinition } from "../../domain/models/definition.ts"
 import type { StoredDefinition } from "../../domain/models/definition_store.ts";
 import { methodOf } from "../../domain/models/model_type.ts";
 import { assertNoLiteralSecrets } from "../../domain/models/sensitive.ts";
+import { normalizeType } from "../../domain/models/type_name.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { findByName, requireModel } from "../lookup/find_model.ts";
-import { requireType } from "../lookup/find_type.ts";
 import { safeToSave } from "./from_code.ts";
 import { sortInputs } from "./given.ts";
 import type { RunRequest } from "./request.ts";
+import { describeForRun } from "./with_driver.ts";
 
 export async function locate(
   workspace: Workspace,
@@ -20,7 +21,10 @@ export async function locate(
 ): Promise<StoredDefinition> {
   const { model, method } = request;
   if (typeof model === "string") return requireModel(workspace, model);
-  const { description: type } = await requireType(workspace.catalog, model.type);
+  // Its own driver says where the code of its type may be loaded.
+  const named = findByName(workspace, model.name);
+  if (named?.definition.type === normalizeType(model.type)) return named;
+  const type = await describeForRun(workspace, model.type, request, named?.definition);
   const existing = (): StoredDefinition | undefined => {
     const stored = findByName(workspace, model.name);
     if (!stored || stored.definition.type === type.type) return stored;

@@ -9,7 +9,7 @@ import { type Inert, moved, rebased, type Templated } from "../../domain/express
 import { hasEnded, type JobRun, type StepRun } from "../../domain/workflows/run.ts";
 import type { RunRecorder } from "../../domain/workflows/run_store.ts";
 import { type Hooks, schedule, type Unit } from "../../domain/workflows/scheduler.ts";
-import type { Step, Workflow } from "../../domain/workflows/workflow.ts";
+import type { Placement, Step, Workflow } from "../../domain/workflows/workflow.ts";
 import { scopeOf } from "../expressions/scope.ts";
 import type { Execution, Family, Turn } from "./execution.ts";
 import { callMethod, variablesOf } from "./method_step.ts";
@@ -62,9 +62,13 @@ export async function drive(family: Family, { copy, recorder, ...start }: Start)
 function hooksOf(execution: Execution, inert: Inert, recorder: RunRecorder, stopper: AbortController): Hooks<Item> {
   const { workflow, run, signal, settings: { onEvent }, workspace } = execution;
   const about = { run, depth: execution.above.length };
-  const paths = new Map(
-    workflow.jobs.flatMap(({ steps }, j) => steps.map((step, s) => [step, `jobs[${j}].steps[${s}]`])),
-  );
+  const paths = new Map<Placement, string>();
+  workflow.jobs.forEach((job, j) => {
+    paths.set(job, `jobs[${j}]`);
+    job.steps.forEach((step, s) => paths.set(step, `jobs[${j}].steps[${s}]`));
+  });
+  const configMarks = (level: Placement): Inert =>
+    moved(inert, level === workflow ? "driverConfig" : `${paths.get(level)}.driverConfig`, "driverConfig");
   const marksOf = (step: Step): Inert => ({
     ...Object.fromEntries(
       Object.entries(rebased(inert, `${paths.get(step)}.task`, "")).map(([path, offsets]) => [path.slice(1), offsets]),
@@ -83,6 +87,7 @@ function hooksOf(execution: Execution, inert: Inert, recorder: RunRecorder, stop
       ...unit,
       execution,
       inert: marksOf(unit.step),
+      configMarks,
       // A new one for each expression, which so sees the models and data that have been made since the last.
       scope: (references, source) => (execution.inputs.scopeFor?.(source) ?? scopeFor(unit.item))(references, source),
       scopeWithMethods: (signal) => async (references, source) => {

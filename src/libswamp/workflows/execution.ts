@@ -6,7 +6,7 @@ import type { Inert } from "../../domain/expressions/template.ts";
 import type { ReportResult, StepExecution } from "../../domain/reports/report.ts";
 import type { StepRun, WorkflowRun } from "../../domain/workflows/run.ts";
 import type { Unit } from "../../domain/workflows/scheduler.ts";
-import type { Workflow } from "../../domain/workflows/workflow.ts";
+import type { Placement, Workflow } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import type { WorkflowInputs } from "./first_pass.ts";
 import type { FinishedWorkflow, RunSettings } from "./request.ts";
@@ -45,6 +45,8 @@ export interface Turn extends Unit<Item> {
   execution: Execution;
   /** Those of the step's task, by path from the task on; and those of its `dataOutputOverrides`. */
   inert: Inert;
+  /** Those of the `driverConfig` of the step, its job or the workflow. */
+  configMarks(level: Placement): Inert;
   scope: Scope;
   /** As `scope`, with `model.method`, whose runs heed the signal. */
   scopeWithMethods(signal: AbortSignal): Scope;

@@ -92,7 +92,10 @@ export async function callMethod(
     : null;
 }
 
-function settingOf({ execution, job, record, item }: Turn, values: Templated<unknown>): StepSetting {
+function settingOf(
+  { execution, job, step, record, item, scope, configMarks }: Turn,
+  values: Templated<unknown>,
+): StepSetting {
   const { workflow, run, inputs, workspace } = execution;
   const [workflowId, workflowRunId, stepName] = [workflow.id, run.id, record.stepName];
   const source = "step-output";
@@ -112,7 +115,12 @@ function settingOf({ execution, job, record, item }: Turn, values: Templated<unk
     deferred: values.deferred,
     variables: variablesOf(execution.run, item),
     variant: item?.variant,
-    validate: (definition, type) => assertSoundExpressions(workspace, definition, type),
+    drivers: [step, job, workflow].flatMap((level) =>
+      level.driver === undefined
+        ? []
+        : { driver: level.driver, driverConfig: level.driverConfig, inert: configMarks(level), scope }
+    ),
+    validate: (definition, type, catalog) => assertSoundExpressions({ ...workspace, catalog }, definition, type),
   };
 }
 
@@ -156,18 +164,19 @@ async function overridesOf(
 }
 
 async function runInTurn(
-  { execution, job, step, log }: Turn,
+  { execution, log }: Turn,
   what: Pick<RunRequest, "model" | "method" | "inputs" | "step">,
   begin: () => AbortSignal,
 ): Promise<FinishedRun> {
-  const { workspace, settings: { lastEvaluated, tags, skipChecks, reports, driver }, workflow } = execution;
+  const { workspace, settings: { lastEvaluated, tags, skipChecks, reports, driver, traceHeaders } } = execution;
   const request: RunRequest = {
     ...what,
     lastEvaluated,
     tags,
     skipChecks,
     reports,
-    driver: driver ?? step.driver ?? job.driver ?? workflow.driver,
+    driver,
+    traceHeaders,
     onEvent: (event) => void (event.kind === "log" && log(event.entry)),
   };
   await execution.pace();

@@ -7,7 +7,7 @@ import type { RunRequest } from "../run/request.ts";
 
 /** What holds for every step, in nested runs too. */
 export interface RunSettings
-  extends Pick<RunRequest, "lastEvaluated" | "tags" | "driver" | "skipChecks" | "reports" | "signal"> {
+  extends Pick<RunRequest, "lastEvaluated" | "tags" | "driver" | "traceHeaders" | "skipChecks" | "reports" | "signal"> {
   /** The least severity of a failed assertion that fails its job; by default `low`. */
   failOn?: Severity;
   onEvent?(event: WorkflowEvent): void;

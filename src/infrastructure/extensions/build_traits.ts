@@ -1,0 +1,43 @@
+// What can be told of a built module from its text.
+import { dirname, join, resolve } from "pathe";
+import { memoize } from "../../domain/common/values.ts";
+import type { ExtensionFile, IndexedFile } from "../../domain/extensions/loader.ts";
+import { isInside, shownPath } from "../../domain/files/paths.ts";
+import { diskReader } from "../files/disk_reader.ts";
+
+/** The bundler puts the path of each module above it. */
+const SOURCE = /^\/\/ ([./][^\0\n]{0,1000}?)(?:[?#].*| with \{.*)?$/gm;
+const SCRIPT_OR_PACKAGE = /\.[cm]?[jt]sx?$|\/node_modules\/|\/npm\/[^/]+\/.+\/\d+\.\d+\.\d+[^/]*\//;
+
+/** `base` is the folder in which the bundler ran. The parts that builds share are read once. */
+export function buildInspector(
+  repository: string,
+): (output: string, base: string, file: ExtensionFile) => Pick<IndexedFile, "usesCel" | "trespass"> {
+  const read = memoize((path: string) => {
+    const text = Deno.readTextFileSync(path);
+    const parts = Array.from(text.matchAll(/"\.\/([^"/]+-[A-Z0-9]{8}\.js)"/g), ([, name]) => join(dirname(path), name));
+    return {
+      mentionsCel: text.includes("createCelEnvironment"),
+      sources: Array.from(text.matchAll(SOURCE), ([, source]) => source),
+      parts: parts.filter((part) => diskReader.kind(part)),
+    };
+  });
+  const dataFile = memoize((path: string) => {
+    const real = diskReader.kind(path) === "file" && diskReader.resolve(path);
+    return real && !SCRIPT_OR_PACKAGE.test(real) ? [real] : [];
+  });
+  const real = memoize((folder: string) => diskReader.resolve(folder));
+  return (output, base, { folder, root, pulled }) => {
+    const paths = new Set([output]);
+    for (const path of paths) read(path).parts.forEach((part) => paths.add(part));
+    const texts = [...paths].map(read);
+    const home = real(pulled ? root : isInside(dirname(folder), repository) ? folder : dirname(folder));
+    const foreign = texts.flatMap(({ sources }) => sources).flatMap((source) => dataFile(resolve(base, source)))
+      .find((path) => !isInside(home, path));
+    return {
+      usesCel: texts.some(({ mentionsCel }) => mentionsCel) || undefined,
+      trespass: foreign && `the sandbox refuses its import of ${shownPath(repository, foreign)}, which lies outside ` +
+          `${shownPath(repository, home)}; read that file in a method, and list it under "read" in driverConfig`,
+    };
+  };
+}

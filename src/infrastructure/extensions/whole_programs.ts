@@ -1,0 +1,26 @@
+import { join } from "pathe";
+import { memoize } from "../../domain/common/values.ts";
+import { EmbeddedDenoRuntime } from "./runtime.ts";
+import { pathOfUrl } from "./urls.ts";
+
+/** The files of `infrastructure/runner` that the executable ships as one module each, with nothing left to import. */
+export const WHOLE_PROGRAMS = ["runner", "sandboxed", "zod"] as const;
+type Name = typeof WHOLE_PROGRAMS[number];
+
+/** The arguments with which Deno builds one of them. They work only where our source is. */
+export function bundlingOf(name: Name, folder: string): string[] {
+  const [config, source] = ["../../../deno.json", `../runner/${name}.ts`]
+    .map((path) => pathOfUrl(new URL(path, import.meta.url).href));
+  const flags = ["--quiet", "--minify", "--platform=browser", "--external=node:*", "--config", config];
+  return ["bundle", ...flags, "--output", join(folder, `${name}.whole.js`), source];
+}
+
+/** The program's path. Run from source, it is built first, and lasts as long as this process. */
+export const wholeProgram: (name: Name) => Promise<string> = memoize(async (name: Name) => {
+  if (!import.meta.url.endsWith(".ts")) return pathOfUrl(new URL(`${name}.whole.js`, import.meta.url).href);
+  const folder = Deno.makeTempDirSync({ prefix: "swamp-program-" });
+  addEventListener("unload", () => Deno.removeSync(folder, { recursive: true }));
+  const { ok, stderr } = await new EmbeddedDenoRuntime().run(bundlingOf(name, folder), folder);
+  if (!ok) throw new Error(`Cannot build ${name}.ts: ${stderr}`);
+  return join(folder, `${name}.whole.js`);
+});
