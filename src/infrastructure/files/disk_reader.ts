@@ -3,6 +3,7 @@ import { errnoOf, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { compareText, concatBytes } from "../../domain/common/text.ts";
 import { tooLarge } from "../../domain/files/decode.ts";
 import type { FileReader, FolderEntry } from "../../domain/files/file_system.ts";
+import { surelyAbsent } from "./libc.ts";
 
 const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"];
 
@@ -82,7 +83,7 @@ export const diskReader: FileReader = {
       return readAll(file, path, limit);
     }),
   kind(path) {
-    const info = reading(path, () => Deno.statSync(path));
+    const info = surelyAbsent(path) ? undefined : reading(path, () => Deno.statSync(path));
     return info && (info.isDirectory ? "folder" : "file");
   },
   list(folder) {

@@ -1,6 +1,5 @@
-import { encodeText } from "../../domain/common/text.ts";
-import { once } from "../../domain/common/values.ts";
 import { ifPresent } from "./disk_reader.ts";
+import { cPath, libc } from "./libc.ts";
 
 /**
  * A number that changes whenever a file, or a folder's list, does. It is 0 if the last change is so recent that another
@@ -28,35 +27,24 @@ const WANTS_CTIME_INODE_SIZE = 0x80 | 0x100 | 0x200;
 /** Places in `struct statx`, which is the same on every architecture, counted in 32-bit words. */
 const [MASK, INODE, SIZE, CTIME_SECONDS, CTIME_NANOS] = [0, 8, 10, 24, 26];
 
-const libc = once(() =>
-  Deno.build.os !== "linux" ? undefined : Deno.dlopen("libc.so.6", {
-    open: { parameters: ["buffer", "i32"], result: "i32" },
-    close: { parameters: ["i32"], result: "i32" },
-    statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32", optional: true },
-  }).symbols
-);
-
 /**
  * The stamps of tens of thousands of paths below one folder. On Linux they come straight from `statx`, which takes half
  * the time of Deno's call, and knows the time of a change exactly.
  */
 export class Stamps {
   readonly #now = Date.now();
-  readonly #encoder = new TextEncoder();
-  readonly #name = new Uint8Array(4096);
   readonly #words = new Uint32Array(64);
   readonly #struct = new Uint8Array(this.#words.buffer);
   readonly #descriptor: number;
 
   constructor(private readonly folder: string) {
-    this.#descriptor = libc()?.open(encodeText(`${folder}\0`), READ_ONLY_CLOSE_ON_EXEC) ?? -1;
+    this.#descriptor = libc()?.open(cPath(folder), READ_ONLY_CLOSE_ON_EXEC) ?? -1;
   }
 
   /** `undefined` if nothing is there. The path is relative to the folder. */
   of(path: string): Stamp | undefined {
     const words = this.#words;
-    this.#name[this.#encoder.encodeInto(path, this.#name).written] = 0;
-    const failed = libc()?.statx?.(this.#descriptor, this.#name, 0, WANTS_CTIME_INODE_SIZE, this.#struct) ?? true;
+    const failed = libc()?.statx?.(this.#descriptor, cPath(path), 0, WANTS_CTIME_INODE_SIZE, this.#struct) ?? true;
     if (failed || (words[MASK] & WANTS_CTIME_INODE_SIZE) !== WANTS_CTIME_INODE_SIZE) {
       const info = ifPresent(() => Deno.statSync(`${this.folder}/${path}`));
       return info && stampOf(info, this.#now);
