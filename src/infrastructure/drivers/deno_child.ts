@@ -30,6 +30,8 @@ export interface Launch {
   readable?: string[];
   /** Where no variable is granted, one reads as unset rather than throws. */
   hidesEnv?: boolean;
+  /** The script's path is never used again, so its compiled code would only fill the cache. */
+  isTemporary?: boolean;
   env?: Record<string, string>;
   stdin: "piped" | "null";
 }
@@ -47,6 +49,7 @@ export function startDeno(site: Site, launch: Launch): Started {
     args: [
       "run",
       ...ALONE,
+      ...launch.isTemporary ? ["--no-code-cache"] : [],
       ...config ? [...NO_DOWNLOADS, ...permissions(config, launch)] : ["--allow-all"],
       launch.script,
     ],
@@ -77,11 +80,13 @@ function permissions(config: SandboxConfig, { readable = [], hidesEnv }: Launch)
   return config.memory ? [...flags, `--v8-flags=--max-old-space-size=${config.memory}`] : flags;
 }
 
-function environment({ cache, writer }: Site, { env = [] }: SandboxConfig): Record<string, string> {
+function environment(site: Site, { env = [], memory }: SandboxConfig): Record<string, string> {
+  // V8 discards code that was compiled under other flags.
+  const cache = join(site.cache, `heap-${memory ?? "any"}`);
   // localStorage and `caches` need no permission, and would be a disk that all extensions share. They live in a
   // folder of this name.
   const blocker = join(cache, "location_data");
-  if (diskReader.kind(blocker) !== "file") writer.write(blocker, "", { cache: true });
+  if (diskReader.kind(blocker) !== "file") site.writer.write(blocker, "", { cache: true });
   const isListed = (name: string): boolean =>
     [...FOR_DENO, ...env].some((entry) => entry.endsWith("*") ? name.startsWith(entry.slice(0, -1)) : name === entry);
   return { ...filterEntries(Deno.env.toObject(), isListed), DENO_DIR: cache, DENO_NO_PACKAGE_JSON: "1" };

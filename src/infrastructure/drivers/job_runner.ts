@@ -72,6 +72,7 @@ export class LocalJobRunner implements JobRunner {
       script: join(folder, "runner.js"),
       config: place.driver === "sandbox" ? place.config : undefined,
       readable: [folder],
+      isTemporary: true,
       env: traceVariables(traceHeaders),
       stdin: "null",
     });
