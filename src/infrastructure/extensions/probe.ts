@@ -8,12 +8,14 @@ import { writeAll } from "../files/safe_writer.ts";
 import type { Finding, ProbeRequest } from "./prober.ts";
 import { provideZod } from "./shared_zod.ts";
 
-const { kind, wanted, urls, marker }: ProbeRequest = await new Response(Deno.stdin.readable).json();
 const out = { writeSync: Deno.stdout.writeSync.bind(Deno.stdout) };
 const exit = Deno.exit;
 // What a module left running fails in the commands that use it. Here it would be blamed on the next file.
 for (const type of ["error", "unhandledrejection"]) addEventListener(type, (event) => event.preventDefault());
 await provideZod();
+// Read last, since this process may be started while the bundles are still being built.
+const request = await new Response(Deno.stdin.readable).text();
+const { kind, wanted, urls, marker }: ProbeRequest = request ? JSON.parse(request) : exit(0);
 
 for (const url of urls) {
   let finding: Finding;

@@ -4,13 +4,14 @@ import type { KindName, Verdict } from "../../domain/extensions/kinds.ts";
 import type { Contents } from "../../domain/publishing/contents.ts";
 import { signal } from "../processes/process_table.ts";
 import { pump } from "../processes/shell.ts";
-import type { EmbeddedDenoRuntime } from "./runtime.ts";
+import { type EmbeddedDenoRuntime, V8_FLAGS } from "./runtime.ts";
 import { fileUrl, pathOfUrl } from "./urls.ts";
 
 interface Question {
   kind: KindName;
   /** The loader's verdict, or all that a registry is told. */
   wanted: "verdict" | "contents";
+  early?: EarlyProbe;
 }
 
 export interface ProbeRequest extends Question {
@@ -37,9 +38,9 @@ export async function probeAll(
   kind: KindName,
   bundles: string[],
   onFinding: () => void = () => {},
-  wanted: Question["wanted"] = "verdict",
+  how: Omit<Question, "kind"> = { wanted: "verdict" },
 ): Promise<Finding[]> {
-  const question = { kind, wanted };
+  const question = { kind, ...how };
   const first = await probeInTurn(runtime, question, bundles, onFinding);
   const findings = new Map(bundles.map((bundle, index) => [bundle, first[index].finding]));
   const suspects = bundles.filter((_, index) => first[index].suspect).reverse();
@@ -82,26 +83,51 @@ async function probeInTurn(
   return results;
 }
 
-async function probe(
-  runtime: EmbeddedDenoRuntime,
-  request: ProbeRequest,
-  add: (finding: Finding) => void,
-): Promise<Finding> {
+/** A probe that gets ready while the bundles are built, which takes about as long. It must be disposed of. */
+export class EarlyProbe implements AsyncDisposable {
+  #child?: Deno.ChildProcess;
+
+  constructor(runtime: EmbeddedDenoRuntime) {
+    this.#child = start(runtime, "contents");
+  }
+
+  /** Only the first call gets it. */
+  take(): Deno.ChildProcess | undefined {
+    const child = this.#child;
+    this.#child = undefined;
+    return child;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    const unused = this.take();
+    await unused?.stdin.close();
+    await unused?.output();
+  }
+}
+
+function start(runtime: EmbeddedDenoRuntime, wanted: Question["wanted"]): Deno.ChildProcess {
   // The executable has the probe beside its other scripts, with nothing left to resolve.
   const fromSource = import.meta.url.endsWith(".ts");
   const script = new URL(fromSource ? "probe.ts" : "probe.js", import.meta.url).href;
   const config = fromSource
     ? ["--config", pathOfUrl(new URL("../../../deno.json", script).href)]
     : ["--no-config", "--no-lock"];
-  const child = new Deno.Command(runtime.path, {
-    args: ["run", "--allow-all", "--quiet", "--unstable-lazy-dynamic-imports", ...config, script],
+  return new Deno.Command(runtime.path, {
+    args: ["run", "--allow-all", "--quiet", "--unstable-lazy-dynamic-imports", V8_FLAGS, ...config, script],
     // A package that is about to fail its audit runs here too.
-    env: { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1", ...request.wanted === "contents" && { SWAMP_API_KEY: "" } },
+    env: { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1", ...wanted === "contents" && { SWAMP_API_KEY: "" } },
     stdin: "piped",
     stdout: "piped",
     stderr: "piped",
   }).spawn();
+}
 
+async function probe(
+  runtime: EmbeddedDenoRuntime,
+  { early, ...request }: ProbeRequest,
+  add: (finding: Finding) => void,
+): Promise<Finding> {
+  const child = early?.take() ?? start(runtime, request.wanted);
   let hung = false;
   const giveUp = (): void => {
     hung = true;

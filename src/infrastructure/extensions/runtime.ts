@@ -10,6 +10,9 @@ export interface DenoResult {
 
 const LIMIT_MS = 120_000;
 
+/** The launcher's. V8 drops code that was cached under other flags, so a child that shares our modules takes the same. */
+export const V8_FLAGS = "--v8-flags=--min-semi-space-size=8,--max-semi-space-size=16,--heap-growing-percent=30";
+
 /** The Deno that runs this program, used again to bundle and to inspect extensions. One serves every kind. */
 export class EmbeddedDenoRuntime {
   readonly path: string = Deno.execPath();

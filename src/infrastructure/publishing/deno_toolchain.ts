@@ -6,7 +6,7 @@ import type { FileFacts, ProjectFiles } from "../../domain/publishing/shipment.t
 import type { Build, BuildEntry, BuiltEntry, StyleRequest, Toolchain } from "../../domain/publishing/toolchain.ts";
 import { describeBundleError, shortened } from "../extensions/bundle_errors.ts";
 import { planTasks, type Workbench } from "../extensions/bundler.ts";
-import { type Finding, probeAll } from "../extensions/prober.ts";
+import { EarlyProbe, type Finding, probeAll } from "../extensions/prober.ts";
 import { readProject } from "../extensions/project.ts";
 import { EmbeddedDenoRuntime } from "../extensions/runtime.ts";
 import { Scratch } from "../extensions/scratch.ts";
@@ -53,6 +53,7 @@ export class DenoToolchain implements Toolchain {
     onPackages: (all: Package[]) => void,
   ): Promise<BuiltEntry[]> {
     const scratch = new Scratch(this.#runtime, files.nodeModules !== undefined);
+    const early = new EarlyProbe(this.#runtime);
     try {
       this.observer.progress(`Bundling ${count(entries.length, "file")}`);
       const planned = await planTasks(entries.map(({ path }) => path), {
@@ -72,7 +73,7 @@ export class DenoToolchain implements Toolchain {
         importedPackages(tasks, scratch, files.nodeModules).then(onPackages),
       ]);
       this.observer.progress(`Loading ${count(entries.length, "file")}`);
-      const found = await readAll(tasks.filter(({ bundle }) => bundle), bench);
+      const found = await readAll(tasks.filter(({ bundle }) => bundle), bench, early);
       return tasks.map((task) => ({
         bundle: task.bundle,
         error: shortened(task.errors.map(describeBundleError).join("; "), this.repository) || undefined,
@@ -80,16 +81,17 @@ export class DenoToolchain implements Toolchain {
       }));
     } finally {
       scratch[Symbol.dispose]();
+      await early[Symbol.asyncDispose]();
       this.observer.progress(undefined);
     }
   }
 }
 
 /** Imports a joint module once for all its entries. If that fails, their own bundles tell whose fault it is. */
-async function readAll(tasks: WholeTask[], bench: Workbench): Promise<Map<WholeTask, BuiltEntry>> {
+async function readAll(tasks: WholeTask[], bench: Workbench, early: EarlyProbe): Promise<Map<WholeTask, BuiltEntry>> {
   const found = new Map<WholeTask, BuiltEntry>();
   const read = async (kind: KindName, modules: Map<string, WholeTask[]>): Promise<void> => {
-    const findings = await probeAll(bench.runtime, kind, [...modules.keys()], undefined, "contents");
+    const findings = await probeAll(bench.runtime, kind, [...modules.keys()], undefined, { wanted: "contents", early });
     const again = [...modules.values()].flatMap((members, index) => {
       const finding = findings[index];
       if ("thrown" in finding && members[0].joint) {
