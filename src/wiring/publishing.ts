@@ -10,7 +10,7 @@ import { openRegistry } from "./registry.ts";
 export function openPublishing(workspace: Workspace): Publishing {
   return {
     workspace,
-    toolchain: new DenoToolchain(workspace.root, workspace.observer),
+    toolchain: new DenoToolchain(workspace.root, workspace.observer, workspace.config.defaultDriver === "sandbox"),
     archives: openArchives(workspace),
     registry: openRegistry(workspace),
     advisories: (patienceMs) => ({

@@ -14,17 +14,18 @@ export default defineBody<Pushed | PushPreview>({
     const dryRun = call.has("dry-run");
     // Under --json nothing is rendered, so a stage may have any shape.
     const emitJson = emit as (document: unknown) => Promise<void>;
-    try {
-      return await pushExtension(ports, {
+    const mayAsk = !dryRun && !call.isConfirmed && Deno.stdin.isTerminal();
+    const push = (): Promise<Pushed | undefined> =>
+      pushExtension(ports, {
         ...manifestOf(call),
         dryRun,
         releaseNotes: call.text("release-notes"),
         channel: call.text("channel") as Channel | undefined,
         versionSuffix: call.has("version-suffix") ? "epoch" : undefined,
         skipUpgradeCheck: call.has("skip-upgrade-check"),
-        mayBump: call.isConfirmed || !Deno.stdin.isTerminal()
-          ? undefined
-          : (taken, next) => call.confirm(`${taken} is published already. Push as ${next}, this once?`),
+        mayBump: mayAsk
+          ? (taken, next) => call.confirm(`${taken} is published already. Push as ${next}, this once?`)
+          : undefined,
         async onReady(preview) {
           const { summary, warnings } = preview;
           const stages = Object.entries(warnings).flatMap(([key, list]) => list.length ? { [key]: list } : []);
@@ -33,6 +34,9 @@ export default defineBody<Pushed | PushPreview>({
           return dryRun || call.confirm(`Publish ${summary.name}@${summary.version} to ${ports.registry.url}?`);
         },
       });
+    try {
+      // A prompt blocks, so it would not notice a signal that is being watched for.
+      return await (mayAsk ? push() : call.interruptible(push));
     } catch (error) {
       if (!(error instanceof Refusal && call.json)) throw error;
       await emitJson(error.details);

@@ -6,7 +6,7 @@ import { manifestOf } from "./options.ts";
 import { fitted, warningList } from "./push_view.ts";
 
 export default defineBody<Quality>({
-  run: (call) => scoreExtension(openPublishing(call.workspace), manifestOf(call)),
+  run: (call) => call.interruptible(() => scoreExtension(openPublishing(call.workspace), manifestOf(call))),
   render({ factors, earnedPoints, maxClientEarnablePoints, percentage, provisionalPoints, dependencyTrust }, view) {
     const { style, columns } = view;
     const rows = factors.map(({ status, earnedPoints, maxPoints, label, remediation }) =>

@@ -7,10 +7,15 @@ import { pump } from "../processes/shell.ts";
 import { type EmbeddedDenoRuntime, V8_FLAGS } from "./runtime.ts";
 import { fileUrl, pathOfUrl } from "./urls.ts";
 
-interface Question {
-  kind: KindName;
+interface Manner {
   /** The loader's verdict, or all that a registry is told. */
   wanted: "verdict" | "contents";
+  /** The folder of the bundles, if they are to have no right but to read that. */
+  confinedTo?: string;
+}
+
+interface Question extends Manner {
+  kind: KindName;
   early?: EarlyProbe;
 }
 
@@ -87,8 +92,8 @@ async function probeInTurn(
 export class EarlyProbe implements AsyncDisposable {
   #child?: Deno.ChildProcess;
 
-  constructor(runtime: EmbeddedDenoRuntime) {
-    this.#child = start(runtime, "contents");
+  constructor(runtime: EmbeddedDenoRuntime, readonly manner: Manner) {
+    this.#child = start(runtime, manner);
   }
 
   /** Only the first call gets it. */
@@ -105,15 +110,19 @@ export class EarlyProbe implements AsyncDisposable {
   }
 }
 
-function start(runtime: EmbeddedDenoRuntime, wanted: Question["wanted"]): Deno.ChildProcess {
+function start(runtime: EmbeddedDenoRuntime, { wanted, confinedTo }: Manner): Deno.ChildProcess {
   // The executable has the probe beside its other scripts, with nothing left to resolve.
   const fromSource = import.meta.url.endsWith(".ts");
   const script = new URL(fromSource ? "probe.ts" : "probe.js", import.meta.url).href;
   const config = fromSource
     ? ["--config", pathOfUrl(new URL("../../../deno.json", script).href)]
     : ["--no-config", "--no-lock"];
+  const ownFolder = pathOfUrl(new URL(".", script).href);
+  const rights = confinedTo
+    ? [`--allow-read=${confinedTo},${ownFolder}`, "--ignore-env", "--no-prompt", "--cached-only", "--deny-import"]
+    : ["--allow-all"];
   return new Deno.Command(runtime.path, {
-    args: ["run", "--allow-all", "--quiet", "--unstable-lazy-dynamic-imports", V8_FLAGS, ...config, script],
+    args: ["run", ...rights, "--quiet", "--unstable-lazy-dynamic-imports", V8_FLAGS, ...config, script],
     // A package that is about to fail its audit runs here too.
     env: { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1", ...wanted === "contents" && { SWAMP_API_KEY: "" } },
     stdin: "piped",
@@ -127,7 +136,7 @@ async function probe(
   { early, ...request }: ProbeRequest,
   add: (finding: Finding) => void,
 ): Promise<Finding> {
-  const child = early?.take() ?? start(runtime, request.wanted);
+  const child = early?.take() ?? start(runtime, request);
   let hung = false;
   const giveUp = (): void => {
     hung = true;
@@ -144,7 +153,10 @@ async function probe(
     }),
     pump(child.stderr, (line) => complaint = line.startsWith("error: ") ? line.slice("error: ".length) : complaint),
   ];
-  await ReadableStream.from([encodeText(JSON.stringify(request))]).pipeTo(child.stdin);
+  await ReadableStream.from([encodeText(JSON.stringify(request))]).pipeTo(child.stdin).catch((error) => {
+    // It has ended already, and its complaint says why.
+    if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+  });
   const { code } = await child.status;
   await Promise.all(pumps.map((finish) => finish()));
   clearTimeout(timer);

@@ -8,9 +8,13 @@ const ISOLATED = ["--no-lock", "--config=deno.json", "--import-map=imports.json"
 export class Scratch {
   readonly folder: string = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "swamp-bundle-" }));
   #env?: Record<string, string>;
+  readonly #discard = (): void => Deno.removeSync(this.folder, { recursive: true });
 
   /** With `installed`, npm packages come from the `node_modules` above the importing file, and none is downloaded. */
-  constructor(private readonly runtime: EmbeddedDenoRuntime, private readonly installed = false) {}
+  constructor(private readonly runtime: EmbeddedDenoRuntime, private readonly installed = false) {
+    // An interrupted command exits without waiting for whoever holds this.
+    addEventListener("unload", this.#discard);
+  }
 
   write(name: string, text: string): void {
     Deno.writeTextFileSync(join(this.folder, name), text);
@@ -51,6 +55,7 @@ export class Scratch {
   }
 
   [Symbol.dispose](): void {
-    Deno.removeSync(this.folder, { recursive: true });
+    removeEventListener("unload", this.#discard);
+    this.#discard();
   }
 }

@@ -19,7 +19,12 @@ import { buildWhole, fileOf, type WholeTask } from "./whole_bundles.ts";
 export class DenoToolchain implements Toolchain {
   readonly #runtime = new EmbeddedDenoRuntime();
 
-  constructor(private readonly repository: string, private readonly observer: Observer) {}
+  /** With `confined`, the top level of an entry runs without the user's rights. */
+  constructor(
+    private readonly repository: string,
+    private readonly observer: Observer,
+    private readonly confined: boolean,
+  ) {}
 
   inspect(path: string): FileFacts | undefined {
     try {
@@ -53,7 +58,10 @@ export class DenoToolchain implements Toolchain {
     onPackages: (all: Package[]) => void,
   ): Promise<BuiltEntry[]> {
     const scratch = new Scratch(this.#runtime, files.nodeModules !== undefined);
-    const early = new EarlyProbe(this.#runtime);
+    const early = new EarlyProbe(this.#runtime, {
+      wanted: "contents",
+      confinedTo: this.confined ? scratch.folder : undefined,
+    });
     try {
       this.observer.progress(`Bundling ${count(entries.length, "file")}`);
       const planned = await planTasks(entries.map(({ path }) => path), {
@@ -91,7 +99,7 @@ export class DenoToolchain implements Toolchain {
 async function readAll(tasks: WholeTask[], bench: Workbench, early: EarlyProbe): Promise<Map<WholeTask, BuiltEntry>> {
   const found = new Map<WholeTask, BuiltEntry>();
   const read = async (kind: KindName, modules: Map<string, WholeTask[]>): Promise<void> => {
-    const findings = await probeAll(bench.runtime, kind, [...modules.keys()], undefined, { wanted: "contents", early });
+    const findings = await probeAll(bench.runtime, kind, [...modules.keys()], undefined, { ...early.manner, early });
     const again = [...modules.values()].flatMap((members, index) => {
       const finding = findings[index];
       if ("thrown" in finding && members[0].joint) {
