@@ -28,12 +28,12 @@ export async function bundleProgram(scratch: string): Promise<Member[]> {
   if (disposals(out) !== disposals(unminified)) {
     throw new Error("The minifier dropped a `using` whose variable is read only once. Write try and finally there.");
   }
+  await Promise.all(WHOLE_PROGRAMS.map((name) => run(Deno.execPath(), bundlingOf(name, out))));
   for (const [name, ends] of await calledFunctions(out, scratch)) {
     Deno.writeTextFileSync(join(out, name), compileEagerly(Deno.readTextFileSync(join(out, name)), ends));
   }
   // Apart from the others, so that it shares no chunk with them and loads nothing that it does not use.
   await run(Deno.execPath(), [...BUNDLE, "--minify", "--output", join(out, "hook.js"), join(PROJECT, HOOK)]);
-  await Promise.all(WHOLE_PROGRAMS.map((name) => run(Deno.execPath(), bundlingOf(name, out))));
   const version = await currentVersion();
   return Array.from(Deno.readDirSync(out), ({ name }) => name).sort()
     .map((name) => ({

@@ -77,7 +77,11 @@ function permissions(config: SandboxConfig, { readable = [], hidesEnv }: Launch)
     if (!list.length) return key === "env" && hidesEnv ? "--ignore-env" : [];
     return list.includes("*") && (key === "net" || key === "env") ? `--allow-${key}` : `--allow-${key}=${list.join()}`;
   });
-  return config.memory ? [...flags, `--v8-flags=--max-old-space-size=${config.memory}`] : flags;
+  // A young heap of this size spares a short run its garbage collections.
+  return [
+    ...flags,
+    `--v8-flags=${config.memory ? `--max-old-space-size=${config.memory}` : "--min-semi-space-size=8"}`,
+  ];
 }
 
 function environment(site: Site, { env = [], memory }: SandboxConfig): Record<string, string> {
