@@ -136,3 +136,23 @@ Deno.test("a shell, and a config that does not fit, are refused", async () => {
   const { error } = await s.fails("model method run typo any");
   for (const key of [/nett/, /timeout/]) assert.match(error, key);
 });
+
+Deno.test("a step's config beats the definition's, with its expressions resolved", async () => {
+  const task = { type: "model_method", modelIdOrName: "one", methodName: "get" };
+  const step = { name: "s", driver: "sandbox", driverConfig: { env: ["${{ inputs.name }}"] }, task };
+  const inputs = { properties: { name: { type: "string" } } };
+  using s = new Sandbox({
+    ...box({ get: saving(`Deno.env.get("REGION")`) }),
+    ...boxed("one", { env: ["*"] }),
+    "workflows/workflow-w.yaml": JSON.stringify({
+      id: crypto.randomUUID(),
+      name: "w",
+      inputs,
+      jobs: [{ name: "j", steps: [step] }],
+    }),
+  });
+  const denied = await s.run("workflow run w --input name=OTHER --json");
+  assert.match(denied.stdout + denied.stderr, /denied env access/);
+  await s.ok("workflow run w --input name=REGION", { env: { REGION: "north" } });
+  assert.match(JSON.stringify((await s.ok("data get one main")).content), /north/);
+});
