@@ -1,3 +1,4 @@
+import { SANDBOX } from "../domain/drivers/selection.ts";
 import type { Publishing } from "../domain/publishing/publishing.ts";
 import type { Workspace } from "../domain/workspace/workspace.ts";
 import { npmAdvisories } from "../infrastructure/advisories/npm.ts";
@@ -10,7 +11,7 @@ import { openRegistry } from "./registry.ts";
 export function openPublishing(workspace: Workspace): Publishing {
   return {
     workspace,
-    toolchain: new DenoToolchain(workspace.root, workspace.observer, workspace.config.defaultDriver === "sandbox"),
+    toolchain: new DenoToolchain(workspace.root, workspace.observer, workspace.config.defaultDriver === SANDBOX),
     archives: openArchives(workspace),
     registry: openRegistry(workspace),
     advisories: (patienceMs) => ({

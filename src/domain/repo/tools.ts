@@ -64,7 +64,9 @@ export function chooseTools(names: readonly string[]): string[] {
   const unknown = chosen.find((name) => !known.includes(name));
   if (unknown !== undefined) {
     throw new SwampError("invalid_usage", `Unknown tool "${unknown}": it must be one of ${known.join(", ")}`, {
-      hint: `${didYouMean(unknown, known)}Repeat --tool to name several.`,
+      hint: `${didYouMean(unknown, known)}${
+        unknown.includes(",") ? "Give one name to each --tool." : "Correct --tool."
+      }`,
     });
   }
   if (!chosen.includes(NONE)) return chosen;

@@ -99,7 +99,10 @@ export class HttpRegistry implements port.Registry {
     // A registry vets the archive now, which takes as long as moving it.
     using exchange = this.#exchange().allow(this.limits.transferMs);
     const confirm = post({ ...body, contentMetadata }, { ...credentials, [CHECKSUM_HEADER]: await sha256(archive) });
-    const response = await exchange.send(`${this.url}${EXTENSIONS}/confirm`, confirm);
+    const { observer } = this.host;
+    observer.progress(`Waiting for the registry to check ${rest.name}`);
+    const response = await exchange.send(`${this.url}${EXTENSIONS}/confirm`, confirm)
+      .finally(() => observer.progress(undefined));
     return { extensionId: (await exchange.read(response, answers.texts("extensionId"))).extensionId };
   }
 

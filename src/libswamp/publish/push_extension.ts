@@ -86,7 +86,9 @@ export async function pushExtension(ports: Publishing, request: PushRequest): Pr
     ? manifest.version
     : await otherVersion(ports, manifest, request);
   const shipment = { ...checked, manifest: { ...manifest, version } };
-  const archive = await archives.pack(membersOf(shipment, vetted.built));
+  workspace.observer.progress(`Packing ${name}`);
+  const archive = await archives.pack(membersOf(shipment, vetted.built))
+    .finally(() => workspace.observer.progress(undefined));
   const warnings = await warningsOf(workspace, checked, vetted, version, published);
   if (request.skipUpgradeCheck) warnings.versionBumpUpgradeWarnings = [];
   const agreed = await request.onReady?.({ summary: summarise(shipment, vetted.built), warnings }) ?? true;

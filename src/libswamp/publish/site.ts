@@ -87,9 +87,10 @@ export function refusePulled({ workspace: { root, files }, path }: Site): void {
 }
 
 /** For a listed file that is in none of these places. */
-export function notThere({ path }: Site, list: string, entry: string, places: string[]): SwampError {
+export function notThere({ path, workspace }: Site, list: string, entry: string, places: string[]): SwampError {
+  const isFolder = places.some((place) => workspace.files.kind(place) === "folder");
   return new SwampError("not_found", `${list} lists ${entry}, but there is no such file at ${places.join(" or ")}`, {
     place: { file: path },
-    hint: "Correct the entry, or paths.base.",
+    hint: isFolder ? "That is a folder: list each file in it." : "Correct the entry, or paths.base.",
   });
 }
