@@ -7,7 +7,7 @@ export function startScript(disk: Disk, code: string, options?: RunOptions) {
   const wiring = (name: string) => JSON.stringify(new URL(`../../src/wiring/${name}.ts`, import.meta.url));
   disk.write({
     [file]: `import { openHost } from ${wiring("host")};
-import { openWorkspace } from ${wiring("workspace")};
+import { openWorkspace } from ${wiring("folder_workspace")};
 const workspace = openWorkspace(openHost(), Deno.cwd());
 ${code}`,
   });

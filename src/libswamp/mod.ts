@@ -115,3 +115,10 @@ export {
   type UpdateRequest,
   type Updates,
 } from "./install/update_extensions.ts";
+export { type LockRelease, type LockStatus, lockStatuses, releaseLock } from "./datastores/datastore_locks.ts";
+export { compactDatastore, type DatastoreStatus, datastoreStatus } from "./datastores/inspect_datastore.ts";
+export { migrateNamespace, type NamespaceMigration } from "./datastores/migrate_namespace.ts";
+export { listNamespaces, setNamespace, unsetNamespace } from "./datastores/namespaces.ts";
+export { type DatastoreSetup, setUpFilesystem, setUpProvider } from "./datastores/set_up_datastore.ts";
+export { syncDatastore, type Synced, type SyncRequest } from "./datastores/sync_datastore.ts";
+export { type DatastoreDiagnosis, diagnoseDatastores } from "./doctor/diagnose_datastores.ts";

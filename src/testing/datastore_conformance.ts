@@ -2,7 +2,7 @@
 import type { JsonSchema } from "../domain/schemas/json_schema.ts";
 import { BOOLEAN, FILLED_TEXT, mapOf, MAPPING, record, TEXT, textWhere } from "../domain/schemas/shapes.ts";
 import { expectEqual, expectMethods, expectRejection, expectShape } from "./expectations.ts";
-import type { DatastoreLock, DatastoreVerifier, SyncService } from "./providers.ts";
+import type { DatastoreLock, DatastoreVerifier, SyncService } from "../domain/datastores/provider.ts";
 
 const AMOUNT: JsonSchema = { type: "number", rule: (value: number) => value >= 0 ? undefined : "must not be negative" };
 const LOCK_INFO = record({

@@ -1,6 +1,12 @@
 import { defined } from "../domain/common/values.ts";
 import type { LockInfo } from "../domain/datastores/locks.ts";
-import type { DatastoreHealth, DatastoreLock, DatastoreProvider, LockOptions, SyncService } from "./providers.ts";
+import type {
+  DatastoreHealth,
+  DatastoreLock,
+  DatastoreProvider,
+  LockOptions,
+  SyncService,
+} from "../domain/datastores/provider.ts";
 
 export interface DatastoreTestOptions {
   datastorePath?: string;

@@ -17,6 +17,7 @@ export type {
 } from "../domain/models/context.ts";
 export type { DataRecord } from "../domain/data/records.ts";
 export type { LockInfo } from "../domain/datastores/locks.ts";
+export type * from "../domain/datastores/provider.ts";
 export type { Logger } from "../domain/models/logger.ts";
 export type {
   MethodReportContext,
@@ -40,7 +41,6 @@ export * from "./export_conformance.ts";
 export type { CapturedLog, LogCapture } from "./logs.ts";
 export * from "./mocks.ts";
 export * from "./model_context.ts";
-export * from "./providers.ts";
 export * from "./report_context.ts";
 export * from "./vault_conformance.ts";
 export * from "./vault_context.ts";

@@ -1,11 +1,13 @@
-import { join, resolve } from "pathe";
-import { SwampError } from "../domain/common/errors.ts";
+import { join } from "pathe";
 import { once } from "../domain/common/values.ts";
+import { Area } from "../domain/datastores/area.ts";
+import type { Datastore, Datastores } from "../domain/datastores/datastore.ts";
+import type { Layout } from "../domain/datastores/layout.ts";
 import { Catalog } from "../domain/extensions/catalog.ts";
 import { readDocument } from "../domain/files/parse.ts";
 import { shellModel } from "../domain/models/shell.ts";
 import { signedInAs } from "../domain/registry/credentials.ts";
-import { MARKER_FILE, type RepoConfig, toRepoConfig } from "../domain/repo/config.ts";
+import { MARKER_FILE, toRepoConfig } from "../domain/repo/config.ts";
 import { extensionFolders } from "../domain/workspace/extension_folders.ts";
 import type { Host, Workspace } from "../domain/workspace/workspace.ts";
 import { SafeWriter } from "../infrastructure/files/safe_writer.ts";
@@ -17,54 +19,91 @@ import { DiskRunStore } from "../infrastructure/stores/disk_run_store.ts";
 import { DiskWorkflowStore } from "../infrastructure/stores/disk_workflow_store.ts";
 import { DiskVaultFiles } from "../infrastructure/vaults/disk_vault_files.ts";
 import { openExecution } from "./execution.ts";
+import type { Site } from "./folder_datastore.ts";
+import { lockTimeoutMs } from "./limits.ts";
 import { vaultService } from "./vault_service.ts";
 
+/** Where a workspace keeps its runtime data. */
+export type Storage = Pick<Datastore, "data" | "locks"> & { layout: Pick<Layout, "area"> };
+
 /**
- * The ports of the repository at `root`. None of them touches the disk until it is used.
- * @throws SwampError if `.swamp.yaml` is malformed, or asks for a datastore that this release lacks.
+ * The ports of the repository at `root`, on whatever datastore it has. That is not contacted until a lock is taken.
+ * @throws SwampError if `.swamp.yaml` is malformed, or its datastore is unknown or refuses its config.
  */
-export function openWorkspace(host: Host, root: string): Workspace {
-  const { observer, redactor } = host;
+export async function connectWorkspace(host: Host, root: string): Promise<Workspace> {
+  const { site, datastores, on } = prepareWorkspace(host, root);
+  const isDefault = !site.config.datastore && !Deno.env.get("SWAMP_DATASTORE");
+  return on(isDefault ? localStorageAt(site) : await (await datastores()).open());
+}
+
+/** For what touches no runtime data, and so must work whatever state the datastore is in. */
+export function workspaceWithoutDatastore(host: Host, root: string): Workspace {
+  const { site, on } = prepareWorkspace(host, root);
+  return on(localStorageAt(site));
+}
+
+/** `.swamp/`, joined without loading any of the code of datastores. */
+function localStorageAt({ root, config, writer, observer }: Site): Storage {
+  const local = join(root, ".swamp");
+  return {
+    layout: { area: (folder) => new Area(`${local}/${folder}`) },
+    data: new DiskDataStore(`${local}/data`, writer, observer, { trims: config.autoGc }),
+    locks: new FileLocks(local, writer, observer, lockTimeoutMs),
+  };
+}
+
+/** All but the storage, whose type may be one of the repository's extensions. */
+export function prepareWorkspace(
+  host: Host,
+  root: string,
+): Pick<Workspace, "datastores"> & { site: Site; on(storage: Storage): Workspace } {
   const marker = join(root, MARKER_FILE);
   const config = toRepoConfig(readDocument(host.files, marker), marker);
-  const store = datastoreRoot(root, config);
   const writer = new SafeWriter(root);
   const extensionFolder = extensionFolders(host, root, config);
   const { loader, catalog, drivers } = openExecution(host, { root, config, writer, extensionFolder });
-  const definitionFolders = {
-    repository: root,
-    models: join(root, "models"),
-    autoCreated: join(store, "auto-definitions"),
-    evaluated: join(store, "definitions-evaluated"),
-  };
-  const workflowFolders = {
-    repository: root,
-    evaluated: join(store, "workflows-evaluated"),
-    extensions: () => extensionFolder("workflows"),
-    pulled: () => Array.from(loader.pulled().values(), ({ folder }) => join(folder, "workflows")),
-  };
-  const data = new DiskDataStore(join(store, "data"), writer, observer, { trims: config.autoGc });
-  const vaultFiles = new DiskVaultFiles(root, writer, observer);
+  const site = { ...host, root, config, writer, catalog };
+  let opened: Datastores | undefined;
+  const datastores = once(async () => opened = (await import("./datastores.ts")).openDatastores(site));
+  const vaultFiles = new DiskVaultFiles(root, writer, host.observer);
   const vaultRegistry = registryAt(host, root, writer, catalog);
-  return {
-    ...host,
-    root,
-    config,
-    writer,
-    definitions: new DiskDefinitionStore(definitionFolders, writer, observer),
-    workflows: new DiskWorkflowStore(workflowFolders, writer, observer),
-    outputs: new DiskOutputStore({ repository: root, outputs: join(store, "outputs") }, writer, observer, redactor),
-    runs: new DiskRunStore({ repository: root, runs: join(store, "workflow-runs") }, writer, host),
-    data,
-    upkeep: data,
-    locks: new FileLocks(store, writer, observer, lockTimeoutMs),
-    catalog,
+  const pulled = (): string[] => Array.from(loader.pulled().values(), ({ folder }) => join(folder, "workflows"));
+  const on = (storage: Storage): Workspace => ({
+    ...site,
+    ...storesOn(storage, site, { extensions: () => extensionFolder("workflows"), pulled }),
     drivers,
-    vaults: vaultService({ vaultFiles, vaultRegistry, config, redactor }),
+    vaults: vaultService({ vaultFiles, vaultRegistry, config, redactor: host.redactor }),
     vaultFiles,
     vaultRegistry,
+    datastores,
+    close: async () => await opened?.close(),
     actor: once(() => signedInAs(host)),
     extensionFolder,
+  });
+  return { site, datastores, on };
+}
+
+function storesOn(
+  { layout, data, locks }: Storage,
+  site: Site & Host,
+  workflowPlaces: { extensions(): string; pulled(): string[] },
+): Pick<Workspace, "definitions" | "workflows" | "outputs" | "runs" | "data" | "upkeep" | "locks"> {
+  const { root: repository, writer, observer, redactor } = site;
+  const definitionFolders = {
+    repository,
+    models: join(repository, "models"),
+    autoCreated: layout.area("auto-definitions"),
+    evaluated: layout.area("definitions-evaluated"),
+  };
+  const workflowFolders = { repository, evaluated: layout.area("workflows-evaluated"), ...workflowPlaces };
+  return {
+    definitions: new DiskDefinitionStore(definitionFolders, writer, observer),
+    workflows: new DiskWorkflowStore(workflowFolders, writer, observer),
+    outputs: new DiskOutputStore({ repository, outputs: layout.area("outputs") }, writer, observer, redactor),
+    runs: new DiskRunStore({ repository, runs: layout.area("workflow-runs") }, writer, site),
+    data,
+    upkeep: data,
+    locks,
   };
 }
 
@@ -80,34 +119,4 @@ export function builtInVaults(host: Host): Pick<Workspace, "vaultRegistry"> {
 
 function registryAt(host: Host, root: string, writer: SafeWriter, catalog: Catalog): Workspace["vaultRegistry"] {
   return once(async () => (await import("./vault_registry.ts")).openVaultRegistry(host, root, writer, catalog));
-}
-
-/** Ignoring another datastore would split a team's data in two, so it is refused. */
-function datastoreRoot(root: string, { datastore }: RepoConfig): string {
-  const local = join(root, ".swamp");
-  const isLocal = datastore?.type === "filesystem" && resolve(root, String(datastore.path)) === local &&
-    !datastore.namespace;
-  const source = Deno.env.get("SWAMP_DATASTORE")
-    ? "SWAMP_DATASTORE"
-    : datastore && !isLocal && `"datastore" in ${MARKER_FILE}`;
-  if (!source) return local;
-  throw new SwampError(
-    "unsupported",
-    `This release keeps data only in .swamp/, but ${source} names another datastore`,
-    {
-      hint: "Remove that setting to work with local data.",
-    },
-  );
-}
-
-function lockTimeoutMs(): number {
-  const given = Deno.env.get("SWAMP_LOCK_TIMEOUT_MS") || "60000";
-  if (/^\d+$/.test(given) && Number(given) > 0) return Number(given);
-  throw new SwampError(
-    "invalid_usage",
-    `SWAMP_LOCK_TIMEOUT_MS must be a positive number of milliseconds, but is "${given}"`,
-    {
-      hint: "Correct it or unset it.",
-    },
-  );
 }

@@ -2,7 +2,7 @@ import { searchModels } from "../../libswamp/models/search_models.ts";
 import { findRepository } from "../../libswamp/repo/find_repository.ts";
 import { searchTypes } from "../../libswamp/types/search_types.ts";
 import { openHost } from "../../wiring/host.ts";
-import { builtInCatalog, openWorkspace } from "../../wiring/workspace.ts";
+import { builtInCatalog, connectWorkspace, workspaceWithoutDatastore } from "../../wiring/workspace.ts";
 import type { Suggestion } from "./next_word.ts";
 
 /** Names from the repository that the line is about. No warning is shown: it would land in the middle of the prompt. */
@@ -14,7 +14,9 @@ export async function names(
   // The shell has not expanded the line yet.
   const explicit = repoDir?.replace(/^(~|\$HOME)(?=\/|$)/, (written) => host.home ?? written);
   const root = findRepository(host, explicit || Deno.env.get("SWAMP_REPO_DIR"));
-  const workspace = root ? openWorkspace(host, root) : undefined;
+  // The models of direct runs are kept in the datastore.
+  const open = kind === "models" || kind === "@types" ? connectWorkspace : workspaceWithoutDatastore;
+  const workspace = root ? await open(host, root) : undefined;
   if (kind === "vaults") return workspace?.vaults.getVaultNames().map((word) => ({ word })) ?? [];
   if (kind === "workflows") {
     return (await workspace?.workflows.scan())?.found.map(({ workflow }) => ({ word: workflow.name })) ?? [];

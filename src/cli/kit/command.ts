@@ -40,6 +40,8 @@ export interface Command {
   examples?: string[];
   /** What is opened before the body runs. Extensions load only when a use case asks for a type. */
   needs?: "repository" | "repository if any";
+  /** It and the commands below it work whatever the datastore's state, since that is not opened for them. */
+  withoutDatastore?: boolean;
   /** Prints JSON, even without `--json`, when stdin is not a terminal. */
   jsonWhenPiped?: boolean;
   /** Its stdout is for a program to take as it is, so whatever is said on the way goes to stderr. */

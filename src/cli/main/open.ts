@@ -1,17 +1,14 @@
 import { warn } from "../../domain/common/log.ts";
 import { findRepository, requireRepository } from "../../libswamp/repo/find_repository.ts";
 import { openHost } from "../../wiring/host.ts";
-import { builtInCatalog, openWorkspace } from "../../wiring/workspace.ts";
+import { builtInCatalog, connectWorkspace, workspaceWithoutDatastore } from "../../wiring/workspace.ts";
 import type { Opened } from "../kit/call.ts";
 import type { Command } from "../kit/command.ts";
 import { fenceInExtensions, type Surroundings } from "./extension_fence.ts";
 
-/** Opens what the command needs. */
-export function open(
-  { needs }: Command,
-  repoDir: string | undefined,
-  around: Surroundings,
-): Opened {
+/** Opens what the last command of the path needs. */
+export async function open(path: Command[], repoDir: string | undefined, around: Surroundings): Promise<Opened> {
+  const { needs } = path[path.length - 1];
   const host = openHost(around.log, around.redactor);
   const explicit = repoDir || Deno.env.get("SWAMP_REPO_DIR");
   const root = needs === "repository" || (explicit && !host.files.kind(explicit))
@@ -20,6 +17,8 @@ export function open(
   if (!root && explicit) warn(host.observer, `${explicit} is no swamp repository, so only what is built in is known`);
   if (!root) return { host, catalog: builtInCatalog(host) };
   fenceInExtensions(around);
-  const workspace = openWorkspace(host, root);
+  const workspace = path.some(({ withoutDatastore }) => withoutDatastore)
+    ? workspaceWithoutDatastore(host, root)
+    : await connectWorkspace(host, root);
   return { host, workspace, catalog: workspace.catalog };
 }

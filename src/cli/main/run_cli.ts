@@ -50,7 +50,7 @@ async function dispatch(line: CommandLine, terminal: Terminal, log: ConsoleLog, 
 
   const cancellation = new Cancellation(() => terminal.progress("Stopping; press Ctrl-C again to quit at once"));
   const [{ default: body }, opener] = await Promise.all([command.load(), command.needs && import("./open.ts")]);
-  const opened = opener?.open(command, flags.get("repo-dir")?.[0], { terminal, log, redactor, cancellation }) ?? {};
+  const opened = await opener?.open(path, flags.get("repo-dir")?.[0], { terminal, log, redactor, cancellation }) ?? {};
   log.start(logLevel(flags, opened.workspace?.config.logLevel));
 
   const call = new Call(line, opened, terminal, log, cancellation);
@@ -62,8 +62,12 @@ async function dispatch(line: CommandLine, terminal: Terminal, log: ConsoleLog, 
     terminal.result(typeof content === "string" && content && !content.endsWith("\n") ? `${content}\n` : content);
     if (body.failed?.(result as never, call)) exitCode = 1;
   };
-  const result = await body.run(call, emit);
-  if (result !== undefined) await emit(result);
+  try {
+    const result = await body.run(call, emit);
+    if (result !== undefined) await emit(result);
+  } finally {
+    await opened.workspace?.close();
+  }
   await log.flush();
   return exitCode;
 }

@@ -13,6 +13,7 @@ export const AUDIT_COMMANDS: Command[] = [{
   ],
   examples: ["swamp audit", "swamp audit --hours 2 --all"],
   needs: "repository",
+  withoutDatastore: true,
   load: () => import("../audit/timeline.ts"),
   subcommands: [{ ...RECORD_COMMAND, load: () => import("../audit/record.ts") }],
 }];

@@ -15,6 +15,7 @@ export const DOCTOR_COMMANDS: Command[] = [{
     ],
     examples: ["swamp doctor extensions", "swamp doctor extensions --repair --dry-run"],
     needs: "repository",
+    withoutDatastore: true,
     load: () => import("../doctor/extensions.ts"),
   }, {
     name: "audit",
@@ -23,6 +24,7 @@ export const DOCTOR_COMMANDS: Command[] = [{
     flags: [{ name: "tool", value: "TOOL", description: "The agent tool; by default the repository's first" }],
     examples: ["swamp doctor audit", "swamp doctor audit --tool cursor"],
     needs: "repository",
+    withoutDatastore: true,
     load: () => import("../doctor/audit.ts"),
   }, {
     name: "workflows",
@@ -30,6 +32,7 @@ export const DOCTOR_COMMANDS: Command[] = [{
     details: "It checks syntax and shape. swamp workflow validate checks what the steps refer to as well.",
     examples: ["swamp doctor workflows"],
     needs: "repository",
+    withoutDatastore: true,
     load: () => import("../doctor/workflows.ts"),
   }, {
     name: "secrets",
@@ -43,6 +46,17 @@ export const DOCTOR_COMMANDS: Command[] = [{
     examples: ["swamp doctor vaults"],
     needs: "repository",
     load: () => import("../doctor/vaults.ts"),
+  }, {
+    name: "datastores",
+    summary: "Check the datastore, the index of its data, and that no data lies outside the namespace",
+    flags: [
+      { name: "repair", description: "Say what a rebuild of the index would cover; with --yes, rebuild it" },
+      YES_FLAG,
+    ],
+    examples: ["swamp doctor datastores", "swamp doctor datastores --repair --yes"],
+    needs: "repository",
+    withoutDatastore: true,
+    load: () => import("../doctor/datastores.ts"),
   }, {
     name: "install",
     summary: "Say where the executable is, and whether you can replace it",

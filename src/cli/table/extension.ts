@@ -7,6 +7,7 @@ import { TRUST_COMMANDS } from "./trust.ts";
 
 export const EXTENSION: Command = {
   name: "extension",
+  withoutDatastore: true,
   summary: "Find, install and publish extensions",
   subcommands: [
     ...AUTHORING_COMMANDS,

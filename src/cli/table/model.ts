@@ -37,6 +37,7 @@ const METHOD: Command = {
 const TYPE: Command = {
   name: "type",
   summary: "Find and describe the installed model types",
+  withoutDatastore: true,
   subcommands: [{
     name: "search",
     aliases: ["list"],

@@ -26,6 +26,7 @@ export const REPORT_COMMANDS: Command[] = [{
   subcommands: [typeSearch("list", "list"), {
     name: "type",
     summary: "Find the reports that can run",
+    withoutDatastore: true,
     subcommands: [{ ...typeSearch("search", "type search"), aliases: ["list"] }],
   }, {
     name: "describe",

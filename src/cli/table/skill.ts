@@ -3,6 +3,7 @@ import type { Command } from "../kit/command.ts";
 export const SKILL_COMMANDS: Command[] = [{
   name: "skill",
   summary: "Read the skills of installed extensions",
+  withoutDatastore: true,
   subcommands: [{
     name: "list",
     aliases: ["ls"],

@@ -143,6 +143,7 @@ const IN_REPOSITORY: Command[] = [{
 
 export const VAULT: Command = {
   name: "vault",
+  withoutDatastore: true,
   summary: "Keep secrets, for definitions to refer to",
   details: "A definition holds ${{ vault.get(VAULT, KEY) }} in place of a value.",
   subcommands: [...IN_REPOSITORY.map((command): Command => ({ ...command, needs: "repository" })), {

@@ -9,6 +9,8 @@ import type { Scanned, ScanScope } from "./scan.ts";
  * - Listing and metadata are synchronous, because they are always on this machine; content may have to be fetched.
  */
 export interface DataStore {
+  /** That of the repository, in a datastore that several share. */
+  readonly namespace?: string;
   /** Every model that has data. */
   models(): ModelRef[];
   /** In order of name. An entry whose versions are all unfinished may be among them. */
@@ -59,6 +61,8 @@ export interface DataUpkeep {
   check(models: ModelRef[] | undefined, repair: boolean): Promise<DataCheck>;
   /** The index holds copies of short content. The next scan builds it anew. */
   dropIndex(): void;
+  /** Gives the number of bytes that it shrank by. */
+  compactIndex(): Promise<number>;
 }
 
 const MOST_RENAMES = 5;

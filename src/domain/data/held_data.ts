@@ -29,6 +29,10 @@ export class HeldData implements DataStore {
 
   constructor(private readonly base: DataStore, private readonly holds: (entry: NewVersion) => boolean) {}
 
+  get namespace(): string | undefined {
+    return this.base.namespace;
+  }
+
   models(): ModelRef[] {
     const all = [...this.base.models(), ...this.#all().map(({ model }) => model)];
     return [...new Map(all.map((model) => [keyOf(model, ""), model])).values()];

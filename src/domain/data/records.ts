@@ -48,7 +48,7 @@ export async function toRecord(
   isLatest = true,
 ): Promise<DataRecord> {
   const found = { model, metadata, isLatest };
-  return recordOf(found, await textOf(store, found));
+  return recordOf(store, found, await textOf(store, found));
 }
 
 /** The content, if records show it. */
@@ -56,7 +56,7 @@ export async function textOf(store: DataStore, { model, metadata, text }: Scanne
   return text ?? (isReadable(metadata) ? await readTextContent(store, model, metadata) : undefined);
 }
 
-export function recordOf({ model, metadata, isLatest }: Scanned, text = ""): DataRecord {
+export function recordOf({ namespace = "" }: DataStore, { model, metadata, isLatest }: Scanned, text = ""): DataRecord {
   const { id, name, version, createdAt, tags, contentType, lifetime, streaming, ownerDefinition: owner } = metadata;
   const isJson = contentType === JSON_CONTENT;
   const attributes = (isJson && text ? jsonOrUndefined(text) : undefined) ?? {};
@@ -66,7 +66,7 @@ export function recordOf({ model, metadata, isLatest }: Scanned, text = ""): Dat
     version,
     isLatest,
     createdAt,
-    namespace: "",
+    namespace,
     attributes,
     content: isJson ? attributes : text,
     tags,
@@ -102,7 +102,7 @@ export async function taggedRecords(
 ): Promise<DataRecord[]> {
   const records: DataRecord[] = [];
   for (const found of await store.scan({ models, versions: "latest", content: models !== undefined })) {
-    if (found.metadata.tags[key] === value) records.push(recordOf(found, await textOf(store, found)));
+    if (found.metadata.tags[key] === value) records.push(recordOf(store, found, await textOf(store, found)));
   }
   return oldestFirst(records);
 }

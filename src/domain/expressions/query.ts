@@ -41,10 +41,10 @@ export async function queryData(
   const results: { createdAt: string; value: unknown }[] = [];
   for (const found of await store.scan({ versions: history ? "all" : "latest", content: test.usesContent })) {
     const unread = found.text === undefined && isReadable(found.metadata);
-    if (unread && isRuledOut(test, found)) continue;
+    if (unread && isRuledOut(store, test, found)) continue;
     const hidden = jsonOnly && found.metadata.contentType !== JSON_CONTENT;
     const wanted = test.usesContent || (projection?.usesContent ?? !hidden);
-    const record = recordOf(found, unread && wanted ? await textOf(store, found) : found.text);
+    const record = recordOf(store, found, unread && wanted ? await textOf(store, found) : found.text);
     if ((test.usesContent || !unread) && test.valueFor(record) !== true) continue;
     const value = projection ? projection.valueFor(record) : hidden ? { ...record, content: "" } : record;
     if (results.push({ createdAt: record.createdAt, value }) >= limit) break;
@@ -53,8 +53,8 @@ export async function queryData(
 }
 
 /** Spares the reading of content: `false && x` is false in CEL even if `x` fails, as it does here for want of it. */
-function isRuledOut(test: Compiled, found: Scanned): boolean {
-  const { attributes: _attributes, content: _content, ...rest } = recordOf(found);
+function isRuledOut(store: DataStore, test: Compiled, found: Scanned): boolean {
+  const { attributes: _attributes, content: _content, ...rest } = recordOf(store, found);
   const verdict = test.valueFor(rest);
   return test.usesContent ? verdict === false : verdict !== true;
 }

@@ -1,5 +1,6 @@
 import type { Observer } from "../common/log.ts";
 import type { DataStore, DataUpkeep } from "../data/data_store.ts";
+import type { Datastores } from "../datastores/datastore.ts";
 import type { Locks } from "../datastores/locks.ts";
 import type { Drivers } from "../drivers/drivers.ts";
 import type { Catalog } from "../extensions/catalog.ts";
@@ -52,6 +53,10 @@ export interface Workspace extends Host {
   readonly vaultFiles: VaultFiles;
   /** The vault types and their providers, whose code is loaded by the first call. */
   vaultRegistry(): Promise<VaultRegistry>;
+  /** The datastore types and their stores, whose code is loaded by the first call. */
+  datastores(): Promise<Datastores>;
+  /** For an end in the middle of some work: releases what it holds of a remote datastore's locks. */
+  close(): Promise<void>;
   /** `user:NAME` when signed in, else `ghost`. */
   actor(): string;
   /** The absolute folder of the repository's own extensions of a kind, such as `models` or `workflows`. */

@@ -14,6 +14,9 @@ export function writeAll(target: { writeSync(bytes: Uint8Array): number }, bytes
   for (let written = 0; written < bytes.length;) written += target.writeSync(bytes.subarray(written));
 }
 
+/** Hears of a change before it is made. `content` is given where a whole file is written at once. */
+export type ChangeWatcher = (path: string, change: "write" | "remove", content?: string | Uint8Array) => void;
+
 /**
  * The one way that files change under `root`. Its folder `.swamp` is a boundary of its own: what lies there is ours,
  * so a symlink in place of a file is replaced. Elsewhere files are the user's: a symlink is followed if it stays inside,
@@ -26,12 +29,20 @@ export class SafeWriter implements FileWriter {
   readonly #claimed = new Map<string, string>();
   readonly #realBoundary = memoize(diskReader.resolve);
 
-  constructor(private readonly root: string) {
-    this.#ours = join(root, ".swamp");
+  #store?: { folder: string; watcher?: ChangeWatcher };
+
+  constructor(private readonly root: string, ours: string = join(root, ".swamp")) {
+    this.#ours = ours;
+  }
+
+  /** Adds a datastore's folder, which is then a boundary like `.swamp`. */
+  adopt(folder: string, watcher?: ChangeWatcher): void {
+    this.#store = { folder, watcher };
   }
 
   write(path: string, content: string | Uint8Array, options: WriteOptions = {}): void {
-    const usersFile = !isInside(this.#ours, path);
+    const usersFile = !this.#ownFolder(path);
+    this.#store?.watcher?.(path, "write", content);
     this.#change(path, usersFile, (target) => {
       const replaced = usersFile ? ifPresent(() => Deno.statSync(target)) : undefined;
       const mode = options.secret ? SECRET_MODE : replaced?.mode ?? undefined;
@@ -41,6 +52,7 @@ export class SafeWriter implements FileWriter {
   }
 
   create(path: string, content: string | Uint8Array, options: WriteOptions = {}): boolean {
+    this.#store?.watcher?.(path, "write", content);
     return this.#change(path, false, (target) => {
       const created = unlessTaken(() =>
         this.#viaTemporary(
@@ -60,6 +72,7 @@ export class SafeWriter implements FileWriter {
    * two, a temporary file beside it holds the text that was to come.
    */
   writeAfter(path: string, text: string, change: () => void): void {
+    this.#store?.watcher?.(path, "write", text);
     this.#change(path, false, (target) => {
       const bytes = encodeText(text);
       this.#viaTemporary(target, bytes, undefined, (prepared) => {
@@ -121,7 +134,24 @@ export class SafeWriter implements FileWriter {
     });
   }
 
+  /** As `write`, with the content and the time of another file, which may be too large for memory. */
+  copy(from: string, to: string): void {
+    this.#change(to, false, (target) => {
+      const { atime, mtime } = Deno.statSync(from);
+      this.#viaTemporary(target, "", undefined, (temporary) => {
+        Deno.copyFileSync(from, temporary);
+        if (atime && mtime) Deno.utimeSync(temporary, atime, mtime);
+        Deno.renameSync(temporary, target);
+      });
+      this.#touch(target);
+    });
+  }
+
   move(from: string, to: string): void {
+    if (this.#store?.watcher && this.#ownFolder(to) === this.#store.folder) {
+      this.#store.watcher(to, "write", diskReader.read(from));
+    }
+    this.#store?.watcher?.(from, "remove");
     const source = this.#change(from, false, (checked) => checked);
     this.#change(to, false, (target) => {
       this.#withParent(target, () => Deno.renameSync(source, target));
@@ -131,6 +161,7 @@ export class SafeWriter implements FileWriter {
   }
 
   remove(path: string, options: WriteOptions = {}): void {
+    this.#store?.watcher?.(path, "remove");
     this.#change(path, false, (target) => {
       const removed = ifPresent(() => Deno.removeSync(target, { recursive: true }) ?? true);
       if (removed && !options.cache) this.#unflushed.add(parentOf(target));
@@ -151,14 +182,20 @@ export class SafeWriter implements FileWriter {
     const paths = [...this.#unflushed];
     this.#unflushed.clear();
     this.#claimed.clear();
-    await syncToDisk(paths, this.#realBoundary(this.#ours));
+    await syncToDisk(paths, this.#realBoundary(this.#store?.folder ?? this.#ours));
+  }
+
+  /** The folder of ours that has the path. A datastore may lie around the repository, whose files stay the user's. */
+  #ownFolder(path: string): string | undefined {
+    const store = this.#store?.folder;
+    if (store && isInside(store, path) && !(isInside(store, this.root) && isInside(this.root, path))) return store;
+    return isInside(this.#ours, path) ? this.#ours : undefined;
   }
 
   /** Runs an operation on the real place that `path` stands for, if that is inside the boundary. */
   #change<T>(given: string, followLast: boolean, operation: (target: string) => T): T {
     const path = /^[^/]|\/\.{0,2}(\/|$)/.test(given) ? resolve(this.root, given) : given;
-    const isOurs = isInside(this.#ours, path) || given.startsWith(`${this.#ours}/`);
-    const boundary = this.#realBoundary(isOurs ? this.#ours : this.root);
+    const boundary = this.#realBoundary(this.#ownFolder(given) ?? this.#ownFolder(path) ?? this.root);
     const realParent = (): string => this.#claimed.get(parentOf(path)) ?? diskReader.resolve(parentOf(path));
     const target = followLast ? diskReader.resolve(path) : `${realParent()}/${path.slice(path.lastIndexOf("/") + 1)}`;
     if (!isInside(boundary, target)) throw escapes(path, target, boundary);

@@ -1,17 +1,15 @@
-import { relative } from "pathe";
-import { SwampError } from "../../domain/common/errors.ts";
-import { type Observer, warn } from "../../domain/common/log.ts";
+import { dirname, join, relative } from "pathe";
+import type { Observer } from "../../domain/common/log.ts";
 import { isUuid } from "../../domain/common/text.ts";
-import { sleep } from "../../domain/common/timers.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
-import type { Locks } from "../../domain/datastores/locks.ts";
+import { GLOBAL_LOCK_FILE, globalLockKey, type Locks, modelLockKey } from "../../domain/datastores/locks.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { inspectLock, type Sighting, tryLock } from "./lock_file.ts";
+import { waitFor } from "./waiting.ts";
 
 /** Tells a nested swamp whose model locks not to wait for. */
 const HOLDER_VARIABLE = "SWAMP_LOCK_HOLDER_PID";
-const LONGEST_PAUSE_MS = 250;
 
 type Release = () => void;
 
@@ -25,6 +23,8 @@ export class FileLocks implements Locks {
     private readonly writer: SafeWriter,
     private readonly observer: Observer,
     private readonly timeoutMs: () => number,
+    /** `local` is the repository's `.swamp/`, if that is not the root. */
+    private readonly site: { local?: string; namespace?: string } = {},
   ) {}
 
   async withModel<T>(model: ModelRef, work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
@@ -41,7 +41,7 @@ export class FileLocks implements Locks {
     return await holding(() => {
       this.#count(-1);
       release();
-      this.writer.removeIfEmpty(`${this.root}/data/${model.type}/${model.id}`);
+      this.writer.removeIfEmpty(dirname(this.#modelPath(model)));
     }, work);
   }
 
@@ -53,8 +53,15 @@ export class FileLocks implements Locks {
     });
   }
 
-  async withNames<T>(work: () => Promise<T>): Promise<T> {
-    return await holding(await this.#wait(() => this.#try(`${this.root}/.names.lock`)), work);
+  async withNames<T>(work: () => Promise<T>, { shared = false } = {}): Promise<T> {
+    const hold = async (folder: string, inner: () => Promise<T>): Promise<T> =>
+      await holding(await this.#wait(() => this.#try(`${folder}/.names.lock`)), inner);
+    const { local = this.root } = this.site;
+    return await hold(local, shared && local !== this.root ? () => hold(this.root, work) : work);
+  }
+
+  publish(): Promise<void> {
+    return Promise.resolve();
   }
 
   localHolder(model: ModelRef): number | undefined {
@@ -63,39 +70,25 @@ export class FileLocks implements Locks {
   }
 
   get #globalPath(): string {
-    return `${this.root}/.datastore.lock`;
+    return `${this.root}/${globalLockKey(this.site.namespace) ?? GLOBAL_LOCK_FILE}`;
   }
 
-  #modelPath({ type, id }: ModelRef): string {
-    return `${this.root}/data/${type}/${id}/.lock`;
+  #modelPath(model: ModelRef): string {
+    return `${this.root}/${modelLockKey(model, this.site.namespace)}`;
   }
 
   #try(path: string): Release | Sighting {
     return tryLock(path, this.writer, this.observer);
   }
 
-  async #wait(attempt: () => Release | Sighting, signal?: AbortSignal): Promise<Release> {
-    const timeoutMs = this.timeoutMs();
-    const deadline = Date.now() + timeoutMs;
-    for (let tries = 0;; tries++) {
-      signal?.throwIfAborted();
+  #wait(attempt: () => Release | Sighting, signal?: AbortSignal): Promise<Release> {
+    return waitFor(() => {
       const outcome = attempt();
-      if (typeof outcome === "function") return outcome;
-      const { path, info } = outcome;
-      const lock = `the lock ${relative(this.root, path)}, held by ${
-        info ? `${info.holder ?? info.hostname} (pid ${info.pid})` : "an unknown process"
-      }`;
-      if (Date.now() >= deadline) {
-        throw new SwampError("lock_timeout", `Gave up after ${timeoutMs} ms waiting for ${lock}`, {
-          hint: "Try again later, raise SWAMP_LOCK_TIMEOUT_MS, or stop that run with swamp model cancel.",
-        });
-      }
-      if (!tries) warn(this.observer, `Waiting for ${lock}`);
-      await sleep(Math.min(10 * 1.5 ** tries, LONGEST_PAUSE_MS, deadline - Date.now() + 1) * (0.5 + Math.random() / 2));
-    }
+      return typeof outcome === "function" ? outcome : { key: relative(this.root, outcome.path), info: outcome.info };
+    }, { timeoutMs: this.timeoutMs(), observer: this.observer, signal });
   }
 
-  #liveModelLock(folder = `${this.root}/data`): Sighting | undefined {
+  #liveModelLock(folder = join(this.root, this.site.namespace ?? "", "data")): Sighting | undefined {
     for (const { name, kind } of diskReader.list(folder)) {
       if (kind !== "folder") continue;
       const seen = isUuid(name) ? live(`${folder}/${name}/.lock`) : this.#liveModelLock(`${folder}/${name}`);

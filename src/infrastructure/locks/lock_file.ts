@@ -61,7 +61,7 @@ function isPinned(path: string): boolean {
   }
 }
 
-function flock(file: Deno.FsFile, exclusive: boolean): boolean {
+export function flock(file: Deno.FsFile, exclusive: boolean): boolean {
   try {
     return file.tryLockSync(exclusive);
   } catch (error) {

@@ -62,6 +62,15 @@ export class DataIndex<Head, Rest> implements Disposable {
     if (this.#pending.length >= BATCH) this.#commit();
   }
 
+  /** Forgets all other models, and gives the free space back. */
+  compact(models: Set<string>): void {
+    this.#attempt((database) => {
+      database.prepare("DELETE FROM rows WHERE model NOT IN (SELECT value FROM json_each(?))")
+        .run(JSON.stringify([...models]));
+      database.exec("VACUUM");
+    });
+  }
+
   [Symbol.dispose](): void {
     this.#commit();
     this.#close();

@@ -15,7 +15,7 @@ import {
 } from "../../domain/data/metadata.ts";
 import type { Scanned, ScanScope } from "../../domain/data/scan.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
-import { diskReader, ifPresent, ioError } from "../files/disk_reader.ts";
+import { diskReader, ifPresent, ioError, totalSize } from "../files/disk_reader.ts";
 import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
 import {
   holdsData,
@@ -34,6 +34,16 @@ const LONG_HISTORY = 20;
 /** The index of the other implementation, which it trusts blindly but rebuilds when it is absent. */
 const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
 
+export const INDEX_FILE = "data-index.v1.db";
+
+export interface DataOptions {
+  /** Each write removes the versions beyond its entry's count. */
+  trims?: boolean;
+  /** By default beside the root. */
+  indexFile?: string;
+  namespace?: string;
+}
+
 /** Data as folders, which are the only truth. design/data.md has the format and the order of writes. */
 export class DiskDataStore implements DataStore, DataUpkeep {
   readonly #warnOnce = memoize((text: string) => warn(this.observer, text));
@@ -42,12 +52,15 @@ export class DiskDataStore implements DataStore, DataUpkeep {
     private readonly root: string,
     private readonly writer: SafeWriter,
     private readonly observer: Observer,
-    /** With `trims`, each write removes the versions beyond its entry's count. */
-    private readonly options: { trims?: boolean } = {},
+    private readonly options: DataOptions = {},
   ) {}
 
+  get namespace(): string | undefined {
+    return this.options.namespace;
+  }
+
   get #indexFile(): string {
-    return `${dirname(this.root)}/data-index.v1.db`;
+    return this.options.indexFile ?? `${dirname(this.root)}/${INDEX_FILE}`;
   }
 
   models(): ModelRef[] {
@@ -125,6 +138,19 @@ export class DiskDataStore implements DataStore, DataUpkeep {
 
   dropIndex(): void {
     for (const suffix of ["", "-journal"]) this.writer.remove(this.#indexFile + suffix, { cache: true });
+  }
+
+  async compactIndex(): Promise<number> {
+    const before = totalSize([this.#indexFile]);
+    if (!before) return 0;
+    const { DataIndex } = await import("./data_index.ts");
+    const index = new DataIndex(this.#indexFile, this.writer, this.observer);
+    try {
+      index.compact(new Set(modelFolders(this.root).map(({ type, id }) => `${type}/${id}`)));
+    } finally {
+      index[Symbol.dispose]();
+    }
+    return Math.max(0, before - totalSize([this.#indexFile]));
   }
 
   #remove(entry: string, version?: number): void {
@@ -262,8 +288,9 @@ export class DiskDataStore implements DataStore, DataUpkeep {
   }
 
   #dropForeignIndex(): void {
-    if (!diskReader.kind(`${this.root}/${FOREIGN_INDEX[0]}`)) return;
-    for (const name of FOREIGN_INDEX) this.writer.remove(`${this.root}/${name}`);
+    const folder = this.options.indexFile ? `${dirname(this.options.indexFile)}/data` : this.root;
+    if (!diskReader.kind(`${folder}/${FOREIGN_INDEX[0]}`)) return;
+    for (const name of FOREIGN_INDEX) this.writer.remove(`${folder}/${name}`);
   }
 
   #home({ type, id }: ModelRef): string {

@@ -2,6 +2,7 @@ import { basename, dirname, extname, relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { defined, type Fields, isFields, mapStrings, memoize } from "../../domain/common/values.ts";
+import type { Area } from "../../domain/datastores/area.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { parseDocument, readDocument, readText } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
@@ -21,8 +22,8 @@ import { DefinitionFiles } from "./definition_files.ts";
 export interface DefinitionFolders {
   repository: string;
   models: string;
-  autoCreated: string;
-  evaluated: string;
+  autoCreated: Area;
+  evaluated: Area;
 }
 
 /** What a copy has besides the definition's own keys. */
@@ -63,8 +64,10 @@ export class DiskDefinitionStore implements DefinitionStore {
   }
 
   scan({ quiet = false } = {}): { found: StoredDefinition[]; skipped: SkippedFile[] } {
-    const loaded = [this.folders.models, this.folders.autoCreated]
-      .flatMap((base) => this.#list(base).paths.map((path) => this.#load(base, path)));
+    const loaded = this.#bases
+      .flatMap((base) =>
+        this.#list(base).paths.filter((path) => this.#counts(base, path)).map((path) => this.#load(base, path))
+      );
     const skipped = loaded.filter((item) => "error" in item);
     for (const { path, error } of quiet ? [] : skipped) {
       if (!this.#warned.has(path)) warn(this.observer, `Skipping ${error.message}`);
@@ -74,7 +77,7 @@ export class DiskDefinitionStore implements DefinitionStore {
   }
 
   create(definition: Definition, autoCreated: boolean): StoredDefinition {
-    const base = autoCreated ? this.folders.autoCreated : this.folders.models;
+    const base = autoCreated ? this.folders.autoCreated.rootOf(definitionFile(definition)) : this.folders.models;
     const path = `${base}/${definitionFile(definition)}`;
     if (!this.writer.create(path, toYaml(definition))) throw this.#occupied(path, definition);
     if (autoCreated) this.#listed.get(base)?.add(path);
@@ -90,7 +93,7 @@ export class DiskDefinitionStore implements DefinitionStore {
   }
 
   replace(stored: StoredDefinition, definition: Definition, text: string): StoredDefinition {
-    const base = stored.autoCreated ? this.folders.autoCreated : this.folders.models;
+    const base = stored.autoCreated ? this.folders.autoCreated.rootOf(definitionFile(definition)) : this.folders.models;
     // A relative link would lead nowhere from another folder.
     const isLink = ifPresent(() => Deno.lstatSync(stored.path))?.isSymlink;
     const path = isLink ? stored.path : `${base}/${definitionFile(definition)}`;
@@ -136,12 +139,20 @@ export class DiskDefinitionStore implements DefinitionStore {
     return undefined;
   }
 
+  get #bases(): string[] {
+    return [this.folders.models, ...this.folders.autoCreated.roots];
+  }
+
+  #counts(base: string, path: string): boolean {
+    return base === this.folders.models || this.folders.autoCreated.holds(path);
+  }
+
   #among(nameOrId: string): StoredDefinition | undefined {
     let byId: StoredDefinition | undefined;
-    for (const base of [this.folders.models, this.folders.autoCreated]) {
+    for (const base of this.#bases) {
       for (const path of (this.#listed.get(base) ?? this.#list(base)).candidates(nameOrId)) {
         const loaded = this.#load(base, path);
-        if ("error" in loaded) continue;
+        if ("error" in loaded || !this.#counts(base, path)) continue;
         if (loaded.definition.name === nameOrId) return loaded;
         if (loaded.definition.id === nameOrId) byId ??= loaded;
       }
@@ -172,7 +183,7 @@ export class DiskDefinitionStore implements DefinitionStore {
       const document = before?.text === text ? before.document : parseDocument(text, file);
       this.#parsed.set(path, { text, document });
       const definition = toDefinition(mapStrings(document, String), file, relative(base, dirname(path)) || undefined);
-      return { definition, path, autoCreated: base === this.folders.autoCreated };
+      return { definition, path, autoCreated: base !== this.folders.models };
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
       const field = (key: string): string | undefined =>
@@ -188,13 +199,13 @@ export class DiskDefinitionStore implements DefinitionStore {
   }
 
   #evaluatedPath(definition: Definition): string {
-    return `${this.folders.evaluated}/${definitionFile(definition)}`;
+    return this.folders.evaluated.path(definitionFile(definition));
   }
 
   /** Older repositories name the copy by the id, and a model that was renamed by hand has it under its former name. */
   *#evaluatedPaths(definition: Definition): Generator<string> {
     yield this.#evaluatedPath(definition);
-    const folder = `${this.folders.evaluated}/${definition.type}`;
+    const folder = dirname(this.#evaluatedPath(definition));
     for (const { name } of diskReader.list(folder).filter(({ kind }) => kind === "file")) {
       const text = new TextDecoder().decode(diskReader.read(`${folder}/${name}`));
       if (/^id: ['"]?([\w-]+)/m.exec(text)?.[1] === definition.id) yield `${folder}/${name}`;

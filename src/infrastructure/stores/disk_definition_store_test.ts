@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Area } from "../../domain/datastores/area.ts";
 import { Disk, refusal } from "../../../integration/support/unit.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
 import { newDefinition } from "../../domain/models/definition.ts";
@@ -12,8 +13,8 @@ class Repository extends Disk {
     {
       repository: this.repo,
       models: this.path("models"),
-      autoCreated: this.path(".swamp/auto-definitions"),
-      evaluated: this.path(".swamp/definitions-evaluated"),
+      autoCreated: new Area(this.path(".swamp/auto-definitions")),
+      evaluated: new Area(this.path(".swamp/definitions-evaluated")),
     },
     this.writer,
     this.observer,

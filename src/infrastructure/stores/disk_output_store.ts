@@ -3,6 +3,7 @@ import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
 import { type ModelRef, OWN_TAGS } from "../../domain/data/metadata.ts";
+import type { Area } from "../../domain/datastores/area.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
@@ -21,12 +22,12 @@ import { runLog } from "./run_log.ts";
 
 const TIME_IN_NAME = /\d{4}-\d\d-\d\dT[\d-]+Z(?=\.yaml$)/;
 
-/** Run records and their logs: `TYPE/METHOD/ID-TIME.yaml` and `.log`. */
+/** Run records and their logs: `TYPE/METHOD/ID-TIME.yaml`, and `.log`, which is always in `.swamp/`. */
 export class DiskOutputStore implements OutputStore {
   readonly #warned = new Set<string>();
 
   constructor(
-    private readonly folders: { repository: string; outputs: string },
+    private readonly folders: { repository: string; outputs: Area },
     private readonly writer: SafeWriter,
     private readonly observer: Observer,
     private readonly redactor: Redactor,
@@ -37,11 +38,12 @@ export class DiskOutputStore implements OutputStore {
     // Two runs of a batch can start in one millisecond.
     for (let time = Date.parse(output.startedAt);; time++) {
       const stamp = new Date(time).toISOString().replace(/[:.]/g, "-");
-      const stem = `${this.folders.outputs}/${type}/${method}/${output.definitionId}-${stamp}`;
+      const name = `${type}/${method}/${output.definitionId}-${stamp}`;
+      const stem = `${this.folders.outputs.local}/${name}`;
       const file = this.writer.openNew(`${stem}.log`, { cache: true });
       if (!file) continue;
       const logFile = relative(this.folders.repository, `${stem}.log`);
-      const stored = { type, path: `${stem}.yaml`, output: { ...output, logFile } };
+      const stored = { type, path: this.folders.outputs.path(`${name}.yaml`), output: { ...output, logFile } };
       this.save(stored);
       const log = runLog(`${stem}.log`, file, this.redactor);
       const abandon = (): void => this.#abandon(stored);
@@ -72,7 +74,7 @@ export class DiskOutputStore implements OutputStore {
       .sort((a, b) => compareText(b.time, a.time));
     for (const { path } of records) {
       const output = this.#read(path, containing);
-      if (output) yield { output, path, type: relative(this.folders.outputs, dirname(dirname(path))) };
+      if (output) yield { output, path, type: dirname(dirname(this.folders.outputs.nameOf(path))) };
     }
   }
 
@@ -81,15 +83,19 @@ export class DiskOutputStore implements OutputStore {
   }
 
   remove(stored: StoredOutput): void {
-    for (const path of this.#filesOf(stored)) this.writer.remove(path);
-    this.writer.removeIfEmpty(dirname(stored.path));
+    this.#removeFiles(this.#filesOf(stored));
   }
 
   removeAll(model: ModelRef): number {
     const paths = this.#paths(model);
+    const logs = filesBelow(this.folders.outputs.local, model).filter((path) => path.endsWith(".log"));
+    this.#removeFiles([...new Set([...logs, ...paths])]);
+    return paths.filter((path) => path.endsWith(".yaml")).length;
+  }
+
+  #removeFiles(paths: string[]): void {
     for (const path of paths) this.writer.remove(path);
     for (const folder of new Set(paths.map((path) => dirname(path)))) this.writer.removeIfEmpty(folder);
-    return paths.filter((path) => path.endsWith(".yaml")).length;
   }
 
   /** The process is ending in the middle of the run, as on a second Ctrl-C. */
@@ -101,13 +107,12 @@ export class DiskOutputStore implements OutputStore {
   /** An older record's log lies beside it under another time. Whatever else `logFile` names is not ours to remove. */
   #filesOf({ path, output: { logFile = "", definitionId } }: StoredOutput): string[] {
     const isOwn = logFile.endsWith(".log") && basename(logFile).startsWith(definitionId);
-    return [isOwn ? `${dirname(path)}/${basename(logFile)}` : path.replace(/\.yaml$/, ".log"), path];
+    const local = `${this.folders.outputs.local}/${this.folders.outputs.nameOf(path)}`;
+    return [isOwn ? `${dirname(local)}/${basename(logFile)}` : local.replace(/\.yaml$/, ".log"), path];
   }
 
   #paths(model?: ModelRef): string[] {
-    if (!model) return walkFiles(diskReader, this.folders.outputs);
-    return walkFiles(diskReader, `${this.folders.outputs}/${model.type}`, { enter: (_path, depth) => depth === 1 })
-      .filter((path) => path.includes(`/${model.id}-`));
+    return this.folders.outputs.gather((root) => filesBelow(root, model));
   }
 
   #read(path: string, containing: string): Output | undefined {
@@ -121,4 +126,10 @@ export class DiskOutputStore implements OutputStore {
       return undefined;
     }
   }
+}
+
+function filesBelow(root: string, model?: ModelRef): string[] {
+  if (!model) return walkFiles(diskReader, root);
+  return walkFiles(diskReader, `${root}/${model.type}`, { enter: (_path, depth) => depth === 1 })
+    .filter((path) => path.includes(`/${model.id}-`));
 }

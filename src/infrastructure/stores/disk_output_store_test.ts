@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Area } from "../../domain/datastores/area.ts";
 import { Disk, MODEL, OTHER_MODEL } from "../../../integration/support/unit.ts";
 import { ended, type Output } from "../../domain/models/output.ts";
 import { Redactor } from "../../domain/vaults/redactor.ts";
@@ -7,7 +8,7 @@ import { DiskOutputStore } from "./disk_output_store.ts";
 class Repository extends Disk {
   readonly redactor = new Redactor();
   readonly store = new DiskOutputStore(
-    { repository: this.repo, outputs: this.path(".swamp/outputs") },
+    { repository: this.repo, outputs: new Area(this.path(".swamp/outputs")) },
     this.writer,
     this.observer,
     this.redactor,

@@ -2,6 +2,7 @@ import { basename, dirname, relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
+import type { Area } from "../../domain/datastores/area.ts";
 import { readDocument } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
 import { type Journal, parseJournal, replay } from "../../domain/workflows/journal.ts";
@@ -19,13 +20,13 @@ const PREFIX = "workflow-run-";
 /** The uptime comes in whole seconds. */
 const BOOT_SLACK_MS = 2000;
 
-/** `WORKFLOW_ID/workflow-run-RUN_ID.yaml`, with its `.log` and, while a process has the run, its `.journal`. */
+/** `WORKFLOW_ID/workflow-run-RUN_ID.yaml`; in `.swamp/`, its `.log` and, while a process has the run, its `.journal`. */
 export class DiskRunStore implements RunStore {
   readonly #warned = new Set<string>();
   #flushing?: Promise<void>;
 
   constructor(
-    private readonly folders: { repository: string; runs: string },
+    private readonly folders: { repository: string; runs: Area },
     private readonly writer: SafeWriter,
     private readonly host: Pick<Host, "observer" | "redactor" | "processes">,
   ) {}
@@ -33,7 +34,7 @@ export class DiskRunStore implements RunStore {
   begin(run: WorkflowRun): RunRecorder {
     const { redactor, processes } = this.host;
     const path = this.#pathOf(run.workflowId, run.id);
-    const files = { log: this.logOf({ run, path }), journal: journalOf(path) };
+    const files = { log: this.logOf({ run, path }), journal: this.#local(path, "journal") };
     const logFile = relative(this.folders.repository, files.log);
     Object.assign(run, { pid: processes.pid, hostname: processes.hostname(), logFile });
     const log = runLog(files.log, this.#append(files.log, { cache: true }), redactor);
@@ -50,12 +51,11 @@ export class DiskRunStore implements RunStore {
   save(run: WorkflowRun): void {
     const path = this.#pathOf(run.workflowId, run.id);
     this.#write(path, run);
-    this.writer.remove(journalOf(path));
+    this.writer.remove(this.#local(path, "journal"));
   }
 
   list({ workflowId, idPrefix = "" }: { workflowId?: string; idPrefix?: string } = {}): StoredRun[] {
-    return diskReader.list(this.folders.runs).filter(({ name }) => name === (workflowId ?? name))
-      .flatMap(({ name }) => this.#records(name, idPrefix))
+    return this.#records(workflowId, idPrefix)
       .flatMap((path) => this.#read(path) ?? [])
       .sort((a, b) => compareText(b.run.startedAt ?? "", a.run.startedAt ?? ""));
   }
@@ -65,7 +65,7 @@ export class DiskRunStore implements RunStore {
   }
 
   logOf({ path }: StoredRun): string {
-    return `${this.folders.repository}/.swamp/workflow-runs/${basename(dirname(path))}/${basename(path, ".yaml")}.log`;
+    return this.#local(path, "log");
   }
 
   sizeOf(stored: StoredRun): number {
@@ -73,27 +73,37 @@ export class DiskRunStore implements RunStore {
   }
 
   remove(stored: StoredRun): void {
-    for (const path of [this.logOf(stored), journalOf(stored.path), stored.path]) this.writer.remove(path);
+    for (const path of [this.logOf(stored), this.#local(stored.path, "journal"), stored.path]) this.writer.remove(path);
     this.#dropIndex(stored.path);
-    this.writer.removeIfEmpty(dirname(stored.path));
+    for (const path of [stored.path, this.logOf(stored)]) this.writer.removeIfEmpty(dirname(path));
   }
 
   removeAll(workflowId: string): number {
     const count = this.#records(workflowId, "").length;
-    this.writer.remove(dirname(this.#pathOf(workflowId, "")));
+    const folder = basename(dirname(this.#pathOf(workflowId, "")));
+    for (const root of new Set([this.folders.runs.shared, this.folders.runs.local])) {
+      this.writer.remove(`${root}/${folder}`);
+    }
     return count;
   }
 
   /** Ids come from files too, and must not lead to another folder. */
   #pathOf(workflowId: string, runId: string): string {
     const [folder, name] = [workflowId || "_", runId].map((id) => id.replace(/[/\\\0.]/g, "_"));
-    return `${this.folders.runs}/${folder}/${PREFIX}${name}.yaml`;
+    return this.folders.runs.path(`${folder}/${PREFIX}${name}.yaml`);
   }
 
-  #records(workflowId: string, idPrefix: string): string[] {
-    const folder = `${this.folders.runs}/${workflowId}`;
-    return diskReader.list(folder).filter(({ name }) => name.startsWith(PREFIX + idPrefix) && name.endsWith(".yaml"))
-      .map(({ name }) => `${folder}/${name}`);
+  #local(record: string, extension: "log" | "journal"): string {
+    return `${this.folders.runs.local}/${this.folders.runs.nameOf(record).slice(0, -"yaml".length)}${extension}`;
+  }
+
+  #records(workflowId: string | undefined, idPrefix: string): string[] {
+    const below = (folder: string, wanted: (name: string) => boolean): string[] =>
+      diskReader.list(folder).flatMap(({ name }) => wanted(name) ? `${folder}/${name}` : []);
+    return this.folders.runs.gather((root) =>
+      below(root, (name) => name === (workflowId ?? name))
+        .flatMap((folder) => below(folder, (name) => name.startsWith(PREFIX + idPrefix) && name.endsWith(".yaml")))
+    );
   }
 
   #write(path: string, run: WorkflowRun): void {
@@ -128,10 +138,10 @@ export class DiskRunStore implements RunStore {
 
   #read(path: string): StoredRun | undefined {
     try {
-      const state = stateOf(path);
+      const state = stateOf(path, this.#local(path, "journal"));
       if (!state || !this.#isGone(state.journal)) return state && { path, run: latest(state) };
       // It may have ended in good order between the reading and the question.
-      const again = stateOf(path);
+      const again = stateOf(path, this.#local(path, "journal"));
       if (!again?.journal || again.journal.since !== state.journal?.since) return again && { path, run: latest(again) };
       const hasBooted = Date.now() - Deno.osUptime() * 1000 > Date.parse(again.journal.since) + BOOT_SLACK_MS;
       return { path, run: asInterrupted(replay(again.journal, hasBooted)), abandoned: true };
@@ -155,20 +165,16 @@ interface State {
   journal?: Journal;
 }
 
-function journalOf(record: string): string {
-  return record.replace(/\.yaml$/, ".journal");
-}
-
 function latest({ run, journal }: State): WorkflowRun {
   return journal ? replay(journal) : run;
 }
 
 /** The journal counts if the record says that its process still has the run, or if the record is damaged. */
-function stateOf(path: string): State | undefined {
+function stateOf(path: string, journalPath: string): State | undefined {
   // In this order, since a run that ends writes its record and then removes its journal.
-  const bytes = diskReader.read(journalOf(path));
+  const bytes = diskReader.read(journalPath);
   const journal = bytes && parseJournal(new TextDecoder().decode(bytes));
-  if (journal) journal.run = toRun(journal.run, journalOf(path));
+  if (journal) journal.run = toRun(journal.run, journalPath);
   try {
     const run = toRun(readDocument(diskReader, path, Infinity), path);
     return run.status === "running" && run.pid === journal?.run.pid ? { run, journal } : { run };

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Area } from "../../domain/datastores/area.ts";
 import { pendingSteps, runOf } from "../../../integration/support/runs.ts";
 import { until } from "../../../integration/support/sandbox.ts";
 import { Disk } from "../../../integration/support/unit.ts";
@@ -8,7 +9,11 @@ import { DiskRunStore } from "./disk_run_store.ts";
 
 function storeOn(disk: Disk, processes: Partial<typeof localProcesses> = {}, redactor = new Redactor()): DiskRunStore {
   const host = { observer: disk.observer, redactor, processes: { ...localProcesses, ...processes } };
-  return new DiskRunStore({ repository: disk.repo, runs: disk.path(".swamp/workflow-runs") }, disk.writer, host);
+  return new DiskRunStore(
+    { repository: disk.repo, runs: new Area(disk.path(".swamp/workflow-runs")) },
+    disk.writer,
+    host,
+  );
 }
 
 /** A run of the steps a, b and c, of which the first has ended and the second runs. */

@@ -2,6 +2,7 @@ import { relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import type { Observer } from "../../domain/common/log.ts";
 import { defined, isFields, once } from "../../domain/common/values.ts";
+import type { Area } from "../../domain/datastores/area.ts";
 import type { Inert, Templated } from "../../domain/expressions/template.ts";
 import { readDocument } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
@@ -27,7 +28,7 @@ export class DiskWorkflowStore implements WorkflowStore {
   readonly #finder: () => Promise<WorkflowFinder>;
 
   constructor(
-    private readonly folders: WorkflowPlaces & { evaluated: string },
+    private readonly folders: WorkflowPlaces & { evaluated: Area },
     private readonly writer: SafeWriter,
     observer: Observer,
   ) {
@@ -95,7 +96,7 @@ export class DiskWorkflowStore implements WorkflowStore {
   }
 
   #copyPath(workflow: Pick<Workflow, "id" | "name">): string {
-    return `${this.folders.evaluated}/${workflowFile(workflow)}`;
+    return this.folders.evaluated.path(workflowFile(workflow));
   }
 
   /** Older repositories name every copy by the id. */

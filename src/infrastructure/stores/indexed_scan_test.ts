@@ -70,7 +70,9 @@ async function assertLikePlainScan(disk) {
     const test = (await loadCel()).parseExpression(predicate);
     const versions = /version|isLatest/.test(predicate) ? "all" : "latest";
     const records = await Array.fromAsync(
-      plainScan(disk.data, { versions }).map(async (found) => recordOf(found, await textOf(disk.data, found))),
+      plainScan(disk.data, { versions }).map(async (found) =>
+        recordOf(disk.data, found, await textOf(disk.data, found))
+      ),
     );
     const expected = records.filter((record) => test.tryEvaluate(record) === true);
     assert.deepEqual(sorted(await queryData(disk.data, predicate)), sorted(expected), predicate);

@@ -4,7 +4,7 @@ import { Disk, entry, holds, MODEL } from "../../../integration/support/unit.ts"
 import { SwampError } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { openHost } from "../../wiring/host.ts";
-import { openWorkspace } from "../../wiring/workspace.ts";
+import { openWorkspace } from "../../wiring/folder_workspace.ts";
 import { collectData } from "./collect_data.ts";
 import { deleteData } from "./delete_data.ts";
 import { getData } from "./get_data.ts";

@@ -13,10 +13,19 @@ export interface RunCollection {
 
 /** Deletes the records and logs of the workflow and method runs that ended longer ago than `olderThan`. Data stays. */
 export async function collectRuns(
-  { runs, outputs, writer }: Workspace,
+  workspace: Workspace,
   { olderThan = "30d", dryRun = false }: { olderThan?: string; dryRun?: boolean } = {},
 ): Promise<RunCollection> {
   const before = Date.now() - requireDuration(olderThan);
+  const work = (): Promise<RunCollection> => removeRuns(workspace, before, dryRun);
+  return await (dryRun ? work() : workspace.locks.withGlobal(work));
+}
+
+async function removeRuns(
+  { runs, outputs, writer }: Workspace,
+  before: number,
+  dryRun: boolean,
+): Promise<RunCollection> {
   const isOld = (run: Timed & { status: RunStatus }): boolean =>
     hasEnded(run) && Date.parse(run.completedAt ?? run.startedAt ?? "") < before;
   const sweep = <T>(store: { sizeOf(item: T): number; remove(item: T): void }, items: T[]): number[] => {

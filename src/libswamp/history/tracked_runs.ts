@@ -63,7 +63,7 @@ export async function diagnoseRuns(workspace: Workspace, { fix = false } = {}): 
 
 /** The records are read anew, since a process that has gone may have ended its run first. */
 async function reap(workspace: Workspace, stale: TrackedRun[]): Promise<number> {
-  const { outputs, runs, writer } = workspace;
+  const { outputs, runs, writer, locks } = workspace;
   const ids = new Set(stale.flatMap(({ id, pid }) => pid === null ? [] : id));
   const methods = Array.from(outputs.list({ containing: "running" }))
     .filter(({ output }) => ids.has(output.id) && output.status === "running");
@@ -73,6 +73,7 @@ async function reap(workspace: Workspace, stale: TrackedRun[]): Promise<number> 
   const workflows = runs.list().filter((stored) => ids.has(stored.run.id) && ofWorkflow(workspace, stored).stale);
   for (const { run, abandoned } of workflows) runs.save(abandoned ? run : asInterrupted(run));
   await writer.flush();
+  await locks.publish();
   return methods.length + workflows.length;
 }
 

@@ -74,5 +74,6 @@ async function stopAll(
     return { id: run.output.id, type: run.type, method: run.output.methodName };
   });
   await workspace.writer.flush();
+  if (cancelled.length) await workspace.locks.publish();
   return cancelled;
 }

@@ -43,7 +43,8 @@ export async function locate(
   const { globals } = sortInputs(type, methodOf(type, method), { ...request, inputs }, { byCode });
   assertNoLiteralSecrets(globals, type.globalArguments);
   const saved = byCode ? safeToSave(workspace.redactor, type, globals) : globals;
-  return await workspace.locks.withNames(() =>
-    Promise.try(() => existing() ?? workspace.definitions.create(newDefinition(type, model.name, saved), true))
+  return await workspace.locks.withNames(
+    () => Promise.try(() => existing() ?? workspace.definitions.create(newDefinition(type, model.name, saved), true)),
+    { shared: true },
   );
 }

@@ -45,8 +45,10 @@ export async function resumeWorkflow(workspace: Workspace, request: ResumeReques
     assertNoneMasked(stored.workflow, run, given);
     return { family, copy, inputs, run, recorder: workspace.runs.begin(run) };
   });
-  return await drive(family, { ...start, above: [], signal: request.signal })
+  const finished = await drive(family, { ...start, above: [], signal: request.signal })
     .finally(() => concealInputs(family, stored, start.inputs));
+  await workspace.locks.publish();
+  return finished;
 }
 
 function assertNoGateWaits({ jobs, workflowName }: WorkflowRun): void {

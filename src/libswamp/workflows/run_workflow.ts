@@ -15,5 +15,7 @@ export async function runWorkflow(workspace: Workspace, request: WorkflowRequest
   const { inputs: schema } = stored.workflow;
   const given = request.inputs ?? {};
   const inputs = request.lastEvaluated ? { ...defaultsOf(schema), ...given } : resolveInputs(schema, given, () => true);
-  return await startRun(familyOf(workspace, request), stored, await givenInputs(inputs));
+  const finished = await startRun(familyOf(workspace, request), stored, await givenInputs(inputs));
+  await workspace.locks.publish();
+  return finished;
 }

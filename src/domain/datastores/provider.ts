@@ -1,6 +1,6 @@
-// What the factories of datastore extensions return.
-import type { Fields } from "../domain/common/values.ts";
-import type { LockInfo } from "../domain/datastores/locks.ts";
+// What a datastore type gives, be it built in or an extension. Published extensions rely on every name here.
+import type { Fields } from "../common/values.ts";
+import type { LockInfo } from "./locks.ts";
 
 export interface LockOptions {
   /** Absent for the global lock. */
@@ -38,6 +38,8 @@ export interface SyncOptions {
   context?: { models: { modelType: string; modelId: string }[] };
 }
 
+export type PushPreview = Record<"total" | "new" | "changed" | "deleted", number>;
+
 /** A number that comes back counts files. */
 export interface SyncService {
   pullChanged(options?: SyncOptions): Promise<number | void>;
@@ -48,8 +50,9 @@ export interface SyncService {
   >;
   preparePush?(options?: SyncOptions): Promise<unknown>;
   commitPush?(manifest: unknown, options?: SyncOptions): Promise<number | void>;
-  previewPush?(options?: SyncOptions): Promise<Record<"total" | "new" | "changed" | "deleted", number>>;
+  previewPush?(options?: SyncOptions): Promise<PushPreview>;
   hydrateFile?(relPath: string): Promise<boolean>;
+  migrateMonolithToShards?(): Promise<unknown>;
 }
 
 export interface DatastoreProvider {

@@ -1,0 +1,26 @@
+import type { FileReader } from "../files/file_system.ts";
+import { readDocument } from "../files/parse.ts";
+import { conform, record, TEXT } from "../schemas/shapes.ts";
+
+/** Says which repository owns a namespace. */
+export interface NamespaceManifest {
+  namespace: string;
+  repoId: string;
+  registeredAt: string;
+}
+
+const MANIFEST = record({ namespace: TEXT, repoId: TEXT, registeredAt: TEXT });
+
+export function manifestPath(root: string, namespace: string): string {
+  return `${root}/${namespace}/.namespace.json`;
+}
+
+export function manifestOf(namespace: string, repoId: string): string {
+  return `${JSON.stringify({ namespace, repoId, registeredAt: new Date().toISOString() }, null, 2)}\n`;
+}
+
+/** @throws SwampError if it is damaged. */
+export function readManifest(files: FileReader, root: string, namespace: string): NamespaceManifest | undefined {
+  const path = manifestPath(root, namespace);
+  return files.kind(path) && conform(MANIFEST, readDocument(files, path), "namespace file", path);
+}
