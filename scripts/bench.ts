@@ -4,6 +4,7 @@ import { join } from "pathe";
 import { auditFigures } from "./bench/audit_figures.ts";
 import { dataFigures } from "./bench/data_figures.ts";
 import { peakMegabytes, timeInTurn } from "./bench/measure.ts";
+import { pullFigures } from "./bench/pull_figures.ts";
 import { pushFigures } from "./bench/push_figures.ts";
 import { startFigures } from "./bench/start_figures.ts";
 import { workflowFigures } from "./bench/workflow_figures.ts";
@@ -14,16 +15,19 @@ try {
   const floor = { program: Deno.execPath(), args: ["run", "empty.js"], cwd: scratch };
   console.log(`${"".padEnd(44)}× floor  limit       ms  floor ms`);
   for (
-    const { name, limit, megabytes, subject, rounds = 21, prepare, slow, baseline } of [
+    const { name, limit, megabytes, subject, rounds = 21, prepare, finish, slow, baseline } of [
       ...startFigures(scratch),
       ...auditFigures(scratch),
       ...dataFigures(scratch),
       ...workflowFigures(scratch),
       ...pushFigures(scratch),
+      ...pullFigures(scratch),
     ]
   ) {
     if (Deno.args.length ? !Deno.args.some((word) => name.includes(word)) : slow) continue;
-    prepare?.();
+    await using cleanup = new AsyncDisposableStack();
+    if (finish) cleanup.defer(finish);
+    await prepare?.();
     const { ms, floorMs } = timeInTurn(baseline ?? floor, subject, rounds);
     const peak = megabytes && peakMegabytes(subject);
     const memory = !megabytes

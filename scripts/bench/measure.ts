@@ -5,6 +5,7 @@ export interface Subject {
   program: string;
   args: string[];
   cwd: string;
+  env?: Record<string, string>;
   /** Runs before each timed run, and is not timed. */
   before?(): void;
   /** A figure only counts if the command did its work. */
@@ -19,7 +20,9 @@ export interface Figure {
   subject: Subject;
   rounds?: number;
   /** Runs once, before the rounds. */
-  prepare?(): void;
+  prepare?(): void | Promise<void>;
+  /** Stops what `prepare` started, however the rounds end. */
+  finish?(): Promise<void>;
   /** What it is a multiple of, if not of the floor. */
   baseline?: Subject;
   /** Measured only when asked for by name. */
@@ -39,10 +42,11 @@ const ENV = {
   ...Object.fromEntries(SERVICES.map((name) => [name, "http://127.0.0.1:2"])),
 };
 
-export function timeOnce({ program, args, cwd, before, expect = "" }: Subject): number {
+export function timeOnce({ program, args, cwd, env, before, expect = "" }: Subject): number {
   before?.();
   const start = performance.now();
-  const { success, stdout, stderr } = new Deno.Command(program, { args, cwd, env: ENV, stdin: "null" }).outputSync();
+  const { success, stdout, stderr } = new Deno.Command(program, { args, cwd, env: { ...ENV, ...env }, stdin: "null" })
+    .outputSync();
   const elapsed = performance.now() - start;
   const [out, err] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
   if (!success || !out.includes(expect)) {
@@ -67,11 +71,15 @@ export function timeInTurn(floor: Subject, subject: Subject, rounds: number): { 
 }
 
 /** Peak resident megabytes, by the system's `time`; `undefined` if that is not installed. */
-export function peakMegabytes({ program, args, cwd }: Subject): number | undefined {
+export function peakMegabytes({ program, args, cwd, env }: Subject): number | undefined {
   const darwin = Deno.build.os === "darwin";
   try {
     const flags = darwin ? ["-l"] : ["-f", "%M maximum resident"];
-    const { stderr } = new Deno.Command("/usr/bin/time", { args: [...flags, program, ...args], cwd, env: ENV })
+    const { stderr } = new Deno.Command("/usr/bin/time", {
+      args: [...flags, program, ...args],
+      cwd,
+      env: { ...ENV, ...env },
+    })
       .outputSync();
     return Number(/(\d+)\s+maximum resident/.exec(new TextDecoder().decode(stderr))?.[1]) * (darwin ? 1 : 1024) / 1e6;
   } catch (error) {

@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { createGunzip } from "node:zlib";
 import { ARCHIVE_LIMITS } from "../../domain/packaging/archives.ts";
 import { pastLimit } from "../../domain/packaging/entries.ts";
+import { spend } from "../files/spent_bytes.ts";
 
 /** Besides its content, an entry has headers and padding. */
 const MOST_BYTES = ARCHIVE_LIMITS.unpacked + ARCHIVE_LIMITS.entries * 4096;
@@ -19,6 +20,7 @@ async function* piecesOf(path: string): AsyncGenerator<Uint8Array> {
     for await (const piece of file.pipe(gunzip)) {
       if ((size += piece.length) > MOST_BYTES) throw pastLimit("unpacked");
       yield piece;
+      await spend(piece.length);
     }
   } finally {
     file.destroy();

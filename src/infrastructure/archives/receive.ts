@@ -11,6 +11,7 @@ import { ARCHIVE_ROOT, EntryVetting, pastLimit, placeOf, quoted, refusal } from 
 import { type Manifest, MANIFEST_FILE, toManifest } from "../../domain/packaging/manifest.ts";
 import { ioError } from "../files/disk_reader.ts";
 import { writeAll } from "../files/safe_writer.ts";
+import { spend } from "../files/spent_bytes.ts";
 import { gunzipFile } from "./gunzip.ts";
 
 const MANIFEST_ENTRY = `${ARCHIVE_ROOT}/${MANIFEST_FILE}`;
@@ -30,6 +31,7 @@ export async function receiveArchive(bytes: AsyncIterable<Uint8Array>, observer:
     await save(path, bytes, (chunk) => {
       if ((size += chunk.length) > ARCHIVE_LIMITS.compressed) throw pastLimit("compressed");
       hash.update(chunk);
+      return spend(chunk.length);
     });
   } catch (error) {
     discard();
@@ -80,13 +82,17 @@ async function eachEntry(path: string, visit: (entry: ParsedTarEntry) => Promise
   }
 }
 
-async function save(path: string, bytes: AsyncIterable<Uint8Array>, see?: (chunk: Uint8Array) => void): Promise<void> {
+async function save(
+  path: string,
+  bytes: AsyncIterable<Uint8Array>,
+  see?: (chunk: Uint8Array) => Promise<void>,
+): Promise<void> {
   let file: Deno.FsFile | undefined;
   try {
     Deno.mkdirSync(dirname(path), { recursive: true });
     file = Deno.openSync(path, { write: true, createNew: true });
     for await (const chunk of bytes) {
-      see?.(chunk);
+      await see?.(chunk);
       writeAll(file, chunk);
     }
   } catch (error) {

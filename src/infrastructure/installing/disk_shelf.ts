@@ -8,6 +8,7 @@ import type { Change, Shelf } from "../../domain/installing/installer.ts";
 import { formatLock, readLock } from "../../domain/installing/lockfile.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import { SafeWriter } from "../files/safe_writer.ts";
+import { spend } from "../files/spent_bytes.ts";
 import { tryLock } from "../locks/lock_file.ts";
 import { fileChecksum } from "../stores/file_checksum.ts";
 import { FileChange, type Journal } from "./file_change.ts";
@@ -63,7 +64,9 @@ export class DiskShelf implements Shelf {
   }
 
   async checksumOf(path: string): Promise<string> {
-    return (await fileChecksum(path)).checksum;
+    const { size, checksum } = await fileChecksum(path);
+    await spend(size);
+    return checksum;
   }
 
   /** A change stands if it reached the lockfile, and is taken back otherwise. */
