@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { modelFile } from "./support/fixtures.ts";
 import { LOCKFILE, skillFile, startShop, V1, V2 } from "./support/published.ts";
-import { EXECUTABLE, until } from "./support/sandbox.ts";
+import { EXECUTABLE, NO_REGISTRY, until } from "./support/sandbox.ts";
 
 const HOME = ".swamp/pulled-extensions";
 const CLAUDE = { ".swamp.yaml": "tools: [claude]\n" };
@@ -64,6 +64,17 @@ Deno.test("a failed pull changes nothing, whatever step fails", async () => {
   await refused("@acme/one@nine", /"nine"/);
   shop.intercept = (path) => path.endsWith("/checksum") ? Response.json({ checksum: "ab".repeat(32) }) : undefined;
   await refused("@acme/one", /is [0-9a-f]{64}, but the registry says (ab){32}/);
+  const page = { headers: { "content-type": "text/html" } };
+  const answers: [Response, RegExp][] = [
+    [new Response("<html>Sign in", page), /is an HTML page/],
+    [new Response("<html>Oh", { ...page, status: 502 }), /502.*an HTML page.*Try again later/],
+    [new Response(null, { status: 429, headers: { "retry-after": "7" } }), /429.*in 7 s/],
+    [Response.redirect(NO_REGISTRY), /Cannot reach the registry/],
+  ];
+  for (const [answer, reason] of answers) {
+    shop.intercept = (path) => path.endsWith("/download") ? answer : undefined;
+    await refused("@acme/one", reason);
+  }
   shop.intercept = undefined;
 
   box.write({ [`${LOCKFILE}.lock`]: "" });

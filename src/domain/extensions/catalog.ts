@@ -25,6 +25,8 @@ export type Resolver = (kind: KindName, type: string) => Promise<string | undefi
 /** The types and reports of a repository: the built-in ones, and those of extension files by their priority. */
 export class Catalog {
   readonly warnings: CatalogWarning[] = [];
+  /** Without one, a type that is missing stays so. */
+  resolve?: Resolver;
   #said = new Set<string>();
   readonly #failures = new Map<string, string>();
   #kept?: Map<string, Promise<unknown>>;
@@ -36,7 +38,6 @@ export class Catalog {
     private readonly builtIn: ModelCode[],
     private readonly observer: Observer,
     private readonly root: string,
-    private readonly resolve?: Resolver,
   ) {}
 
   /** A catalog that keeps each type and report as it first found it, for a run that asks again at every step. */
@@ -48,7 +49,8 @@ export class Catalog {
 
   /** A catalog that leaves the code of model files to the confinement; without one, it imports them itself. */
   confinedTo(confinement: Confinement | undefined): Catalog {
-    const catalog = new Catalog(this.loader, this.builtIn, this.observer, this.root, this.resolve);
+    const catalog = new Catalog(this.loader, this.builtIn, this.observer, this.root);
+    catalog.resolve = this.resolve;
     catalog.#confinement = confinement;
     catalog.#said = this.#said;
     return catalog;

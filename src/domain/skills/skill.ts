@@ -18,7 +18,7 @@ const FRONT_MATTER = record({ name: FILLED_TEXT, description: FILLED_TEXT });
 /** @throws SwampError unless the text starts with front matter that has a name and a description. */
 export function summariseSkill(markdown: string, file: string): SkillSummary {
   // With its opening line, so that the line numbers of an error are the file's.
-  const head = /^---[ \t]*\r?\n[^]*?(?=^---[ \t]*$)/my.exec(markdown)?.[0] ?? "";
+  const head = /^---[ \t]*[\r\n][^]*?(?=^---[ \t]*$)/my.exec(markdown)?.[0] ?? "";
   const { name, description } = conform<SkillSummary>(FRONT_MATTER, parseDocument(head, file) ?? {}, "skill", file);
   return { name, description };
 }
