@@ -181,6 +181,8 @@ Deno.test("install restores what is missing, edited, added or in the old layout,
   await box.stream("extension rm @acme/aws");
   assert.equal((await box.ok("extension install")).upToDate, 6);
   assert.match((await box.fails("extension install @acme/aws")).error, /extension pull/);
+  box.write({ [LOCKFILE]: '{\n<<<<<<< HEAD\n  "@a/a": {}\n=======\n  "@b/b": {}\n>>>>>>> other\n}\n' });
+  assert.match((await box.fails("extension install")).error, /extensions\.json:2:1: a merge conflict/);
 });
 
 Deno.test("a lockfile cannot have the user's files deleted", async () => {

@@ -2,7 +2,7 @@ import { join } from "pathe";
 import { SwampError } from "../common/errors.ts";
 import { didYouMean } from "../common/suggest.ts";
 import type { FileReader } from "../files/file_system.ts";
-import { readDocument } from "../files/parse.ts";
+import { readDocument, readText } from "../files/parse.ts";
 import type { Channel } from "../packaging/names.ts";
 import { conform, listOf, mapOf, record, TEXT } from "../schemas/shapes.ts";
 
@@ -36,8 +36,18 @@ export function lockfileIn(modelsFolder: string): string {
 
 /** A missing file has no entries. @throws SwampError if it is malformed. */
 export function readLock(files: FileReader, path: string): Lock {
-  const document = readDocument(files, path) ?? {};
-  return new Map(Object.entries(conform<Record<string, LockEntry>>(LOCKFILE, document, "lockfile", path)));
+  try {
+    const document = readDocument(files, path) ?? {};
+    return new Map(Object.entries(conform<Record<string, LockEntry>>(LOCKFILE, document, "lockfile", path)));
+  } catch (error) {
+    // New names are appended, so two branches that each pulled something always collide.
+    const line = 1 + (readText(files, path) ?? "").split("\n").findIndex((text) => text.startsWith("<<<<<<< "));
+    if (!line) throw error;
+    throw new SwampError("invalid_file", "a merge conflict is not resolved", {
+      place: { file: path, line, column: 1 },
+      hint: "Keep the entries that you want of both sides, then run swamp extension install.",
+    });
+  }
 }
 
 export function formatLock(lock: Lock): string {
