@@ -3,6 +3,7 @@
 import { join } from "pathe";
 import { auditFigures } from "./bench/audit_figures.ts";
 import { dataFigures } from "./bench/data_figures.ts";
+import { driverFigures } from "./bench/driver_figures.ts";
 import { peakMegabytes, timeInTurn } from "./bench/measure.ts";
 import { pullFigures } from "./bench/pull_figures.ts";
 import { pushFigures } from "./bench/push_figures.ts";
@@ -19,6 +20,7 @@ try {
       ...startFigures(scratch),
       ...auditFigures(scratch),
       ...dataFigures(scratch),
+      ...driverFigures(scratch),
       ...workflowFigures(scratch),
       ...pushFigures(scratch),
       ...pullFigures(scratch),
