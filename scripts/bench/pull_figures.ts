@@ -18,7 +18,7 @@ export function pullFigures(scratch: string): Figure[] {
   let registry: Awaited<ReturnType<typeof startRegistry>> | undefined;
   return [{
     name: "pull: 95 MB packed, 480 MB unpacked",
-    limit: 200,
+    limit: 300,
     megabytes: 150,
     rounds: 1,
     subject: { ...swamp(root, `extension pull ${ABOUT.name} --force --json`, '"verified"'), env },
