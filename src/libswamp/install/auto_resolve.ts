@@ -51,8 +51,8 @@ async function attempt(
   if (files.some(({ summary }) => summary?.key === type && summary.export === kind)) return undefined;
   const collective = collectiveOf(type);
   if (!listTrust(installer).resolved.includes(collective)) {
-    const advice = `Install its extension with swamp extension pull, or have those of @${collective} pulled when ` +
-      `needed: swamp extension trust add ${collective}`;
+    const advice = "Look for it with swamp extension search, and install it with swamp extension pull. " +
+      `Or have the extensions of @${collective} pulled when needed: swamp extension trust add ${collective}`;
     return { reason: "collective_not_trusted", collective, advice };
   }
 
