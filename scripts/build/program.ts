@@ -38,8 +38,13 @@ export async function bundleProgram(scratch: string): Promise<Member[]> {
   return Array.from(Deno.readDirSync(out), ({ name }) => name).sort()
     .map((name) => ({
       name,
-      content: encodeText(Deno.readTextFileSync(join(out, name)).replaceAll(VERSION, version)),
+      content: encodeText(withRequire(Deno.readTextFileSync(join(out, name))).replaceAll(VERSION, version)),
     }));
+}
+
+/** The PostgreSQL client is CommonJS, and a bundle for a browser has no `require` for its node: modules. */
+function withRequire(text: string): string {
+  return text.includes("Dynamic require of") ? `const require=(name)=>process.getBuiltinModule(name);${text}` : text;
 }
 
 async function bundle(scratch: string, folder: string, ...more: string[]): Promise<string> {

@@ -1,0 +1,49 @@
+// Connections to PostgreSQL that neither hang nor show a password.
+// @ts-types="@types/pg"
+import pg from "pg";
+import { type ErrorCode, messageOf, SwampError } from "../../domain/common/errors.ts";
+import { passwordsIn, showUrl } from "./database_url.ts";
+
+export type Pool = pg.Pool;
+export type PoolClient = pg.PoolClient;
+export type PoolConfig = pg.PoolConfig;
+
+/** By SQLSTATE. */
+const HINTS: Record<string, string> = {
+  "28000": "Check the user in the URL, and the server's pg_hba.conf.",
+  "28P01": "Check the user and the password in the URL.",
+  "3D000": "Create it with createdb, or correct the URL.",
+  "42501": "Grant the user CREATE on the database.",
+  "53300": "Raise the server's max_connections.",
+};
+
+/** For a pool or a single client. */
+export function connectionSettings(url: string): PoolConfig {
+  return {
+    connectionString: url,
+    application_name: "swamp",
+    connectionTimeoutMillis: 10_000,
+    query_timeout: 120_000,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 10_000,
+  };
+}
+
+/** Connects with the first query. A connection that breaks fails its query, if it has one, and is replaced. */
+export function openPool(url: string, more: PoolConfig = {}): Pool {
+  const pool = new pg.Pool({ ...connectionSettings(url), ...more });
+  // Unheard, these events would end the process.
+  return pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
+}
+
+/** What the client threw, as an error that names the server and the next step. */
+export function databaseError(url: string, thrown: unknown, code: ErrorCode = "network_error"): SwampError {
+  if (thrown instanceof SwampError) return thrown;
+  // A name with several addresses fails with an error for each.
+  const cause = thrown instanceof AggregateError ? thrown.errors[0] : thrown;
+  const reason = passwordsIn(url).reduce((text, password) => text.replaceAll(password, "***"), messageOf(cause));
+  const state = cause instanceof pg.DatabaseError ? cause.code : undefined;
+  return new SwampError(code, `PostgreSQL at ${showUrl(url)}: ${reason}`, {
+    hint: state ? HINTS[state] : "Check the URL, and that the server is running and can be reached from here.",
+  });
+}
