@@ -35,6 +35,7 @@ export type { VaultAnnotationProvider, VaultProvider, VaultRefreshHookProvider }
 export type { RefreshHook, RefreshHookData, RefreshHookFields } from "../domain/vaults/refresh_hook.ts";
 export * from "./datastore_conformance.ts";
 export * from "./datastore_context.ts";
+export * from "./datastore_contract.ts";
 export * from "./definitions.ts";
 export * from "./driver_context.ts";
 export * from "./export_conformance.ts";

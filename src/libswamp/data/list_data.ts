@@ -1,4 +1,5 @@
 import { compareText } from "../../domain/common/text.ts";
+import { defined } from "../../domain/common/values.ts";
 import type { DataMetadata } from "../../domain/data/metadata.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { requireModel } from "../lookup/find_model.ts";
@@ -12,7 +13,11 @@ export type DataSummary =
 /** The keys after the summary are there for the data of a workflow's run. */
 export type ListedData = DataSummary & Partial<OwnerKeys> & { jobName?: string; stepName?: string };
 
-export type DataList = (OwnerKeys | RunKeys) & { groups: { type: string; items: ListedData[] }[]; total: number };
+export type DataList = (OwnerKeys | RunKeys) & {
+  namespace?: string;
+  groups: { type: string; items: ListedData[] }[];
+  total: number;
+};
 
 const FIRST_TYPES = ["log", "file", "resource", "data"];
 
@@ -39,6 +44,7 @@ export async function listData(
   const found = await workspace.data.scan({ models: [definition], versions: "current" });
   return {
     ...ownerKeys(definition),
+    ...defined({ namespace: workspace.data.namespace }),
     ...grouped(Array.from(found, ({ metadata }) => summaryOf(metadata)), request.type),
   };
 }
