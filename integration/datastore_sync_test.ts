@@ -4,6 +4,23 @@ import { PROJECT, Sandbox, until } from "./support/sandbox.ts";
 
 const FILES = {
   ...definition("command/shell", "hello"),
+  "workflows/workflow-many.yaml": JSON.stringify({
+    id: crypto.randomUUID(),
+    name: "many",
+    jobs: [{
+      name: "main",
+      steps: Array.from({ length: 6 }, (_, index) => ({
+        name: `s${index}`,
+        task: {
+          type: "model_method",
+          modelType: "command/shell",
+          modelName: `m${index % 3}`,
+          methodName: "execute",
+          inputs: { run: `echo ${index}` },
+        },
+      })),
+    }],
+  }),
   "extensions/datastores/shelf.ts": Deno.readTextFileSync(`${PROJECT}/integration/support/shelf.ts`),
   "workflows/workflow-both.yaml": `id: ${crypto.randomUUID()}
 name: both
@@ -54,6 +71,14 @@ Deno.test("two clones take turns on a model, and see each other's data, runs and
   await bob.ok("data delete hello result --version 1 --force");
   assert.equal(ann.shelved().length, 2);
   assert.deepEqual(ann.files(`${ann.remote}/files`).filter((file) => /\.(log|lock|db|journal)$/.test(file)), []);
+});
+
+Deno.test("parallel steps of two clones share the models that they make, and lose no version", async () => {
+  using ann = new Clone();
+  using bob = new Clone(ann);
+  await Promise.all([ann.ok("workflow run many"), bob.ok("workflow run many")]);
+  assert.equal(ann.shelved().sort().join(""), "001122334455");
+  assert.equal(ann.files(`${ann.remote}/files/auto-definitions`).length, 3);
 });
 
 Deno.test("a run names the paths that it changed and no others, and pushes in two phases where it can", async () => {
@@ -119,7 +144,7 @@ Deno.test("setup can be repeated after a failed push, and a lazy clone fetches c
   assert.deepEqual([ann.shelved(), ann.files(".swamp/data")], [["early"], []]);
 
   await bob.ok(`${setup} --hydration-strategy lazy`);
-  const fetched = () => bob.files(bob.home).filter((file) => file.endsWith("/raw")).length;
+  const fetched = () => bob.files(bob.home).filter((file) => /(?<!seen)\/data\/.*\/raw$/.test(file)).length;
   assert.equal(fetched(), 0);
   assert.deepEqual([(await bob.ok("data get hello result")).content.stdout, fetched()], ["early", 1]);
   await bob.ok("datastore setup filesystem --path .swamp");

@@ -1,5 +1,6 @@
 // A datastore extension whose remote is a folder. It imports only Node's modules, so a test can copy it into a repository.
-// It is as unforgiving as the interface allows: it pushes only what was marked, and a pull makes the cache a mirror.
+// It is as unforgiving as the interface allows: it pushes only what was marked, and a pull undoes any change
+// to a file that it has or had.
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 
@@ -79,6 +80,7 @@ function syncService(shelf: string, cache: string, twoPhase: boolean, note: (cal
     const isKnown = (file: string) =>
       fs.existsSync(join(cache, file)) || !fs.existsSync(join(cache, file.replace(/raw$/, "metadata.yaml")));
     const counts = [...dirty].map((path) => mirror(cache, shelf, path || (options.namespace ?? ""), isKnown, stumble));
+    for (const path of dirty) mirror(shelf, `${cache}.seen`, path);
     dirty.clear();
     return counts.reduce((sum, count) => sum + count, 0);
   };
@@ -89,12 +91,12 @@ function syncService(shelf: string, cache: string, twoPhase: boolean, note: (cal
       Promise.try(() => {
         said("pull", options);
         if (fault() === "pull") throw new Error("the shelf is out of reach");
-        return mirror(
-          shelf,
-          cache,
-          options.namespace ?? "",
-          (file) => !(options.metadataOnly && file.endsWith("/raw")),
-        );
+        const mayGo = (file: string) => fs.existsSync(join(`${cache}.seen`, file));
+        const wanted = (file: string) =>
+          fs.existsSync(join(shelf, file)) ? !(options.metadataOnly && file.endsWith("/raw")) : mayGo(file);
+        const pulled = mirror(shelf, cache, options.namespace ?? "", wanted);
+        mirror(shelf, `${cache}.seen`, options.namespace ?? "");
+        return pulled;
       }),
     pushChanged: (options: Options = {}) => push("push", options),
     preparePush: (options: Options = {}) => push("prepare", options),

@@ -92,6 +92,11 @@ async function checkSync(ann: Clone, bob: Clone, latecomer: Clone): Promise<void
   await bob.change([ENTRY], second, { inTwoPhases: true });
   await ann.expect("after a second version", { ...first, ...second, [RECORD]: "running" });
 
+  // Another process, or a parallel step, may be at work in the same cache.
+  const unpushed = { [`data/${MODEL.type}/${crypto.randomUUID()}/state/1/raw`]: "at work" };
+  bob.write(unpushed);
+  await bob.expect("that it has yet to push", unpushed);
+
   const bulk = { "files/large": concatBytes(Array(1200).fill(EVERY_BYTE)) };
   await ann.change([""], bulk);
   await bob.expect("after a change without a path", bulk);
@@ -130,15 +135,19 @@ class Clone {
     await this.service().pullChanged(defined({ namespace: this.namespace }));
   }
 
-  async change(marks: string[], files: Files, { inTwoPhases = false } = {}): Promise<void> {
-    const [service, options] = [this.service(), defined({ namespace: this.namespace })];
-    await this.pull();
-    for (const path of marks) await service.markDirty?.(path ? { relPath: this.#relative(path) } : undefined);
+  write(files: Files): void {
     for (const [path, content] of Object.entries(files)) {
       Deno.mkdirSync(dirname(this.at(path)), { recursive: true });
       if (content === null) Deno.removeSync(this.at(path), { recursive: true });
       else Deno.writeFileSync(this.at(path), bytesOf(content));
     }
+  }
+
+  async change(marks: string[], files: Files, { inTwoPhases = false } = {}): Promise<void> {
+    const [service, options] = [this.service(), defined({ namespace: this.namespace })];
+    await this.pull();
+    for (const path of marks) await service.markDirty?.(path ? { relPath: this.#relative(path) } : undefined);
+    this.write(files);
     const splits = inTwoPhases && service.capabilities?.().twoPhaseSync;
     const prepared = splits && await service.preparePush?.(options);
     await this.lock().withLock(async () =>
@@ -149,7 +158,7 @@ class Clone {
   async expect(when: string, files: Files): Promise<void> {
     await this.pull();
     for (const [path, content] of Object.entries(files)) {
-      expectEqual(`Whether another clone pulls ${path} ${when}`, this.has(path), content !== null);
+      expectEqual(`Whether a pull leaves a clone with ${path} ${when}`, this.has(path), content !== null);
       const isSame = content === null || Deno.readFileSync(this.at(path)).join() === bytesOf(content).join();
       expectEqual(`Whether ${path} has its content ${when}`, isSame, true);
     }

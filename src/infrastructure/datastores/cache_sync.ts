@@ -1,6 +1,7 @@
 import { dirname } from "pathe";
 import { messageOf, type SwampError } from "../../domain/common/errors.ts";
 import { debug, type Observer } from "../../domain/common/log.ts";
+import { listed } from "../../domain/common/text.ts";
 import { after, onAbort, sleep } from "../../domain/common/timers.ts";
 import { Turns } from "../../domain/common/turns.ts";
 import { defined, once } from "../../domain/common/values.ts";
@@ -115,6 +116,7 @@ export class CacheSync {
   pull({ mayPush, metadataOnly, ...scope }: PullScope): Promise<number> {
     return this.#exclusively("pull", scope, async (limited) => {
       await this.#cache.setAside([...this.#stranded]);
+      const atStake = this.#cache.unpushedVersions();
       let pulled: unknown;
       try {
         pulled = await limited((options) =>
@@ -122,6 +124,11 @@ export class CacheSync {
         );
       } finally {
         await this.#restore();
+      }
+      const lost = this.#cache.lost(atStake);
+      if (lost.length) {
+        const problem = `it deleted what a parallel step had not pushed yet: ${listed(lost, 5)}`;
+        throw providerError(this.site.type, "pull", problem, "Run steps one at a time, and tell its maintainer.");
       }
       for (const [home, changes] of Map.groupBy(this.#stranded, (change) => dirname(entryOf(change) ?? ""))) {
         if (await mayPush?.(home)) changes.forEach((change) => this.#stranded.delete(change));

@@ -1,4 +1,4 @@
-// A pull may overwrite or delete any file of the cache. This keeps it from undoing what has not been pushed yet.
+// A pull may overwrite or delete any file that the remote has or had. This keeps it from undoing what awaits a push.
 import { dirname } from "pathe";
 import { fnv1a } from "../../domain/common/hash.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
@@ -61,11 +61,22 @@ export class GuardedCache {
     }));
   }
 
+  /** The folders of the whole versions that await a push. */
+  unpushedVersions(changes: Change[] = this.unpushed.all): string[] {
+    return changes.filter((change) => isVersion(change) && change.kind === "written")
+      .map(({ path }) => dirname(path)).filter((folder) => isComplete(this.#at(folder)));
+  }
+
+  /** Those of them that have gone, and not by our doing. */
+  lost(versions: string[]): string[] {
+    return versions.filter((folder) =>
+      this.unpushed.get(`${folder}/metadata.yaml`)?.kind === "written" && !isComplete(this.#at(folder))
+    );
+  }
+
   /** Makes room for a pull to show whether others have used the numbers of these versions meanwhile. */
   async setAside(changes: Change[]): Promise<void> {
-    const folders = changes.filter((change) => isVersion(change) && change.kind === "written")
-      .map(({ path }) => dirname(path))
-      .filter((folder) => isComplete(this.#at(folder)) && !isComplete(this.#aside(folder)));
+    const folders = this.unpushedVersions(changes).filter((folder) => !isComplete(this.#aside(folder)));
     if (!folders.length) return;
     for (const folder of folders) {
       this.#inState.remove(this.#aside(folder));
