@@ -3,6 +3,7 @@
 import { join } from "pathe";
 import { auditFigures } from "./bench/audit_figures.ts";
 import { dataFigures } from "./bench/data_figures.ts";
+import { datastoreFigures } from "./bench/datastore_figures.ts";
 import { driverFigures } from "./bench/driver_figures.ts";
 import { peakMegabytes, timeInTurn } from "./bench/measure.ts";
 import { pullFigures } from "./bench/pull_figures.ts";
@@ -20,6 +21,7 @@ try {
       ...startFigures(scratch),
       ...auditFigures(scratch),
       ...dataFigures(scratch),
+      ...datastoreFigures(scratch),
       ...driverFigures(scratch),
       ...workflowFigures(scratch),
       ...pushFigures(scratch),
