@@ -5,6 +5,7 @@ import { memoize } from "../../domain/common/values.ts";
 import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
 import { ancestors, isInside } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
+import { surelyAbsent } from "./libc.ts";
 import { syncNow, syncToDisk } from "./sync.ts";
 
 const SECRET_MODE = 0o600;
@@ -78,7 +79,7 @@ export class SafeWriter implements FileWriter {
       this.#viaTemporary(target, bytes, undefined, (prepared) => {
         change();
         // A rename over a file makes ext4 write it out at once. A few bytes over as many are just as atomic.
-        const old = ifPresent(() => Deno.lstatSync(target));
+        const old = surelyAbsent(target) ? undefined : ifPresent(() => Deno.lstatSync(target));
         if (!old?.isFile || old.size !== bytes.length || old.nlink !== 1) return Deno.renameSync(prepared, target);
         const file = Deno.openSync(target, { write: true });
         try {
