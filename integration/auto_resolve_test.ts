@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { toYaml } from "../src/domain/files/to_yaml.ts";
 import { definition, modelFile } from "./support/fixtures.ts";
 import { startShop, V1, V2 } from "./support/published.ts";
+import { PROJECT } from "./support/sandbox.ts";
 
 const TRUSTING = { ".swamp.yaml": "trustedCollectives: [acme]\n" };
 const HOME = ".swamp/pulled-extensions";
@@ -75,4 +76,37 @@ Deno.test("under the sandbox, what is pulled is never run with the user's rights
   await shop.publish("@acme/nosy", { "models/m.ts": modelFile("@acme/nosy", {}, { head }) });
   const { merged, stderr } = await box.stream("model create @acme/nosy mine");
   assert.deepEqual([merged.modelsRegistered, merged.name, box.exists("../ran")], [1, "mine", false], stderr);
+});
+
+Deno.test("a clone pulls the type of its datastore, and can install it by hand while it is missing", async () => {
+  await using shop = await startShop();
+  const shelf = Deno.readTextFileSync(`${PROJECT}/integration/support/shelf.ts`).replace("@test/shelf", "@acme/shelf");
+  await shop.publish("@acme/shelf", { "datastores/shelf.ts": shelf });
+  using box = shop.user(definition("command/shell", "hello", "methods: {execute: {arguments: {run: echo hi}}}\n"));
+  const datastore = { type: "@acme/shelf", config: { remote: box.home } };
+  const clone = (trustedCollectives: string[]) => {
+    box.write({ ".swamp.yaml": JSON.stringify({ trustedCollectives, datastore }), ".swamp/any": "" });
+    Deno.removeSync(box.path(".swamp"), { recursive: true });
+  };
+  clone([]);
+  const refused = await box.run("data search");
+  assert.match(refused.stderr, /extension trust add acme[^]*Unknown datastore type: @acme\/shelf/);
+  assert.deepEqual([refused.code, shop.requests.length], [1, 0]);
+  await box.pull("@acme/shelf");
+  clone([]);
+  assert.equal((await box.run("extension install")).code, 0);
+  await box.ok("data search");
+
+  clone(["acme"]);
+  const { out, stderr } = await box.run("model method run hello execute --json");
+  assert.deepEqual([out.status, eventsIn(stderr).at(-1)?.status], ["succeeded", "installed"], stderr);
+  assert.notDeepEqual(box.files(`${box.home}/files/data`), []);
+  clone(["acme"]);
+  const { documents } = await box.stream("model create command/shell other");
+  assert.deepEqual(documents.map(({ status, name }) => status ?? name), [
+    "searching",
+    "installing",
+    "installed",
+    "other",
+  ]);
 });

@@ -3,7 +3,7 @@ import { once } from "../domain/common/values.ts";
 import { Area } from "../domain/datastores/area.ts";
 import type { Datastore, Datastores } from "../domain/datastores/datastore.ts";
 import type { Layout } from "../domain/datastores/layout.ts";
-import { Catalog } from "../domain/extensions/catalog.ts";
+import { Catalog, type Resolver } from "../domain/extensions/catalog.ts";
 import { readDocument } from "../domain/files/parse.ts";
 import { shellModel } from "../domain/models/shell.ts";
 import { signedInAs } from "../domain/registry/credentials.ts";
@@ -28,17 +28,18 @@ export type Storage = Pick<Datastore, "data" | "locks"> & { layout: Pick<Layout,
 
 /**
  * The ports of the repository at `root`, on whatever datastore it has. That is not contacted until a lock is taken.
+ * `resolve` is asked for each type that is missing, the datastore's own included.
  * @throws SwampError if `.swamp.yaml` is malformed, or its datastore is unknown or refuses its config.
  */
-export async function connectWorkspace(host: Host, root: string): Promise<Workspace> {
-  const { site, datastores, on } = prepareWorkspace(host, root);
+export async function connectWorkspace(host: Host, root: string, resolve?: Resolver): Promise<Workspace> {
+  const { site, datastores, on } = prepareWorkspace(host, root, resolve);
   const isDefault = !site.config.datastore && !Deno.env.get("SWAMP_DATASTORE");
   return on(isDefault ? localStorageAt(site) : await (await datastores()).open());
 }
 
 /** For what touches no runtime data, and so must work whatever state the datastore is in. */
-export function workspaceWithoutDatastore(host: Host, root: string): Workspace {
-  const { site, on } = prepareWorkspace(host, root);
+export function workspaceWithoutDatastore(host: Host, root: string, resolve?: Resolver): Workspace {
+  const { site, on } = prepareWorkspace(host, root, resolve);
   return on(localStorageAt(site));
 }
 
@@ -56,12 +57,14 @@ function localStorageAt({ root, config, writer, observer }: Site): Storage {
 export function prepareWorkspace(
   host: Host,
   root: string,
+  resolve?: Resolver,
 ): Pick<Workspace, "datastores"> & { site: Site; on(storage: Storage): Workspace } {
   const marker = join(root, MARKER_FILE);
   const config = toRepoConfig(readDocument(host.files, marker), marker);
   const writer = new SafeWriter(root);
   const extensionFolder = extensionFolders(host, root, config);
   const { loader, catalog, drivers } = openExecution(host, { root, config, writer, extensionFolder });
+  catalog.resolve = resolve;
   const site = { ...host, root, config, writer, catalog };
   let opened: Datastores | undefined;
   const datastores = once(async () => opened = (await import("./datastores.ts")).openDatastores(site));

@@ -6,7 +6,6 @@ import type { Cancellation } from "./cancellation.ts";
 import type { Command } from "./command.ts";
 import type { ConsoleLog } from "./console_log.ts";
 import { type CommandLine, usageError } from "./parse_args.ts";
-import { resolverFor } from "./resolver.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** What was opened for a command, going by its `needs`. */
@@ -24,10 +23,7 @@ export class Call {
     readonly terminal: Terminal,
     readonly log: ConsoleLog,
     readonly cancellation: Cancellation,
-  ) {
-    const { host, workspace } = opened;
-    if (host && workspace) workspace.catalog.resolve = resolverFor(host, workspace.root);
-  }
+  ) {}
 
   /** From the root of the table to this command. */
   get path(): Command[] {

@@ -46,6 +46,8 @@ export interface Command {
   jsonWhenPiped?: boolean;
   /** Its stdout is for a program to take as it is, so whatever is said on the way goes to stderr. */
   resultOnly?: boolean;
+  /** Under `--json`, the events of auto-resolution are part of its result. */
+  eventsAreResults?: boolean;
   /** Its last argument is a secret, so no usage error repeats a word that may be one. */
   takesSecret?: boolean;
   /** What to say of one argument too many, where that is a known misunderstanding. */

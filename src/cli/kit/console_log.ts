@@ -17,6 +17,7 @@ export interface LogOptions {
   /** Show lines with their time, level and category. */
   raw: boolean;
   properties: boolean;
+  eventsAreResults?: boolean;
 }
 
 /**
@@ -24,8 +25,6 @@ export interface LogOptions {
  * settings, and until LogTape is loaded, which a command that has nothing to say never pays for.
  */
 export class ConsoleLog implements Observer {
-  /** Under `--json`, whether the events of auto-resolution are part of the result. */
-  eventsAreResults = false;
   #level: LogLevel | undefined;
   #held: LogEntry[] = [];
   #emit: ((entry: LogEntry) => void) | undefined;
@@ -59,7 +58,7 @@ export class ConsoleLog implements Observer {
 
   resolving(event: ResolveEvent): void {
     const { status, type, extension, version } = event;
-    if (this.options.json && this.eventsAreResults) this.terminal.result(`${JSON.stringify(event)}\n`);
+    if (this.options.json && this.options.eventsAreResults) this.terminal.result(`${JSON.stringify(event)}\n`);
     else if (this.options.json) this.terminal.say("stderr", `auto-resolve: ${JSON.stringify(event)}\n`);
     else if (status === "installed" && reaches("info", this.level)) {
       this.terminal.remark(

@@ -25,6 +25,7 @@ export async function runCli(argv: readonly string[]): Promise<number> {
     json,
     raw: flags.has("log") || flags.has("verbose"),
     properties: flags.has("show-properties"),
+    eventsAreResults: command.eventsAreResults,
   });
   try {
     return await dispatch(line, terminal, log, redactor);

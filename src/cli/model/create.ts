@@ -7,7 +7,6 @@ import { blocks, facts, indent, lines, mark, nextStep, shortPath } from "../view
 export default defineBody({
   run(call) {
     const [type, name] = call.args;
-    call.log.eventsAreResults = true;
     return createModel(call.workspace, {
       type,
       name,

@@ -78,6 +78,7 @@ export const MODEL: Command = {
         "swamp model create @acme/queue jobs --global-arg region=eu",
       ],
       needs: "repository",
+      eventsAreResults: true,
       load: () => import("../model/create.ts"),
     },
     METHOD,
