@@ -165,3 +165,23 @@ Deno.test("a remote's data follows into a namespace and out again", async () => 
   assert.deepEqual([tops(), ann.shelved()], [before, ["one"]]);
   assert.equal((await ann.ok("datastore migrate-index")).version, 2);
 });
+
+Deno.test("a clone that joins a remote late adds its versions to those that are there", async () => {
+  using ann = new Clone();
+  using bob = new Clone(ann);
+  bob.write({ ".swamp.yaml": "repoId: one\n" });
+  await Promise.all([ann.say("ann"), bob.say("bob")]);
+  const setup = `datastore setup extension @test/shelf --config ${JSON.stringify({ remote: ann.remote })} --json`;
+  assert.equal((await bob.run(setup, { env: { SHELF_FAULT: "push" } })).code, 1);
+  assert.equal((await bob.run(setup)).code, 0);
+  assert.deepEqual([ann.shelved(), (await bob.ok("data verify")).problems], [["ann", "bob"], []]);
+});
+
+Deno.test("a move into a namespace takes what the cache lacked, and deletes outside the namespace", async () => {
+  using ann = new Clone();
+  using bob = new Clone(ann, { namespace: "infra" });
+  await ann.say("ann");
+  await bob.ok("datastore namespace migrate --yes");
+  assert.equal(bob.calls(/^push/).at(-1), "push");
+  assert.deepEqual([ann.shelved(), ann.files(`${ann.remote}/files/data`)], [["ann"], []]);
+});

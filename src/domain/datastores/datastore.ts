@@ -67,8 +67,10 @@ export interface Remote {
   sync(options?: SyncLimit): Promise<{ filesPulled: number; filesPushed: number }>;
   /** `undefined` if the provider has no preview. */
   preview(options?: SyncLimit): Promise<PushPreview | undefined>;
-  /** Before a bulk change of the cache, which will remove these files. It is remembered until a push succeeds. */
+  /** Before a bulk change of the cache, or the removal of these files. It is remembered until a push succeeds. */
   announce(removals?: string[]): Promise<void>;
+  /** Makes the next push pull first, and give the versions among these files new numbers where theirs are taken. */
+  pullBefore(files: string[]): void;
   migrateIndex(): Promise<unknown>;
 }
 
@@ -86,7 +88,10 @@ export interface Transfer {
   readonly moves: Move[];
   /** The moves whose destination has other content already. */
   clashes(): Promise<Move[]>;
-  /** Copies and verifies, and keeps the newer side of a clash. Gives what went wrong. */
+  /**
+   * Copies and verifies, and gives what went wrong. Of a clash it keeps the newer side, but of data both: the versions
+   * then get new numbers, and their moves new destinations.
+   */
   copy(): Promise<string[]>;
   removeOriginals(): Promise<void>;
 }

@@ -106,11 +106,15 @@ export class CacheSync {
     return marked;
   }
 
-  async announce(removals: string[]): Promise<void> {
-    for (const path of ["", ...removals.map((file) => this.#relative(file))]) {
-      this.#cache.unpushed.add({ path, kind: "announced", at: Date.now() });
+  async announce(removals?: string[]): Promise<void> {
+    for (const file of removals ?? [undefined]) {
+      this.#cache.unpushed.add({ path: file ? this.#relative(file) : "", kind: "announced", at: Date.now() });
+      await this.mark(file);
     }
-    await this.mark();
+  }
+
+  pullBefore(files: string[]): void {
+    this.#cache.strand(files);
   }
 
   pull({ mayPush, metadataOnly, ...scope }: PullScope): Promise<number> {

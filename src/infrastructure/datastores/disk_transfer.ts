@@ -1,14 +1,16 @@
 import { dirname } from "pathe";
 import { errnoOf, messageOf, SwampError } from "../../domain/common/errors.ts";
-import type { Observer } from "../../domain/common/log.ts";
+import { type Observer, warn } from "../../domain/common/log.ts";
 import { memoize } from "../../domain/common/values.ts";
 import type { Move, Transfer } from "../../domain/datastores/datastore.ts";
 import { isNeverShared, type Layout } from "../../domain/datastores/layout.ts";
 import { ancestors, isInside, walkFiles } from "../../domain/files/paths.ts";
 import { diskReader, ioError, totalSize } from "../files/disk_reader.ts";
 import { SafeWriter } from "../files/safe_writer.ts";
-import { markedVersion } from "../stores/data_layout.ts";
+import { isComplete, markedVersion, newestComplete, numbered, renumbered } from "../stores/data_layout.ts";
 import { fileChecksum } from "../stores/file_checksum.ts";
+
+const IN_VERSION = /^(.+)\/(\d+)\/(raw|metadata\.yaml)$/;
 
 /** Brings each file from where one layout has it to where another does. */
 export class DiskTransfer implements Transfer {
@@ -47,16 +49,26 @@ export class DiskTransfer implements Transfer {
 
   async copy(): Promise<string[]> {
     const errors: string[] = [];
+    const numbersOf = memoize((old: string) => memoize((next: string) => this.#newNumbers(old, next)));
     for (const [index, move] of this.moves.entries()) {
       if (index % 200 === 0) this.observer.progress(`Copied ${index} of ${this.moves.length} files`);
-      const { source, destination } = move;
+      const { source } = move;
       try {
-        if (diskReader.kind(destination) && (await isCopied(move) || rankOf(destination) > rankOf(source))) continue;
+        const [, entry, number, name] = move.folder === "data" && IN_VERSION.exec(move.destination) || [];
+        const version = entry && numbersOf(dirname(dirname(source)))(entry).get(Number(number));
+        if (version) move.destination = `${entry}/${version}/${name}`;
+        const { destination } = move;
         const writer = this.#writerFor(this.to, destination);
-        // In old stores it is a symlink.
-        if (isMark(source)) writer.write(destination, String(rankOf(source)));
-        else writer.copy(source, destination);
-        if (!await isCopied(move)) errors.push(`The copy ${destination} differs from ${source}`);
+        if (isMark(source)) {
+          // It is written, not copied, since in old stores it is a symlink.
+          const marked = numbersOf(dirname(source))(dirname(destination)).get(rankOf(source)) ?? rankOf(source);
+          if (marked > rankOf(destination)) writer.write(destination, String(marked));
+        } else if (version && name !== "raw") {
+          writer.write(destination, renumbered(Deno.readTextFileSync(source), version));
+        } else if (await isWanted(move, Boolean(entry))) {
+          writer.copy(source, destination);
+          if (!await isCopied(move)) errors.push(`The copy ${destination} differs from ${source}`);
+        }
       } catch (error) {
         if (!(error instanceof SwampError || errnoOf(error))) throw error;
         errors.push(`${source}: ${messageOf(ioError("read", source, error))}`);
@@ -78,6 +90,17 @@ export class DiskTransfer implements Transfer {
     await this.#flush(this.from);
   }
 
+  /** Empty, unless the new place has other versions under our numbers. Those that it has already keep their place. */
+  #newNumbers(old: string, next: string): Map<number, number> {
+    let highest = newestComplete(next) ?? 0;
+    if (!highest) return new Map();
+    const [ours, theirs] = [identities(old), identities(next)];
+    if ([...ours].every(([version, text]) => (theirs.get(version) ?? text) === text)) return new Map();
+    warn(this.observer, `${next} has other versions under the same numbers, so ours follow them`);
+    const there = new Map(Array.from(theirs, ([version, text]) => [text, version]));
+    return new Map(Array.from(ours, ([version, text]) => [version, there.get(text) ?? ++highest]));
+  }
+
   #writerFor({ root, home, local }: Layout, path: string): SafeWriter {
     const isLocal = isInside(local, path) && !(isInside(local, home) && isInside(home, path));
     return this.#writerAt(isLocal ? local : root);
@@ -86,6 +109,22 @@ export class DiskTransfer implements Transfer {
   async #flush({ root, local }: Layout): Promise<void> {
     await Promise.all([root, local].map((folder) => this.#writerAt(folder).flush()));
   }
+}
+
+/** What tells each whole version of an entry from any other, whatever its number. */
+function identities(entry: string): Map<number, string> {
+  const whole = numbered(entry).filter((version) => isComplete(`${entry}/${version}`));
+  return new Map(
+    whole.map((version) => [version, renumbered(Deno.readTextFileSync(`${entry}/${version}/metadata.yaml`), 0)]),
+  );
+}
+
+/** A version's file replaces a leftover of any age, unless the version is unfinished itself. */
+async function isWanted(move: Move, isOfVersion: boolean): Promise<boolean> {
+  const { source, destination } = move;
+  if (!diskReader.kind(destination)) return true;
+  const mayReplace = isOfVersion ? isComplete(dirname(source)) : rankOf(destination) <= rankOf(source);
+  return mayReplace && !await isCopied(move);
 }
 
 function isMark(path: string): boolean {

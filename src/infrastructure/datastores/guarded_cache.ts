@@ -6,7 +6,7 @@ import { isNeverShared, type Layout } from "../../domain/datastores/layout.ts";
 import { isInside, walkFiles } from "../../domain/files/paths.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import { SafeWriter } from "../files/safe_writer.ts";
-import { isComplete, markedVersion, newestComplete, numbered } from "../stores/data_layout.ts";
+import { isComplete, markedVersion, newestComplete, numbered, renumbered } from "../stores/data_layout.ts";
 import { type Change, Unpushed } from "./unpushed.ts";
 
 const IN_ENTRY = /^((?:[^/]+\/)?data\/.+)\/(?:(\d+)\/metadata\.yaml|latest)$/;
@@ -49,6 +49,12 @@ export class GuardedCache {
     if (found === "folder") { for (const inner of walkFiles(diskReader, file)) this.watch(inner, change); }
     else this.#note(path, kind, typeof content === "object" ? new TextDecoder().decode(content) : content);
     return path;
+  }
+
+  /** Has these files of the cache, if they are data, wait for a pull like that of a command whose push failed. */
+  strand(files: string[]): void {
+    const paths = files.map((file) => file.slice(this.#root.length + 1)).filter((path) => IN_ENTRY.test(path));
+    this.unpushed.abandon(paths.map((path) => this.#note(path, "written")));
   }
 
   /** What to tell the provider for these changes. A path that is gone means a deletion, so none is named by mistake. */
@@ -136,7 +142,7 @@ export class GuardedCache {
     const path = `${entry}/${version}/metadata.yaml`;
     const moved = isTaken ? this.#note(path, "written") : undefined;
     if (diskReader.kind(`${aside}/raw`)) this.#inCache.copy(`${aside}/raw`, this.#at(`${entry}/${version}/raw`));
-    this.#inCache.write(this.#at(path), metadata.replace(/^version: \d+$/m, `version: ${version}`));
+    this.#inCache.write(this.#at(path), renumbered(metadata, version));
     if (isTaken) {
       warn(this.observer, `Another clone has written version ${number} of ${entry}, so ours is now version ${version}`);
     }

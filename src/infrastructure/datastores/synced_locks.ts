@@ -79,7 +79,8 @@ export class SyncedLocks implements Locks {
       sync: (limit = {}) =>
         this.#pulled(limit, async (filesPulled) => ({ filesPulled, filesPushed: await this.#pushNow(limit) })),
       preview: (limit = {}) => sync.preview(limit),
-      announce: (removals = []) => sync.announce(removals),
+      announce: (removals) => sync.announce(removals),
+      pullBefore: (files) => sync.pullBefore(files),
       migrateIndex: async () => {
         const service = sync.service();
         if (!service.migrateMonolithToShards) {

@@ -58,6 +58,11 @@ export function markedVersion(entry: string): number | undefined {
   return Number(/(?:^|\/)(\d+)\/?$/.exec(text?.trim() ?? "")?.[1]) || undefined;
 }
 
+/** The text of a version's metadata, for another number. */
+export function renumbered(metadata: string, version: number): string {
+  return metadata.replace(/^version: \d+/m, `version: ${version}`);
+}
+
 /** @throws SwampError that names the file, if it is damaged. */
 export function readMetadata(versionFolder: string): DataMetadata {
   const file = `${versionFolder}/metadata.yaml`;

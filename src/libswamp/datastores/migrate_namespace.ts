@@ -77,7 +77,8 @@ async function move(
   to: Datastore,
   plan: () => Promise<Transfer>,
 ): Promise<Transfer> {
-  if (store.settings.hydrationStrategy === "lazy") await from.remote?.pull();
+  // The lock's own pull leaves out what lies outside the namespace, and content that is fetched lazily.
+  await from.remote?.pull();
   const transfer = await store.locks.withGlobal(async () => {
     const transfer = await plan();
     const clashes = (await transfer.clashes()).map(({ source, destination }) => `${source} and ${destination}`);
@@ -94,8 +95,8 @@ async function move(
   if (!store.remote || !transfer.moves.length) return transfer;
   await to.remote?.announce();
   await to.remote?.push();
-  await store.remote.announce(transfer.moves.map(({ source }) => source));
+  await from.remote?.announce(transfer.moves.map(({ source }) => source));
   await transfer.removeOriginals();
-  await store.remote.push();
+  await from.remote?.push();
   return transfer;
 }

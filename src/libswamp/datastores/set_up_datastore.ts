@@ -107,6 +107,9 @@ async function moveTo(
     try {
       if (!errors.length && (moves.length || inheritsCache(source, target))) {
         await target.remote?.announce();
+        // Another clone has brought its history of the same models, which a plain push would overwrite.
+        const isShared = (await target.remote?.preview({ timeoutMs }))?.changed;
+        if (isShared) target.remote?.pullBefore(moves.map(({ destination }) => destination));
         await target.remote?.push({ timeoutMs });
       }
       const metadataOnly = hydrationStrategy === "lazy";
