@@ -109,3 +109,58 @@ Deno.test("a model's lock is listed while it runs, and can be freed", async () =
   );
   assert.match((await box.fails("datastore lock release --force --model ../x")).error, /TYPE\/ID/);
 });
+
+const say = (box: Sandbox, text: string, model = "hello") =>
+  box.ok(["model", "method", "run", model, "execute", "--input", `run=echo ${text}`]);
+const query = async (box: Sandbox, predicate: string, select: string) =>
+  (await box.ok(["data", "query", `name == "result" && ${predicate}`, "--select", select])).results;
+
+Deno.test("two clones that move to one folder keep both histories, even if a move is repeated", async () => {
+  using ann = new Sandbox(HELLO);
+  using bob = new Sandbox(HELLO);
+  await say(bob, "bob");
+  await say(ann, "ann1");
+  await say(ann, "ann2");
+  const setup = `datastore setup filesystem --path ${ann.root}/store`;
+  await ann.ok(setup);
+  const originals = Object.fromEntries(bob.files(".swamp/data").map((file) => [file, bob.read(file)]));
+  for (const _time of [1, 2]) {
+    bob.write({ ...originals, ".swamp.yaml": "repoVersion: 1\n" });
+    await bob.ok(setup);
+    assert.deepEqual(await query(ann, "version > 0", "string(version) + attributes.stdout"), [
+      "3bob",
+      "1ann1",
+      "2ann2",
+    ]);
+  }
+  assert.equal((await ann.ok("data get hello result")).version, 3);
+  assert.deepEqual((await ann.ok("data verify")).problems, []);
+});
+
+Deno.test("a query sees every namespace, and an expression the one that it names", async () => {
+  const settings = (namespace: string, path: string) => ({
+    ".swamp.yaml": JSON.stringify({ datastore: { type: "filesystem", path, namespace } }),
+  });
+  const reading = (name: string, expression: string) =>
+    definition("command/shell", name, `methods: {execute: {arguments: {run: 'echo \${{ ${expression} }}'}}}\n`);
+  using infra = new Sandbox({ ...HELLO, ...definition("command/shell", "vpc"), ...settings("infra", "../store") });
+  using apps = new Sandbox({
+    ...HELLO,
+    ...settings("apps", `${infra.root}/store`),
+    ...reading("unsure", 'env.HOME + data.latest("*:hello", "result").attributes.stdout'),
+    ...reading(
+      "reader",
+      `[data.latest("hello", "result"), data.latest("apps:hello", "result"), data.version("infra:hello", "result", 1),
+        data.latest("*:vpc", "result"), data.findBySpec("infra:vpc", "result")[0]].map(r, r.attributes.stdout).join(" ")
+        + " " + string(size(data.listVersions("infra:vpc", "result"))) + string(size(data.findByTag("modelName", "vpc")))
+        + string(data.latest("vpc", "result") == null && data.latest("none:vpc", "result") == null)`,
+    ),
+  });
+  await Promise.all([say(infra, "theirs"), say(infra, "net", "vpc"), say(apps, "ours")]);
+  const all = await query(apps, "true", 'ns + ":" + attributes.stdout');
+  assert.deepEqual(all.sort(), ["apps:ours", "infra:net", "infra:theirs"]);
+  await apps.ok("model validate reader");
+  const { dataArtifacts } = await apps.ok("model method run reader execute");
+  assert.equal(dataArtifacts[0].attributes.stdout, "ours ours theirs net net 10true");
+  assert.match((await apps.fails("model method run unsure execute")).error, /several namespaces: apps, infra/);
+});

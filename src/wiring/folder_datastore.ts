@@ -4,11 +4,13 @@ import { fnv1a } from "../domain/common/hash.ts";
 import { warn } from "../domain/common/log.ts";
 import type { Datastore } from "../domain/datastores/datastore.ts";
 import { Layout } from "../domain/datastores/layout.ts";
+import { otherNamespaces } from "../domain/datastores/namespaces.ts";
 import type { DatastoreProvider } from "../domain/datastores/provider.ts";
 import { type DatastoreSettings, readSettings } from "../domain/datastores/settings.ts";
 import { MARKER_FILE } from "../domain/repo/config.ts";
 import type { Workspace } from "../domain/workspace/workspace.ts";
 import { type CacheLink, PlacedData } from "../infrastructure/datastores/placed_data.ts";
+import { diskReader } from "../infrastructure/files/disk_reader.ts";
 import type { SafeWriter } from "../infrastructure/files/safe_writer.ts";
 import { FileLocks } from "../infrastructure/locks/file_locks.ts";
 import { DiskDataStore, INDEX_FILE } from "../infrastructure/stores/disk_data_store.ts";
@@ -49,7 +51,14 @@ export function dataIn(site: Site, layout: Layout, settings: DatastoreSettings, 
       namespace: settings.namespace,
     });
   const isCached = area.shared !== area.local;
-  return new PlacedData(area, storeAt, isCached ? cache : undefined, settings.hydrationStrategy === "lazy");
+  const neighbours = (): DiskDataStore[] =>
+    otherNamespaces(diskReader, layout).map((namespace) =>
+      new DiskDataStore(`${layout.root}/${namespace}/data`, site.writer, site.observer, {
+        indexFile: `${layout.local}/namespace-${namespace}-${INDEX_FILE}`,
+        namespace,
+      })
+    );
+  return new PlacedData(area, storeAt, neighbours, isCached ? cache : undefined, settings.hydrationStrategy === "lazy");
 }
 
 export function folderDatastore(

@@ -11,6 +11,8 @@ import type { Scanned, ScanScope } from "./scan.ts";
 export interface DataStore {
   /** That of the repository, in a datastore that several share. */
   readonly namespace?: string;
+  /** The stores of the other namespaces that can be seen from here, for reading only. */
+  neighbours?(): DataStore[];
   /** Every model that has data. */
   models(): ModelRef[];
   /** In order of name. An entry whose versions are all unfinished may be among them. */
@@ -92,13 +94,17 @@ export function contentPath(store: DataStore, model: ModelRef, name: string, ver
 
 /** The model itself; or if it has no data, the one that last wrote under its name, such as one that it was made to replace. */
 export function dataOwner(store: DataStore, model: ModelRef & { name: string }): ModelRef {
-  if (store.names(model).length) return model;
-  let best: { owner: ModelRef; createdAt: string } = { owner: model, createdAt: "" };
+  return store.names(model).length ? model : lastWriter(store, model.name) ?? model;
+}
+
+/** The model that last wrote under this name, as far as the data itself tells. */
+export function lastWriter(store: DataStore, modelName: string): ModelRef | undefined {
+  let best: { owner?: ModelRef; createdAt: string } = { createdAt: "" };
   for (const owner of store.models()) {
     // One entry speaks for all, since a model may have a great many. Reports have no model's name.
     const sample = store.names(owner).values().map((name) => store.metadata(owner, name))
       .find((found) => found?.tags.modelName);
-    if (sample?.tags.modelName === model.name && sample.createdAt > best.createdAt) {
+    if (sample?.tags.modelName === modelName && sample.createdAt > best.createdAt) {
       best = { owner, createdAt: sample.createdAt };
     }
   }

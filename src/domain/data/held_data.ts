@@ -33,6 +33,10 @@ export class HeldData implements DataStore {
     return this.base.namespace;
   }
 
+  neighbours(): DataStore[] {
+    return this.base.neighbours?.() ?? [];
+  }
+
   models(): ModelRef[] {
     const all = [...this.base.models(), ...this.#all().map(({ model }) => model)];
     return [...new Map(all.map((model) => [keyOf(model, ""), model])).values()];

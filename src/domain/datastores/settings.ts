@@ -35,8 +35,12 @@ export function isAlwaysLocal(folder: string): boolean {
   return /^(secrets|(\w+-)?bundles|pulled-extensions|skill-index|locks|unpushed)$/.test(folder);
 }
 
+export function isNamespace(text: string): boolean {
+  return /^[a-z0-9]([a-z0-9-]{0,62}[a-z0-9])?$/.test(text) && !DIRECTORIES.includes(text) && !isAlwaysLocal(text);
+}
+
 const NAMESPACE = textWhere(
-  (text) => /^[a-z0-9]([a-z0-9-]{0,62}[a-z0-9])?$/.test(text) && !DIRECTORIES.includes(text) && !isAlwaysLocal(text),
+  isNamespace,
   'must be 1 to 64 of a-z, 0-9 and inner "-", and not the name of a folder of swamp\'s own',
 );
 

@@ -15,6 +15,8 @@ export interface QueryOptions {
   limit?: number;
   /** Records get no content but JSON. The predicate still sees text. */
   jsonOnly?: boolean;
+  /** Leaves out the other namespaces. */
+  ownOnly?: boolean;
 }
 
 /**
@@ -23,10 +25,10 @@ export interface QueryOptions {
  * @throws SwampError for bad syntax or an unknown field.
  */
 export async function queryData(
-  store: DataStore,
+  own: DataStore,
   predicate: string,
   select?: string,
-  { limit = Infinity, jsonOnly = false }: QueryOptions = {},
+  { limit = Infinity, jsonOnly = false, ownOnly = false }: QueryOptions = {},
 ): Promise<unknown[]> {
   const test = await compile(predicate, "query");
   const projection = select === undefined ? undefined : await compile(select, "selection");
@@ -39,15 +41,18 @@ export async function queryData(
 
   const history = test.fields.includes("version") || test.fields.includes("isLatest");
   const results: { createdAt: string; value: unknown }[] = [];
-  for (const found of await store.scan({ versions: history ? "all" : "latest", content: test.usesContent })) {
-    const unread = found.text === undefined && isReadable(found.metadata);
-    if (unread && isRuledOut(store, test, found)) continue;
-    const hidden = jsonOnly && found.metadata.contentType !== JSON_CONTENT;
-    const wanted = test.usesContent || (projection?.usesContent ?? !hidden);
-    const record = recordOf(store, found, unread && wanted ? await textOf(store, found) : found.text);
-    if ((test.usesContent || !unread) && test.valueFor(record) !== true) continue;
-    const value = projection ? projection.valueFor(record) : hidden ? { ...record, content: "" } : record;
-    if (results.push({ createdAt: record.createdAt, value }) >= limit) break;
+  for (const store of [own, ...!ownOnly && own.neighbours?.() || []]) {
+    if (results.length >= limit) break;
+    for (const found of await store.scan({ versions: history ? "all" : "latest", content: test.usesContent })) {
+      const unread = found.text === undefined && isReadable(found.metadata);
+      if (unread && isRuledOut(store, test, found)) continue;
+      const hidden = jsonOnly && found.metadata.contentType !== JSON_CONTENT;
+      const wanted = test.usesContent || (projection?.usesContent ?? !hidden);
+      const record = recordOf(store, found, unread && wanted ? await textOf(store, found) : found.text);
+      if ((test.usesContent || !unread) && test.valueFor(record) !== true) continue;
+      const value = projection ? projection.valueFor(record) : hidden ? { ...record, content: "" } : record;
+      if (results.push({ createdAt: record.createdAt, value }) >= limit) break;
+    }
   }
   return oldestFirst(results).map(({ value }) => value);
 }

@@ -25,6 +25,7 @@ export class PlacedData implements DataStore, DataUpkeep {
   constructor(
     private readonly area: Area,
     storeAt: (root: string) => DiskDataStore,
+    readonly neighbours: () => DataStore[],
     private readonly cache?: CacheLink,
     private readonly isLazy = false,
   ) {

@@ -4,6 +4,7 @@ import { readTextContent } from "../../domain/data/content.ts";
 import { findVersion, latestVersions } from "../../domain/data/data_store.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
 import { type DataRecord, toRecord } from "../../domain/data/records.ts";
+import { whereabouts } from "../../domain/data/whereabouts.ts";
 import { queryData } from "../../domain/expressions/query.ts";
 import type { MethodContext } from "../../domain/models/context.ts";
 import type { CodeOrigin } from "../../domain/models/model_type.ts";
@@ -62,11 +63,11 @@ async function readModelData(
   modelName: string,
   spec?: string,
 ): Promise<DataRecord[]> {
-  // There is one namespace, so "any namespace" means this one.
-  const model = definitions.find(modelName.replace(/^\*:/, ""))?.definition;
-  if (!model) return [];
-  const wanted = latestVersions(data, model).filter(({ tags }) =>
+  const place = whereabouts(data, (name) => definitions.find(name)?.definition, modelName);
+  if (!place) return [];
+  const { store, model } = place;
+  const wanted = latestVersions(store, model).filter(({ tags }) =>
     tags.type !== "report" && (!spec || tags.specName === spec)
   );
-  return await Promise.all(wanted.map((found) => toRecord(data, model, found)));
+  return await Promise.all(wanted.map((found) => toRecord(store, model, found)));
 }

@@ -1,38 +1,38 @@
 // The functions of the `data` and `file` namespaces. A model that does not exist simply has no data.
 import { readTextContent } from "../../domain/data/content.ts";
 import { dataOwner, type DataStore, findVersion, latestVersions } from "../../domain/data/data_store.ts";
-import type { ModelRef } from "../../domain/data/metadata.ts";
 import { type DataRecord, taggedRecords, toRecord } from "../../domain/data/records.ts";
+import { type LookUp, whereabouts } from "../../domain/data/whereabouts.ts";
 import { queryData } from "../../domain/expressions/query.ts";
 
-type LookUp = (nameOrId: string) => (ModelRef & { name: string }) | undefined;
 type Members = Record<string, (...args: never[]) => unknown>;
 
-export function dataFunctions(store: DataStore, lookUp: LookUp): Members {
+export function dataFunctions(own: DataStore, lookUp: LookUp): Members {
   const record = async (modelName: string, name: string, version?: number): Promise<DataRecord | null> => {
-    let model: ModelRef | undefined;
-    const own = model = lookUp(modelName);
-    let found = own && findVersion(store, own, name, version);
-    if (own && !found && version === undefined) found = findVersion(store, model = dataOwner(store, own), name);
-    if (!model || !found) return null;
-    return await toRecord(
-      store,
-      model,
-      found,
-      version === undefined || store.metadata(model, name)?.version === version,
-    );
+    const place = whereabouts(own, lookUp, modelName, name);
+    if (!place) return null;
+    const { store } = place;
+    const model = version === undefined ? dataOwner(store, place.model) : place.model;
+    const found = findVersion(store, model, name, version);
+    if (!found) return null;
+    const isLatest = version === undefined || store.metadata(model, name)?.version === version;
+    return await toRecord(store, model, found, isLatest);
   };
   return {
     latest: (model: string, name: string, vary?: unknown) => record(model, varied(name, vary)),
     version: (model: string, name: string, ...rest: unknown[]) =>
       record(model, varied(name, rest.at(-2)), Number(rest.at(-1))),
     listVersions(modelName: string, name: string, vary?: unknown) {
-      const model = lookUp(modelName);
-      return model ? store.versions(model, varied(name, vary)) : [];
+      const entry = varied(name, vary);
+      const place = whereabouts(own, lookUp, modelName, entry);
+      return place?.store.versions(place.model, entry) ?? [];
     },
-    findBySpec: (model: string, spec: string) => taggedRecords(store, "specName", spec, [lookUp(model) ?? []].flat()),
-    findByTag: (key: string, value: string) => taggedRecords(store, key, value),
-    query: (predicate: string, select?: string) => queryData(store, predicate, select),
+    findBySpec(modelName: string, spec: string) {
+      const place = whereabouts(own, lookUp, modelName);
+      return place ? taggedRecords(place.store, "specName", spec, [place.model]) : [];
+    },
+    findByTag: (key: string, value: string) => taggedRecords(own, key, value),
+    query: (predicate: string, select?: string) => queryData(own, predicate, select),
   };
 }
 

@@ -51,7 +51,9 @@ export function scopeOf(workspace: Workspace, self: Definition | undefined, opti
       data: new Functions(dataFunctions(workspace.data, lookUp)),
       file: new Functions(fileFunctions(workspace.data, lookUp)),
       vault: new Functions({ get: (vault: string, key: string) => secrets(vault)(key) }),
-      workers: new Functions({ connected: () => queryData(workspace.data, CONNECTED_WORKERS) }),
+      workers: new Functions({
+        connected: () => queryData(workspace.data, CONNECTED_WORKERS, undefined, { ownOnly: true }),
+      }),
     };
     return { value, inert: { ...options.inert, ...options.variables?.inert, ...Object.fromEntries(marks) } };
   };
