@@ -1,6 +1,9 @@
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const LEG_MS = 150;
 const LEGS_UNTIL_MS = 1500;
+/** Each leg ends by making an exception, so from about here on real timers are cheaper. */
+const MOST_LEGS = 40;
+let legs = 0;
 
 /**
  * Calls `action` after `ms`, unless the returned function is called first.
@@ -15,7 +18,7 @@ export function after(ms: number, action: () => void): () => void {
   let timer: ReturnType<typeof setTimeout> | undefined;
   const wait = (passed: number): void => {
     const left = Math.max(0, Math.ceil(ms - passed));
-    if (passed >= LEGS_UNTIL_MS) timer = setTimeout(proceed, Math.min(left, LONGEST_TIMER_MS));
+    if (passed >= LEGS_UNTIL_MS || ++legs > MOST_LEGS) timer = setTimeout(proceed, Math.min(left, LONGEST_TIMER_MS));
     else AbortSignal.timeout(Math.min(left, LEG_MS)).onabort = proceed;
   };
   const proceed = (): void => {

@@ -21,14 +21,24 @@ export function mapValues<A, B>(
   map: Readonly<Record<string, A>>,
   change: (value: A, key: string) => B,
 ): Record<string, B> {
-  return Object.fromEntries(Object.entries(map).map(([key, value]) => [key, change(value, key)]));
+  const result: Record<string, B> = {};
+  for (const key of Object.keys(map)) put(result, key, change(map[key], key));
+  return result;
 }
 
 export function filterEntries<T>(
   map: Readonly<Record<string, T>>,
   keep: (key: string, value: T) => boolean,
 ): Record<string, T> {
-  return Object.fromEntries(Object.entries(map).filter(([key, value]) => keep(key, value)));
+  const result: Record<string, T> = {};
+  for (const key of Object.keys(map)) if (keep(key, map[key])) put(result, key, map[key]);
+  return result;
+}
+
+/** Several times quicker than `Object.fromEntries`, and as safe: assigning `__proto__` would set the prototype. */
+function put<T>(map: Record<string, T>, key: string, value: T): void {
+  if (key !== "__proto__") map[key] = value;
+  else Object.defineProperty(map, key, { value, writable: true, enumerable: true, configurable: true });
 }
 
 /** A copy without the keys whose value is `undefined`. */

@@ -1,4 +1,5 @@
 // A run writes half a dozen small documents. The library's writer takes a tenth of Deno's start to warm up for them.
+import type { Fields } from "../common/values.ts";
 
 /** What YAML 1.1 or 1.2 reads as something other than text: null, a boolean, a number, a time or a merge. */
 const NOT_TEXT =
@@ -21,16 +22,21 @@ export function toYaml(value: unknown): string {
 function blockOf(value: unknown, indent: string): string | undefined {
   if (typeof value !== "object" || value === null || value instanceof Date) return undefined;
   const inner = `${indent}  `;
-  const lines = Array.isArray(value)
-    ? Array.from(value, (item) => `- ${blockOf(item, inner) ?? scalar(item, inner)}`)
-    : Object.entries(value).filter(([, item]) => item !== undefined && typeof item !== "function").map(
-      ([key, item]) => {
-        const [name, block] = [oneLine(key), blockOf(item, inner)];
-        const head = name.length > LONGEST_KEY ? `? ${name}\n${indent}` : name;
-        return block === undefined ? `${head}: ${scalar(item, inner)}` : `${head}:\n${inner}${block}`;
-      },
-    );
-  return lines.length ? lines.join(`\n${indent}`) : undefined;
+  const between = `\n${indent}`;
+  let text = "";
+  if (Array.isArray(value)) {
+    for (const item of value) text += `${text && between}- ${blockOf(item, inner) ?? scalar(item, inner)}`;
+    return text || undefined;
+  }
+  for (const key of Object.keys(value)) {
+    const item = (value as Fields)[key];
+    if (item === undefined || typeof item === "function") continue;
+    const name = oneLine(key);
+    const block = blockOf(item, inner);
+    text += (text && between) + (name.length > LONGEST_KEY ? `? ${name}${between}` : name);
+    text += block === undefined ? `: ${scalar(item, inner)}` : `:\n${inner}${block}`;
+  }
+  return text || undefined;
 }
 
 function scalar(value: unknown, indent: string): string {

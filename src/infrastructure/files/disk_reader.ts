@@ -3,7 +3,7 @@ import { errnoOf, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { compareText, concatBytes } from "../../domain/common/text.ts";
 import { tooLarge } from "../../domain/files/decode.ts";
 import type { FileReader, FolderEntry } from "../../domain/files/file_system.ts";
-import { surelyAbsent } from "./libc.ts";
+import { glance } from "./libc.ts";
 
 const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"];
 
@@ -83,7 +83,9 @@ export const diskReader: FileReader = {
       return readAll(file, path, limit);
     }),
   kind(path) {
-    const info = surelyAbsent(path) ? undefined : reading(path, () => Deno.statSync(path));
+    const seen = glance(path);
+    if (seen) return seen === "absent" ? undefined : seen;
+    const info = reading(path, () => Deno.statSync(path));
     return info && (info.isDirectory ? "folder" : "file");
   },
   list(folder) {

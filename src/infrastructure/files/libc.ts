@@ -19,7 +19,10 @@ export function cPath(path: string): Uint8Array<ArrayBuffer> {
   return name;
 }
 
-const [FROM_WORKING_FOLDER, NO_FOLLOW, ENOENT] = [-100, 0x100, 2];
+const [FROM_WORKING_FOLDER, NO_FOLLOW, WANTS_TYPE, ENOENT] = [-100, 0x100, 1, 2];
+/** The upper half of this byte of `struct statx` is the type of the file. */
+const TYPE_BYTE = 29;
+const KINDS: Record<number, "file" | "folder" | undefined> = { 8: "file", 4: "folder" };
 /** Opening the library pays from about here on. */
 const WORTH_OPENING = 100;
 let asked = 0;
@@ -29,12 +32,15 @@ const scratch = once(() => ({
 }));
 
 /**
- * `true` only if nothing has this name, not even a dangling link; `false` tells nothing. Deno says so with an exception,
- * which takes ten times as long.
+ * What has this name, if that is quickly told. `undefined` tells nothing, and is the answer for a link. Deno takes three
+ * times as long to say that something is there, and ten times to say with an exception that nothing is.
  */
-export function surelyAbsent(path: string): boolean {
+export function glance(path: string): "file" | "folder" | "absent" | undefined {
   const statx = ++asked > WORTH_OPENING && libc()?.statx;
-  if (!statx || path.includes("\0")) return false;
+  if (!statx || path.includes("\0")) return undefined;
   const { struct, errno } = scratch();
-  return statx(FROM_WORKING_FOLDER, cPath(path), NO_FOLLOW, 0, struct) !== 0 && errno[0] === ENOENT;
+  if (statx(FROM_WORKING_FOLDER, cPath(path), NO_FOLLOW, WANTS_TYPE, struct) === 0) {
+    return KINDS[struct[TYPE_BYTE] >> 4];
+  }
+  return errno[0] === ENOENT ? "absent" : undefined;
 }

@@ -5,7 +5,7 @@ import { memoize } from "../../domain/common/values.ts";
 import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
 import { ancestors, isInside } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
-import { surelyAbsent } from "./libc.ts";
+import { glance } from "./libc.ts";
 import { syncNow, syncToDisk } from "./sync.ts";
 
 const SECRET_MODE = 0o600;
@@ -26,8 +26,8 @@ export type ChangeWatcher = (path: string, change: "write" | "remove", content?:
 export class SafeWriter implements FileWriter {
   readonly #ours: string;
   readonly #unflushed = new Set<string>();
-  /** Where the folders that we made since the last flush, and their parents, really are, which spares resolving them for each file. */
-  readonly #claimed = new Map<string, string>();
+  /** Where the folders that we met since the last flush really are, which spares resolving them for each file. */
+  readonly #realFolders = new Map<string, string>();
   readonly #realBoundary = memoize(diskReader.resolve);
 
   #store?: { folder: string; watcher?: ChangeWatcher };
@@ -79,7 +79,7 @@ export class SafeWriter implements FileWriter {
       this.#viaTemporary(target, bytes, undefined, (prepared) => {
         change();
         // A rename over a file makes ext4 write it out at once. A few bytes over as many are just as atomic.
-        const old = surelyAbsent(target) ? undefined : ifPresent(() => Deno.lstatSync(target));
+        const old = glance(target) === "absent" ? undefined : ifPresent(() => Deno.lstatSync(target));
         if (!old?.isFile || old.size !== bytes.length || old.nlink !== 1) return Deno.renameSync(prepared, target);
         const file = Deno.openSync(target, { write: true });
         try {
@@ -130,7 +130,7 @@ export class SafeWriter implements FileWriter {
     return this.#change(path, false, (target) => {
       const claimed = unlessTaken(() => this.#withParent(target, () => Deno.mkdirSync(target)));
       if (claimed) this.#touch(target);
-      if (claimed) this.#claimed.set(path, target).set(parentOf(path), parentOf(target));
+      if (claimed) this.#realFolders.set(path, target).set(parentOf(path), parentOf(target));
       return claimed;
     });
   }
@@ -182,7 +182,7 @@ export class SafeWriter implements FileWriter {
   async flush(): Promise<void> {
     const paths = [...this.#unflushed];
     this.#unflushed.clear();
-    this.#claimed.clear();
+    this.#realFolders.clear();
     await syncToDisk(paths, this.#realBoundary(this.#store?.folder ?? this.#ours));
   }
 
@@ -197,14 +197,23 @@ export class SafeWriter implements FileWriter {
   #change<T>(given: string, followLast: boolean, operation: (target: string) => T): T {
     const path = /^[^/]|\/\.{0,2}(\/|$)/.test(given) ? resolve(this.root, given) : given;
     const boundary = this.#realBoundary(this.#ownFolder(given) ?? this.#ownFolder(path) ?? this.root);
-    const realParent = (): string => this.#claimed.get(parentOf(path)) ?? diskReader.resolve(parentOf(path));
-    const target = followLast ? diskReader.resolve(path) : `${realParent()}/${path.slice(path.lastIndexOf("/") + 1)}`;
+    const target = followLast ? diskReader.resolve(path) : this.#inRealParent(path);
     if (!isInside(boundary, target)) throw escapes(path, target, boundary);
     try {
       return operation(target);
     } catch (error) {
       throw ioError("write", path, error);
     }
+  }
+
+  #inRealParent(path: string): string {
+    const parent = parentOf(path);
+    let real = this.#realFolders.get(parent);
+    if (real === undefined && parent !== "/" && glance(parent) === "folder") {
+      this.#realFolders.set(parent, real = this.#inRealParent(parent));
+    }
+    real ??= diskReader.resolve(parent);
+    return (real === "/" ? "" : real) + path.slice(path.lastIndexOf("/"));
   }
 
   /** A file is given a `mode` where it is too precious for a power cut to leave it empty, so it is synced first. */

@@ -4,7 +4,7 @@ import { isUuid } from "../../domain/common/text.ts";
 import { type DataMetadata, type ModelRef, toMetadata } from "../../domain/data/metadata.ts";
 import { readDocument } from "../../domain/files/parse.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
-import { surelyAbsent } from "../files/libc.ts";
+import { glance } from "../files/libc.ts";
 
 export function isVersion(name: string | number): boolean {
   return /^[1-9]\d*$/.test(String(name));
@@ -46,7 +46,7 @@ export function modelFolders(root: string, parts: string[] = []): ModelRef[] {
 /** What `latest` says: a number in a text file or, in old stores, a symlink. */
 export function markedVersion(entry: string): number | undefined {
   const path = `${entry}/latest`;
-  if (surelyAbsent(path)) return undefined;
+  if (glance(path) === "absent") return undefined;
   const text = ifPresent(() => {
     try {
       return Deno.readTextFileSync(path);
