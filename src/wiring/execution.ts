@@ -1,6 +1,6 @@
-import { once } from "../domain/common/values.ts";
+import { memoize, once } from "../domain/common/values.ts";
 import type { Drivers } from "../domain/drivers/drivers.ts";
-import { SANDBOX } from "../domain/drivers/selection.ts";
+import { QUEUE, SANDBOX } from "../domain/drivers/selection.ts";
 import { Catalog } from "../domain/extensions/catalog.ts";
 import type { Confinement } from "../domain/extensions/confinement.ts";
 import { shellModel } from "../domain/models/shell.ts";
@@ -40,9 +40,10 @@ export function openExecution(
     report: async (...args) => await (await sandboxes()).standing.report(...args),
   };
   const drivers: Drivers = {
-    builtIn: ["raw", "docker", SANDBOX],
+    builtIn: ["raw", "docker", SANDBOX, QUEUE],
     jobs: once(async () => (await import("./jobs.ts")).openJobRunner(root, writer, host.redactor)),
     sandbox: async (run) => (await sandboxes()).forRun(run),
+    queue: memoize(async (url?: string) => (await import("./queue.ts")).openQueue(host, url)),
   };
   const catalog = new Catalog(loader, [shellModel(host.processes)], observer, root);
   return { loader, catalog: confined ? catalog.confinedTo(standing) : catalog, drivers };

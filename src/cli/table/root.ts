@@ -13,6 +13,7 @@ import { RUN_COMMANDS } from "./runs.ts";
 import { SETTINGS_COMMANDS } from "./settings.ts";
 import { SKILL_COMMANDS } from "./skill.ts";
 import { VAULT } from "./vault.ts";
+import { WORKER } from "./worker.ts";
 import { WORKFLOW } from "./workflow.ts";
 
 /** Commands of the other implementation that belong to its hosted service. */
@@ -40,6 +41,7 @@ export const ROOT: Command = {
     DATA,
     VAULT,
     EXTENSION,
+    WORKER,
     ...AUDIT_COMMANDS,
     ...DATASTORE_COMMANDS,
     ...REGISTRY_COMMANDS,

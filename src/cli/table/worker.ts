@@ -6,7 +6,12 @@ export const WORKER: Command = {
   details: "It needs SWAMP_QUEUE_URL and SWAMP_QUEUE_KEY, and no repository. Steps run in the current folder. After " +
     "SIGTERM or Ctrl-C it finishes those that it has.",
   flags: [
-    { name: "queue", value: "NAME", default: "default", description: 'Serve the steps with this "queue" in driverConfig' },
+    {
+      name: "queue",
+      value: "NAME",
+      default: "default",
+      description: 'Serve the steps with this "queue" in driverConfig',
+    },
     { name: "label", value: "KEY=VALUE", repeats: true, description: "For a step's labels to match" },
     { name: "name", value: "NAME", description: "For a step's target; by default the host name and the pid" },
     { name: "concurrency", value: "N", default: "1", description: "How many steps it runs at once" },

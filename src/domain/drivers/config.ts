@@ -3,7 +3,7 @@ import { SwampError } from "../common/errors.ts";
 import { itemized } from "../common/text.ts";
 import { type Fields, filterEntries, formatPath, mapValues, stringsIn, withoutNulls } from "../common/values.ts";
 import { checkValue, formatProblem, type JsonSchema, type Problem } from "../schemas/json_schema.ts";
-import { listOf, mapOf, POSITIVE_INTEGER, record, textWhere } from "../schemas/shapes.ts";
+import { FILLED_TEXT, listOf, mapOf, POSITIVE_INTEGER, record, textWhere } from "../schemas/shapes.ts";
 import type { Redactor } from "../vaults/redactor.ts";
 
 export interface DockerConfig {
@@ -96,6 +96,16 @@ export function dockerConfig(given: Fields, redactor?: Redactor): DockerConfig {
 /** @throws SwampError that names each key at fault. */
 export function sandboxConfig(given: Fields, redactor?: Redactor): SandboxConfig {
   return checked("sandbox", SANDBOX, given, given, redactor);
+}
+
+/** @throws SwampError that names each key at fault. */
+export function queueConfig(given: Fields): { url?: string; queue?: string } {
+  return checked(
+    "queue",
+    { ...record({}, { url: FILLED_TEXT, queue: FILLED_TEXT }), additionalProperties: false },
+    given,
+    {},
+  );
 }
 
 /** Outside a run nothing evaluates expressions, so what they would grant is left out. */

@@ -4,6 +4,7 @@ import type { ShellCommand, ShellOutcome } from "../processes/processes.ts";
 import type { DockerConfig, SandboxConfig } from "./config.ts";
 import type { PendingOutput } from "./driver.ts";
 import type { Job, JobRequest, ModelState } from "./job.ts";
+import type { SendOrder } from "./queue.ts";
 
 export type Say = (level: LogLevel, text: string) => void;
 
@@ -49,4 +50,6 @@ export interface Drivers {
   jobs(): Promise<JobRunner>;
   /** Starts a process at once, which gets ready while the host finds the type. */
   sandbox(run: SandboxedRun): Promise<Sandbox>;
+  /** The way to the workers of a database, by default that of `SWAMP_QUEUE_URL`. Rejects a bad URL or key. */
+  queue(url?: string): Promise<SendOrder>;
 }

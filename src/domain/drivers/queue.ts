@@ -80,7 +80,13 @@ export function showLabels(labels: Record<string, string> = {}): string[] {
 /** What a step asks for, and who there is. */
 export function describeWait(queue: string, route: Route, { workers, withOtherKey }: Roster): string {
   const { target, platform, labels, affinity } = route;
-  const asked = Object.entries({ queue, target, platform, labels: showLabels(labels).join(" "), affinity: affinity?.worker })
+  const asked = Object.entries({
+    queue,
+    target,
+    platform,
+    labels: showLabels(labels).join(" "),
+    affinity: affinity?.worker,
+  })
     .filter(([, value]) => value).map((entry) => entry.join(" "));
   const present = workers.map((one) => {
     const facts = [`queue ${one.queue}`, one.platform, ...showLabels(one.labels)];

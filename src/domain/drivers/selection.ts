@@ -2,6 +2,7 @@ import type { Fields } from "../common/values.ts";
 
 export const RAW = "raw";
 export const SANDBOX = "sandbox";
+export const QUEUE = "queue";
 
 /** A step, a job, a workflow, a definition or the repository. */
 export interface DriverLevel {

@@ -187,7 +187,7 @@ export const JOB: Shape = strict("job", { name: NAME, steps: { ...listOf(STEP), 
   dependsOn: about("Other jobs; every entry must hold", listOf(JOB_DEPENDENCY), []),
   weight: WEIGHT,
   ...PLACEMENT,
-  affinity: {},
+  affinity: about("If true, the queue driver keeps its steps on one worker", {}),
 });
 
 export const WORKFLOW: Shape = strict("workflow", {
@@ -205,5 +205,5 @@ export const WORKFLOW: Shape = strict("workflow", {
   reports: { title: "reports", ...REPORT_CHOICE },
   trigger: lenient("trigger", {}, { schedule: about("A cron expression", TEXT), inputs: MAPPING }),
   ...PLACEMENT,
-  affinity: {},
+  affinity: about("If true, the queue driver keeps its steps on one worker", {}),
 });

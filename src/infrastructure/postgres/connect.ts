@@ -1,7 +1,7 @@
 // Connections to PostgreSQL that neither hang nor show a password.
 // @ts-types="@types/pg"
 import pg from "pg";
-import { type ErrorCode, messageOf, SwampError } from "../../domain/common/errors.ts";
+import { errnoOf, type ErrorCode, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { passwordsIn, showUrl } from "./database_url.ts";
 
 export type Pool = pg.Pool;
@@ -34,6 +34,13 @@ export function openPool(url: string, more: PoolConfig = {}): Pool {
   const pool = new pg.Pool({ ...connectionSettings(url), ...more });
   // Unheard, these events would end the process.
   return pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
+}
+
+/** Whether it is how a query fails while the server is away, as in a restart. */
+export function isPassing(thrown: unknown): boolean {
+  if (thrown instanceof pg.DatabaseError) return /^(08|57P|53300)/.test(thrown.code ?? "");
+  const text = messageOf(thrown);
+  return !(thrown instanceof SwampError) && (errnoOf(thrown) !== undefined || /connect|timeout/i.test(text));
 }
 
 /** What the client threw, as an error that names the server and the next step. */

@@ -112,7 +112,12 @@ export class Dispatcher {
   }
 
   /** Passes the lines on until the end. After a cancellation, that is once the worker has stopped the method. */
-  async #follow(id: string, { inbox, nonce }: Claim, { signal, onLine }: Dispatch, news: News): Promise<End | undefined> {
+  async #follow(
+    id: string,
+    { inbox, nonce }: Claim,
+    { signal, onLine }: Dispatch,
+    news: News,
+  ): Promise<End | undefined> {
     const { db } = this;
     let [next, checked, isActive, stopBy] = [1, performance.now(), true, Infinity];
     for (let patience = signal; performance.now() < stopBy;) {

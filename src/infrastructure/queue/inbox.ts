@@ -4,7 +4,16 @@ import { explain } from "../../domain/common/errors.ts";
 import type { Fulfil, OnLine, Order, WorkerCard } from "../../domain/drivers/queue.ts";
 import { databaseError } from "../postgres/connect.ts";
 import { POLL_MS, type QueueAddress, QueueDatabase } from "./database.ts";
-import { type Claim, type Code, type End, type Grant, grantTopic, type Offer, placeOf, type Report } from "./protocol.ts";
+import {
+  type Claim,
+  type Code,
+  type End,
+  type Grant,
+  grantTopic,
+  type Offer,
+  placeOf,
+  type Report,
+} from "./protocol.ts";
 
 /** How long a host has to answer a claim. One that was only busy offers the step again. */
 const ANSWER_MS = 3000;
@@ -13,7 +22,13 @@ const CODES_KEPT = 64;
 const REPORT_CHARACTERS = 2 ** 20;
 
 /** Only the host knows whether a step may run again. The heartbeat and the expiry are the bounds that pg-boss sets. */
-const INBOX = { notify: true, retryLimit: 0, heartbeatSeconds: 10, expireInSeconds: 14 * 86_400, deleteAfterSeconds: 3600 };
+const INBOX = {
+  notify: true,
+  retryLimit: 0,
+  heartbeatSeconds: 10,
+  expireInSeconds: 14 * 86_400,
+  deleteAfterSeconds: 3600,
+};
 const WORK = { pollingIntervalSeconds: 0.5, notifyPollingIntervalSeconds: 1, heartbeatRefreshSeconds: 1 };
 
 export class Inbox {

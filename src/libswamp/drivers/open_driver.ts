@@ -4,6 +4,7 @@ import { itemized, listed } from "../../domain/common/text.ts";
 import { type Fields, own } from "../../domain/common/values.ts";
 import { dockerConfig, sandboxConfig } from "../../domain/drivers/config.ts";
 import type { DriverCode } from "../../domain/drivers/driver.ts";
+import type { Route } from "../../domain/drivers/queue.ts";
 import type { Catalog } from "../../domain/extensions/catalog.ts";
 import type { DataHandle } from "../../domain/models/context.ts";
 import type { MethodInfo, ModelType } from "../../domain/models/model_type.ts";
@@ -36,12 +37,14 @@ export interface DriverUse {
   config: Fields;
   signal?: AbortSignal;
   traceHeaders?: Record<string, string>;
+  route?: Route;
 }
 
 const BUILT_IN: Record<string, (workspace: Workspace, use: DriverUse) => OpenDriver | Promise<OpenDriver>> = {
   raw: rawAmongSandboxes,
   docker,
   sandbox,
+  queue: async (workspace, use) => await (await import("./queue_driver.ts")).queueDriver(workspace, use),
 };
 
 /** @throws SwampError if there is no such driver, or the config does not fit it. */

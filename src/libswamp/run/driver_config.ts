@@ -21,9 +21,16 @@ export async function openChosen(
   name: string,
   level: TemplatedLevel = {},
 ): Promise<OpenDriver> {
-  const { method, signal, traceHeaders } = request;
+  const { method, signal, traceHeaders, step } = request;
   const config = name === RAW ? {} : await resolved(workspace, definition, request, level);
-  return await openDriver(workspace, name, { type: definition.type, method, config, signal, traceHeaders });
+  return await openDriver(workspace, name, {
+    type: definition.type,
+    method,
+    config,
+    signal,
+    traceHeaders,
+    route: step?.route,
+  });
 }
 
 /** For a look at a type before there is anything for expressions to refer to. */

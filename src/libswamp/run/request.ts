@@ -2,6 +2,7 @@ import type { LogEntry } from "../../domain/common/log.ts";
 import type { Fields } from "../../domain/common/values.ts";
 import type { Owner, Tags } from "../../domain/data/metadata.ts";
 import type { Retention } from "../../domain/data/retention.ts";
+import type { Route } from "../../domain/drivers/queue.ts";
 import type { DriverLevel } from "../../domain/drivers/selection.ts";
 import type { Scope } from "../../domain/expressions/evaluate.ts";
 import type { Inert, Templated } from "../../domain/expressions/template.ts";
@@ -63,6 +64,9 @@ export interface StepSetting {
   variant?: string;
   /** The step's, the job's and the workflow's. */
   drivers: TemplatedLevel[];
+  route?: Route;
+  /** A key of the route that must be honoured. */
+  routedBy?: string;
   /** Rejects if the definition is not to be run. It looks for other types in this catalog. */
   validate(definition: Definition, type: TypeDescription, catalog: Catalog): Promise<void>;
 }

@@ -1,5 +1,6 @@
 // Which driver a run gets. Only one other than `raw` loads any more code.
-import { chooseDriver, RAW, SANDBOX } from "../../domain/drivers/selection.ts";
+import { SwampError } from "../../domain/common/errors.ts";
+import { chooseDriver, QUEUE, RAW, SANDBOX } from "../../domain/drivers/selection.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import type { TypeDescription } from "../../domain/models/model_type.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
@@ -20,6 +21,15 @@ export async function withDriver<T>(
   work: (driver: OpenDriver) => Promise<T>,
 ): Promise<T> {
   const { name, level } = choose(workspace, request, definition);
+  if (request.step?.routedBy && name !== QUEUE) {
+    throw new SwampError(
+      "unsupported",
+      `The step has "${request.step.routedBy}", which only the queue driver can honour`,
+      {
+        hint: "Give it driver: queue, or remove that key.",
+      },
+    );
+  }
   if (name === RAW && workspace.config.defaultDriver !== SANDBOX) return await work({});
   const { openChosen } = await import("./driver_config.ts");
   const driver = await openChosen(workspace, definition, request, name, level);

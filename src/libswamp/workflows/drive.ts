@@ -67,8 +67,8 @@ function hooksOf(execution: Execution, inert: Inert, recorder: RunRecorder, stop
     paths.set(job, `jobs[${j}]`);
     job.steps.forEach((step, s) => paths.set(step, `jobs[${j}].steps[${s}]`));
   });
-  const configMarks = (level: Placement): Inert =>
-    moved(inert, level === workflow ? "driverConfig" : `${paths.get(level)}.driverConfig`, "driverConfig");
+  const marksAt = (level: Placement, key: string): Inert =>
+    moved(inert, level === workflow ? key : `${paths.get(level)}.${key}`, key);
   const marksOf = (step: Step): Inert => ({
     ...Object.fromEntries(
       Object.entries(rebased(inert, `${paths.get(step)}.task`, "")).map(([path, offsets]) => [path.slice(1), offsets]),
@@ -87,7 +87,7 @@ function hooksOf(execution: Execution, inert: Inert, recorder: RunRecorder, stop
       ...unit,
       execution,
       inert: marksOf(unit.step),
-      configMarks,
+      marksAt,
       // A new one for each expression, which so sees the models and data that have been made since the last.
       scope: (references, source) => (execution.inputs.scopeFor?.(source) ?? scopeFor(unit.item))(references, source),
       scopeWithMethods: (signal) => async (references, source) => {

@@ -45,8 +45,8 @@ export interface Turn extends Unit<Item> {
   execution: Execution;
   /** Those of the step's task, by path from the task on; and those of its `dataOutputOverrides`. */
   inert: Inert;
-  /** Those of the `driverConfig` of the step, its job or the workflow. */
-  configMarks(level: Placement): Inert;
+  /** Those under a key of the step, its job or the workflow. */
+  marksAt(level: Placement, key: string): Inert;
   scope: Scope;
   /** As `scope`, with `model.method`, whose runs heed the signal. */
   scopeWithMethods(signal: AbortSignal): Scope;

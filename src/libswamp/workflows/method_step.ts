@@ -17,19 +17,12 @@ import { runLocated } from "../run/run_method.ts";
 import { locate } from "../run/target.ts";
 import type { Turn } from "./execution.ts";
 import { mappingAt } from "./first_pass.ts";
+import { routeOf, ROUTING } from "./step_route.ts";
 import { evaluated, mappingsOf, scopeOfLeftovers, variantOf } from "./step_values.ts";
-
-const FOR_WORKERS = ["target", "platform", "labels"] as const;
 
 /** `begin` is called once the method has its turn, and gives its signal. */
 export async function methodStep(turn: Turn, given: MethodTask, begin: () => AbortSignal): Promise<StepOutcome> {
   const { execution, job, step, record, scope } = turn;
-  const routing = FOR_WORKERS.find((key) => [step, job, execution.workflow].some((level) => level[key] !== undefined));
-  if (routing) {
-    throw new SwampError("unsupported", `The step has "${routing}", which only the queue driver can honour`, {
-      hint: "Remove that key.",
-    });
-  }
   const { inputs: written, globalArgs, ...names } = given;
   const target = (await evaluated({ value: names, inert: turn.inert }, scope, true)).value;
   const values = await mappingsOf({ value: { inputs: written, globalArgs }, inert: turn.inert }, scope);
@@ -39,8 +32,11 @@ export async function methodStep(turn: Turn, given: MethodTask, begin: () => Abo
     : { type: interpolated(target.modelType), name: interpolated(target.modelName) };
   const method = interpolated(target.methodName);
   const ownScope = scopeOfLeftovers(values, scope);
+  const route = await routeOf(turn);
   const setting: StepSetting = {
     ...settingOf(turn, values),
+    route,
+    routedBy: ROUTING.find((key) => route[key] !== undefined),
     globalArguments: mappingAt(values.value, "globalArgs"),
     scopeFor: (source) => ownScope(source) ?? execution.inputs.scopeFor?.(source),
     overrides: step.dataOutputOverrides && await overridesOf(turn, inputs),
@@ -82,7 +78,7 @@ export async function callMethod(
   const values = { value: { inputs }, inert: markInert({ inputs }, openings) };
   const { prepared, handles, error } = await runInTurn(
     turn,
-    { model, method, inputs, step: settingOf(turn, values) },
+    { model, method, inputs, step: { ...settingOf(turn, values), route: await routeOf(turn) } },
     () => signal,
   );
   if (error) throw error;
@@ -93,7 +89,7 @@ export async function callMethod(
 }
 
 function settingOf(
-  { execution, job, step, record, item, scope, configMarks }: Turn,
+  { execution, job, step, record, item, scope, marksAt }: Turn,
   values: Templated<unknown>,
 ): StepSetting {
   const { workflow, run, inputs, workspace } = execution;
@@ -118,7 +114,7 @@ function settingOf(
     drivers: [step, job, workflow].flatMap((level) =>
       level.driver === undefined
         ? []
-        : { driver: level.driver, driverConfig: level.driverConfig, inert: configMarks(level), scope }
+        : { driver: level.driver, driverConfig: level.driverConfig, inert: marksAt(level, "driverConfig"), scope }
     ),
     validate: (definition, type, catalog) => assertSoundExpressions({ ...workspace, catalog }, definition, type),
   };

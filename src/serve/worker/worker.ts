@@ -17,7 +17,9 @@ export async function startWorker(host: Host, card: WorkerCard, place: JobPlace)
   const fulfil = fulfilAt(host, place);
   // A step's arguments, output and errors may hold secrets, which only its host can mask.
   const { others, close } = await openInbox(host, card, async (order, signal, onLine) => {
-    const { modelType, methodName } = "job" in order ? order.job.request : { modelType: SHELL_TYPE, methodName: "execute" };
+    const { modelType, methodName } = "job" in order
+      ? order.job.request
+      : { modelType: SHELL_TYPE, methodName: "execute" };
     const started = performance.now();
     const log = (text: string): void =>
       observer.log({ level: "info", category: ["swamp", "worker"], text: `${modelType} ${methodName}: ${text}` });
@@ -30,7 +32,10 @@ export async function startWorker(host: Host, card: WorkerCard, place: JobPlace)
     warn(observer, `This SWAMP_QUEUE_KEY differs from that of ${count(others.withOtherKey, "other worker")}`);
   }
   if (others.workers.some(({ name, queue }) => name === card.name && queue === card.queue)) {
-    warn(observer, `Another worker is named ${card.name}, or was until just now. A step for that name may go to either`);
+    warn(
+      observer,
+      `Another worker is named ${card.name}, or was until just now. A step for that name may go to either`,
+    );
   }
   return close;
 }
