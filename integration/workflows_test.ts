@@ -1,21 +1,8 @@
 import assert from "node:assert/strict";
-import { toYaml } from "../src/domain/files/to_yaml.ts";
 import { definition, modelFile, vaultFile } from "./support/fixtures.ts";
 import { EXECUTABLE, Sandbox, until } from "./support/sandbox.ts";
+import { after, direct, shell, workflow, x } from "./support/workflows.ts";
 
-/** A workflow whose one job has these steps. */
-function workflow(name: string, steps: object[], more = {}): Record<string, string> {
-  const jobs = [{ name: "main", steps }];
-  return { [`workflows/workflow-${name}.yaml`]: toYaml({ id: crypto.randomUUID(), name, jobs, ...more }) };
-}
-
-const x = (source: string) => `\${{ ${source} }}`;
-const direct = (modelType: string, modelName: string, methodName: string, inputs = {}, more = {}) => (
-  { type: "model_method", modelType, modelName, methodName, inputs, ...more }
-);
-const shell = (name: string, run: string, more = {}) => (
-  { name, task: direct("command/shell", name, "execute", { run }), ...more }
-);
 const call = (name: string, inputs = {}, more = {}) => (
   { name, task: { type: "workflow", workflowIdOrName: name, inputs }, ...more }
 );
@@ -27,7 +14,6 @@ const check = (name: string, expr: string, more = {}) => ({
 const gate = (name: string, more = {}, timeout?: number) => (
   { name, task: { type: "manual_approval", prompt: "Go?", timeout }, ...more }
 );
-const after = (step: string, type = "succeeded") => ({ dependsOn: [{ step, condition: { type } }] });
 const each = (source: string) => ({ forEach: { item: "it", in: x(source) } });
 const states = (run) => run.jobs.flatMap(({ steps }) => steps).map(({ name, status }) => `${name} ${status}`);
 const words = (box: Sandbox, file: string) => box.read(file).trim().split(/\s+/).join(" ");

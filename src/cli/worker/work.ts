@@ -4,11 +4,11 @@ import { isFields, jsonOrUndefined } from "../../domain/common/values.ts";
 import { dockerConfig, sandboxConfig } from "../../domain/drivers/config.ts";
 import type { JobPlace } from "../../domain/drivers/drivers.ts";
 import { DEFAULT_QUEUE, showLabels, type WorkerCard } from "../../domain/drivers/queue.ts";
+import { splitEntry } from "../../libswamp/run/parse_inputs.ts";
 import { startWorker } from "../../serve/worker/worker.ts";
 import { openHost } from "../../wiring/host.ts";
 import type { Call } from "../kit/call.ts";
 import { defineBody } from "../kit/command.ts";
-import { keyValues } from "../kit/flags.ts";
 import { facts, indent, lines, mark } from "../view/layout.ts";
 
 /** Each slot asks the database for work every second. */
@@ -25,7 +25,7 @@ export default defineBody<WorkerCard & { status: "ready" }>({
       name: call.text("name") || `${host.processes.hostname()}-${host.processes.pid}`,
       queue: call.text("queue") || DEFAULT_QUEUE,
       platform: `${Deno.build.os}-${Deno.build.arch}`,
-      labels: keyValues(call, "label"),
+      labels: Object.fromEntries(call.list("label").map((entry) => splitEntry(entry, "--label"))),
       concurrency: call.integer("concurrency") ?? 1,
       driver: place.driver,
     };

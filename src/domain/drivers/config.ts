@@ -100,12 +100,8 @@ export function sandboxConfig(given: Fields, redactor?: Redactor): SandboxConfig
 
 /** @throws SwampError that names each key at fault. */
 export function queueConfig(given: Fields): { url?: string; queue?: string } {
-  return checked(
-    "queue",
-    { ...record({}, { url: FILLED_TEXT, queue: FILLED_TEXT }), additionalProperties: false },
-    given,
-    {},
-  );
+  const schema = { ...record({}, { url: FILLED_TEXT, queue: FILLED_TEXT }), additionalProperties: false };
+  return checked("queue", schema, given, {});
 }
 
 /** Outside a run nothing evaluates expressions, so what they would grant is left out. */

@@ -58,6 +58,7 @@ export interface Dispatch {
   route: Route;
   /** Whether it may run again when its worker dies. */
   repeatable: boolean;
+  isShell?: boolean;
   signal: AbortSignal;
   onLine: OnLine;
   /** For news of the wait and of the worker. */
@@ -71,6 +72,13 @@ export function suits(worker: WorkerCard, queue: string, { target, platform, lab
   return worker.queue === queue && (platform ?? worker.platform) === worker.platform &&
     [target, affinity?.worker].every((name) => (name ?? worker.name) === worker.name) &&
     Object.entries(labels).every(([key, value]) => own(worker.labels, key) === value);
+}
+
+/** A sandbox refuses a shell, so it gets one only where that refusal is the best answer there is. */
+export function candidates<T extends WorkerCard>(workers: T[], { queue, route, isShell }: Dispatch): T[] {
+  const suited = workers.filter((one) => suits(one, queue, route));
+  const able = suited.filter(({ driver }) => !isShell || driver !== "sandbox");
+  return able.length ? able : suited;
 }
 
 export function showLabels(labels: Record<string, string> = {}): string[] {

@@ -1,7 +1,14 @@
 // The host's side of the rounds that protocol.ts describes.
 import { explain, SwampError } from "../../domain/common/errors.ts";
 import { within } from "../../domain/common/timers.ts";
-import { describeWait, type Dispatch, type Order, type SendOrder, suits } from "../../domain/drivers/queue.ts";
+import {
+  candidates,
+  describeWait,
+  type Dispatch,
+  type Order,
+  type SendOrder,
+  suits,
+} from "../../domain/drivers/queue.ts";
 import { failed } from "../drivers/child.ts";
 import { databaseError } from "../postgres/connect.ts";
 import { type News, POLL_MS, type QueueDatabase } from "./database.ts";
@@ -25,15 +32,17 @@ export class Dispatcher {
     const grant = await this.#grantOf(order, dispatch.signal);
     for (let deaths = 0, since = performance.now();;) {
       const { claim: { card }, end } = await this.#round(grant, dispatch, since);
-      if (end && "result" in end) return { worker: card, result: end.result };
-      if (end && "error" in end) throw failed(`On the worker ${card.name}: ${end.error}`);
-      if (end) continue;
+      if (end === "withdrawn") continue;
+      if (end !== "stopped") {
+        if ("result" in end) return { worker: card, result: end.result };
+        throw failed(`On the worker ${card.name}: ${end.error}`);
+      }
       const lost = `The worker ${card.name} died or lost the database`;
       if (!dispatch.repeatable || ++deaths === MOST_DEATHS) {
         const hint = "Look at what it did before you run it again. If that is always safe, give the step a retry.";
         throw failed(`${lost}. ${PARTLY}`, dispatch.repeatable ? `It has lost ${deaths} workers.` : hint);
       }
-      dispatch.note("warning", `${lost}. The method only reads, so it goes to another.`);
+      dispatch.note("warning", `${lost}. The method only reads, so it is offered again.`);
       since = performance.now();
     }
   }
@@ -46,8 +55,7 @@ export class Dispatcher {
     return { job: { ...job, request: JSON.parse(JSON.stringify(request)) }, code };
   }
 
-  /** There is no `end` if the worker was lost. */
-  #round(grant: Grant, dispatch: Dispatch, since: number): Promise<{ claim: Claim; end?: End }> {
+  #round(grant: Grant, dispatch: Dispatch, since: number): Promise<{ claim: Claim; end: End }> {
     const { db } = this;
     const { queue, route, signal } = dispatch;
     const [id, offered] = [crypto.randomUUID(), new Set<string>()];
@@ -67,7 +75,7 @@ export class Dispatcher {
           throw error instanceof SwampError && !signal.aborted ? failed(`${explain(error)} ${PARTLY}.`) : error;
         });
         signal.throwIfAborted();
-        return { claim, end: suited ? end : { withdrawn: true } };
+        return { claim, end: suited ? end : "withdrawn" };
       } finally {
         const sql = "DELETE FROM swamp_queue.message WHERE topic = ANY($1)";
         const deleted = this.#tidy(db.boss.getDb().executeSql(sql, [[id, grantTopic(id)]]));
@@ -82,7 +90,7 @@ export class Dispatcher {
     const { queue, route, signal } = dispatch;
     for (let served = since, told = false;;) {
       const roster = await this.#workers();
-      const inboxes = roster.workers.filter((one) => suits(one, queue, route)).map(({ inbox }) => inbox);
+      const inboxes = candidates(roster.workers, dispatch).map(({ inbox }) => inbox);
       const states = offered.size ? await db.states(id, inboxes, signal) : undefined;
       await Promise.all(inboxes.map((inbox) =>
         db.patiently(async () => {
@@ -117,7 +125,7 @@ export class Dispatcher {
     { inbox, nonce }: Claim,
     { signal, onLine }: Dispatch,
     news: News,
-  ): Promise<End | undefined> {
+  ): Promise<End> {
     const { db } = this;
     let [next, checked, isActive, stopBy] = [1, performance.now(), true, Infinity];
     for (let patience = signal; performance.now() < stopBy;) {
@@ -133,13 +141,14 @@ export class Dispatcher {
       }
       if (messages.length) continue;
       // A worker posts its end before its job is over, so the read above would have had it.
-      if (!isActive) return undefined;
+      if (!isActive) break;
       if (!signal.aborted && performance.now() - checked > POLL_MS / 2) {
         isActive = (await db.states(id, [inbox], signal)).get(inbox) === "active";
         checked = performance.now();
       }
       if (isActive) await news(POLL_MS, patience);
     }
+    return "stopped";
   }
 
   /** Steps that wait together share a look at the workers. */

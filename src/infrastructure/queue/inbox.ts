@@ -71,8 +71,8 @@ export class Inbox {
     const answer = await db.watching(topic, async (news) => {
       const claim: Claim = { inbox: db.id, card, nonce };
       if (!await db.post(id, 0, db.sealer.seal(placeOf(id, 0), claim), signal)) return "taken";
-      for (const since = performance.now(); performance.now() - since < ANSWER_MS;) {
-        await news(POLL_MS);
+      for (const since = performance.now(); !signal.aborted && performance.now() - since < ANSWER_MS;) {
+        await news(POLL_MS, signal);
         const [sealed] = await db.read(topic, 0);
         if (sealed) return sealed;
       }
@@ -80,18 +80,21 @@ export class Inbox {
     });
     if (answer === "taken") return;
     if (answer === "silence") {
-      await reports.end({ withdrawn: true });
+      await reports.end("withdrawn");
       // Each further offer of a host that was killed would cost the same wait.
       const others = await db.boss.findJobs(db.id, { data: { host: data?.host }, queued: true });
       if (others.length) await db.boss.deleteJob(db.id, others.map((job) => job.id));
       return;
     }
+    let end: End;
     try {
       const order = await this.#orderOf(db.sealer.open<Grant>(placeOf(topic, 0, nonce), answer));
-      await reports.end(order ? { result: await this.fulfil(order, signal, reports.line) } : { withdrawn: true });
+      end = order ? { result: await this.fulfil(order, signal, reports.line) } : "withdrawn";
     } catch (error) {
-      await reports.end({ error: explain(error) });
+      end = { error: explain(error) };
     }
+    // What a method gives once it is cut short must not pass for its result. A result may also be too large to seal.
+    await reports.end(signal.aborted ? "stopped" : end).catch((error) => reports.end({ error: explain(error) }));
   }
 
   async #orderOf(grant: Grant): Promise<Order | null> {

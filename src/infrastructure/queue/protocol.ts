@@ -20,8 +20,8 @@ export type Code = Pick<Job, "bundle" | "files">;
 /** `code` names a job's bundle and files. `null` turns the claim down. */
 export type Grant = Exclude<Order, { job: Job }> | { job: Omit<Job, keyof Code>; code: string } | null;
 
-/** `withdrawn`: nothing was run. */
-export type End = { result: Fulfilment } | { error: string } | { withdrawn: true };
+/** `withdrawn`: nothing was run. `stopped`: the job was cancelled, or taken for dead, so the method was cut short. */
+export type End = { result: Fulfilment } | { error: string } | "withdrawn" | "stopped";
 
 /** Messages 1 and up. */
 export interface Report {

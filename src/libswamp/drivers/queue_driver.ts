@@ -36,6 +36,7 @@ export async function queueDriver(
       const secrets = Object.values(command.env ?? {}).filter((text) => redactor.text(text) !== text);
       const { result } = await send({ shell: command, secrets, traceHeaders }, {
         ...dispatch,
+        isShell: true,
         signal,
         onLine: (kind, text) => isLogLevel(kind) ? note(kind, text) : onLine(kind, text),
       });

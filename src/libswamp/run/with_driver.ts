@@ -22,13 +22,8 @@ export async function withDriver<T>(
 ): Promise<T> {
   const { name, level } = choose(workspace, request, definition);
   if (request.step?.routedBy && name !== QUEUE) {
-    throw new SwampError(
-      "unsupported",
-      `The step has "${request.step.routedBy}", which only the queue driver can honour`,
-      {
-        hint: "Give it driver: queue, or remove that key.",
-      },
-    );
+    const message = `The step has "${request.step.routedBy}", which only the queue driver can honour`;
+    throw new SwampError("unsupported", message, { hint: "Give it driver: queue, or remove that key." });
   }
   if (name === RAW && workspace.config.defaultDriver !== SANDBOX) return await work({});
   const { openChosen } = await import("./driver_config.ts");

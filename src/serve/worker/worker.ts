@@ -1,5 +1,5 @@
 // A worker: runs what hosts send by the queue driver.
-import { SwampError } from "../../domain/common/errors.ts";
+import { explain, SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import { count } from "../../domain/common/text.ts";
 import type { JobPlace } from "../../domain/drivers/drivers.ts";
@@ -15,14 +15,14 @@ import { openInbox } from "../../wiring/queue.ts";
 export async function startWorker(host: Host, card: WorkerCard, place: JobPlace): Promise<() => Promise<void>> {
   const { observer } = host;
   const fulfil = fulfilAt(host, place);
+  const say = (text: string): void => observer.log({ level: "info", category: ["swamp", "worker"], text });
   // A step's arguments, output and errors may hold secrets, which only its host can mask.
   const { others, close } = await openInbox(host, card, async (order, signal, onLine) => {
     const { modelType, methodName } = "job" in order
       ? order.job.request
       : { modelType: SHELL_TYPE, methodName: "execute" };
     const started = performance.now();
-    const log = (text: string): void =>
-      observer.log({ level: "info", category: ["swamp", "worker"], text: `${modelType} ${methodName}: ${text}` });
+    const log = (text: string): void => say(`${modelType} ${methodName}: ${text}`);
     log("started");
     return await fulfil(order, signal, onLine).finally(() =>
       log(`${signal.aborted ? "cancelled" : "ended"} after ${Math.round(performance.now() - started)} ms`)
@@ -37,7 +37,10 @@ export async function startWorker(host: Host, card: WorkerCard, place: JobPlace)
       `Another worker is named ${card.name}, or was until just now. A step for that name may go to either`,
     );
   }
-  return close;
+  return () => {
+    say("Finishing the steps that are running, and taking no more");
+    return close();
+  };
 }
 
 function fulfilAt(host: Host, place: JobPlace): Fulfil {
@@ -45,7 +48,13 @@ function fulfilAt(host: Host, place: JobPlace): Fulfil {
   return async (order, signal, onLine) => {
     const redactor = new Redactor();
     const jobs = openJobRunner(host.cwd, writer, redactor);
-    if ("job" in order) return await jobs.run(order.job, place, signal, onLine);
+    if ("job" in order) {
+      return await jobs.run(order.job, place, signal, onLine).catch((error) => {
+        // The step's own driverConfig is that of the queue, and grants nothing.
+        const message = explain(error).replaceAll(" in driverConfig", " in the worker's --driver-config");
+        throw new SwampError("method_execution_failed", message);
+      });
+    }
     const { shell, secrets, traceHeaders } = order;
     const command = { ...shell, signal, onLine };
     redactor.add(secrets);
