@@ -8,6 +8,7 @@ import { driverFigures } from "./bench/driver_figures.ts";
 import { peakMegabytes, timeInTurn } from "./bench/measure.ts";
 import { pullFigures } from "./bench/pull_figures.ts";
 import { pushFigures } from "./bench/push_figures.ts";
+import { queueFigures } from "./bench/queue_figures.ts";
 import { startFigures } from "./bench/start_figures.ts";
 import { workflowFigures } from "./bench/workflow_figures.ts";
 
@@ -17,13 +18,14 @@ try {
   const floor = { program: Deno.execPath(), args: ["run", "empty.js"], cwd: scratch };
   console.log(`${"".padEnd(44)}× floor  limit       ms  floor ms`);
   for (
-    const { name, limit, megabytes, subject, rounds = 21, prepare, finish, slow, baseline } of [
+    const { name, limit, mostMs, megabytes, subject, rounds = 21, prepare, finish, slow, baseline } of [
       ...startFigures(scratch),
       ...auditFigures(scratch),
       ...dataFigures(scratch),
       ...datastoreFigures(scratch),
       ...driverFigures(scratch),
       ...workflowFigures(scratch),
+      ...queueFigures(scratch),
       ...pushFigures(scratch),
       ...pullFigures(scratch),
     ]
@@ -39,10 +41,10 @@ try {
       : peak
       ? `  ${peak.toFixed(0)} MB of ${megabytes}`
       : "  (memory needs /usr/bin/time)";
-    const over = ms / floorMs > limit || (peak ?? 0) > (megabytes ?? Infinity);
+    const over = ms / floorMs > limit || ms > (mostMs ?? Infinity) || (peak ?? 0) > (megabytes ?? Infinity);
     const cells = [
       (ms / floorMs).toFixed(2).padStart(7),
-      String(limit).padStart(7),
+      (mostMs ? `${mostMs} ms` : String(limit)).padStart(7),
       ms.toFixed(0).padStart(9),
       floorMs.toFixed(0).padStart(10),
     ];

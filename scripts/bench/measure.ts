@@ -10,12 +10,16 @@ export interface Subject {
   before?(): void;
   /** A figure only counts if the command did its work. */
   expect?: string;
+  /** The milliseconds that count, if not all of the command's. */
+  took?(stdout: string): number;
 }
 
 export interface Figure {
   name: string;
   /** In floors. */
   limit: number;
+  /** For a limit that is not a multiple. */
+  mostMs?: number;
   megabytes?: number;
   subject: Subject;
   rounds?: number;
@@ -42,7 +46,7 @@ const ENV = {
   ...Object.fromEntries(SERVICES.map((name) => [name, "http://127.0.0.1:2"])),
 };
 
-export function timeOnce({ program, args, cwd, env, before, expect = "" }: Subject): number {
+export function timeOnce({ program, args, cwd, env, before, took, expect = "" }: Subject): number {
   before?.();
   const start = performance.now();
   const { success, stdout, stderr } = new Deno.Command(program, { args, cwd, env: { ...ENV, ...env }, stdin: "null" })
@@ -52,10 +56,10 @@ export function timeOnce({ program, args, cwd, env, before, expect = "" }: Subje
   if (!success || !out.includes(expect)) {
     throw new Error(`${args.join(" ")} did not give "${expect}":\n${out.slice(0, 500)}${err}`);
   }
-  return elapsed;
+  return took?.(out) ?? elapsed;
 }
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }
 

@@ -75,8 +75,12 @@ function definitionText(type: string, name: string): string {
   return `type: "${type}"\nid: ${crypto.randomUUID()}\nname: ${name}\nversion: 1\n`;
 }
 
-/** A repository with `count` shell models, and the workflows `chain` and `wide`, whose steps run `true` on one each. */
-export function makeWorkflowRepository(root: string, count: number): string {
+/** A repository with `count` shell models, and the workflows `chain` and `wide`, whose steps run a script on one each. */
+export function makeWorkflowRepository(
+  root: string,
+  count: number,
+  scriptOf = (_step: string): string => "true",
+): string {
   const writer = new SafeWriter(makeRepository(root, 0));
   const names = Array.from({ length: count }, (_, index) => `s${index}`);
   for (const name of names) {
@@ -86,7 +90,7 @@ export function makeWorkflowRepository(root: string, count: number): string {
     const steps = names.map((name, index) => ({
       name,
       dependsOn: shape === "chain" && index ? [{ step: names[index - 1], condition: { type: "succeeded" } }] : [],
-      task: { type: "model_method", modelIdOrName: name, methodName: "execute", inputs: { run: "true" } },
+      task: { type: "model_method", modelIdOrName: name, methodName: "execute", inputs: { run: scriptOf(name) } },
     }));
     const workflow = { id: crypto.randomUUID(), name: shape, jobs: [{ name: "main", steps }] };
     writer.write(join(root, `workflows/workflow-${shape}.yaml`), toYaml(workflow));
