@@ -1,6 +1,7 @@
 import { join } from "pathe";
+import { HAS_POSTGRES, type Postgres, startPostgres } from "../../integration/support/postgres.ts";
 import { type Figure, swamp, timeOnce } from "./measure.ts";
-import { makeRepository } from "./repositories.ts";
+import { makeDataRepository, makeRepository } from "./repositories.ts";
 import { SHELL_RUN } from "./start_figures.ts";
 
 /** A run whose data lies outside the repository. */
@@ -13,5 +14,23 @@ export function datastoreFigures(scratch: string): Figure[] {
     limit: 3.5,
     subject,
     prepare: () => void timeOnce(setup),
-  }];
+  }, ...HAS_POSTGRES ? [onPostgres(scratch)] : []];
+}
+
+function onPostgres(scratch: string): Figure {
+  const cwd = makeDataRepository(join(scratch, "postgres"));
+  const env = { SWAMP_HOME: join(scratch, "postgres-home"), DATABASE_URL: "" };
+  let server: Postgres | undefined;
+  return {
+    name: "10,000 items on postgres: run another model",
+    limit: 7,
+    subject: { ...swamp(cwd, SHELL_RUN, '"succeeded"'), env },
+    async prepare() {
+      server = await startPostgres();
+      env.DATABASE_URL = server.url;
+      timeOnce({ ...swamp(cwd, "datastore setup postgres --url $DATABASE_URL", "is now postgres"), env });
+      timeOnce({ ...swamp(cwd, "model method run filler fill --input count=10000 --json", "item-9999"), env });
+    },
+    finish: async () => await server?.[Symbol.asyncDispose](),
+  };
 }

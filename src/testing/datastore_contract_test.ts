@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { postgresTest, startPostgres } from "../../integration/support/postgres.ts";
 import { Sandbox } from "../../integration/support/sandbox.ts";
 import { datastore as shelf } from "../../integration/support/shelf.ts";
 import type { DatastoreProvider } from "../domain/datastores/provider.ts";
@@ -6,14 +7,15 @@ import { BUILT_IN_DATASTORES } from "../wiring/datastore_types.ts";
 import { assertDatastoreConformance } from "./datastore_contract.ts";
 
 /** For each built-in type, the config of an empty store. */
-const CONFIGS: Record<string, (box: Sandbox) => Record<string, unknown>> = {
-  filesystem: (box) => ({ path: box.home }),
+const CONFIGS: Record<string, (cleanup: AsyncDisposableStack) => Promise<Record<string, unknown>>> = {
+  filesystem: (cleanup) => Promise.resolve({ path: cleanup.use(new Sandbox()).home }),
+  postgres: async (cleanup) => ({ url: cleanup.use(await startPostgres()).url }),
 };
 
 for (const { type, load } of BUILT_IN_DATASTORES) {
-  Deno.test(`the built-in datastore ${type} keeps the contract`, async () => {
-    using box = new Sandbox();
-    const [code, config] = [await load(), CONFIGS[type](box)];
+  (type === "postgres" ? postgresTest : Deno.test)(`the built-in datastore ${type} keeps the contract`, async () => {
+    await using cleanup = new AsyncDisposableStack();
+    const [code, config] = [await load(), await CONFIGS[type](cleanup)];
     await assertDatastoreConformance(() => code.createProvider(config));
   });
 }

@@ -13,4 +13,12 @@ export const BUILT_IN_DATASTORES: (DatastoreTypeInfo & { load(): Promise<Datasto
     const { filesystemProvider } = await import("../infrastructure/datastores/filesystem_provider.ts");
     return { createProvider: ({ path }) => filesystemProvider(String(path)) };
   },
+}, {
+  type: "postgres",
+  name: "PostgreSQL",
+  description: "A database that a team shares, with a cache on each machine",
+  async load() {
+    const { postgresProvider } = await import("../infrastructure/postgres_store/provider.ts");
+    return { createProvider: (config) => postgresProvider(config, Deno.env.toObject()) };
+  },
 }];

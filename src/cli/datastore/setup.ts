@@ -3,12 +3,15 @@ import { count } from "../../domain/common/text.ts";
 import { isFields } from "../../domain/common/values.ts";
 import { FILESYSTEM } from "../../domain/datastores/settings.ts";
 import { type DatastoreSetup, setUpFilesystem, setUpProvider } from "../../libswamp/datastores/set_up_datastore.ts";
+import { setUpPostgres } from "../../libswamp/datastores/set_up_postgres.ts";
 import type { Call } from "../kit/call.ts";
 import { defineBody } from "../kit/command.ts";
 import { pick } from "../kit/picker.ts";
 import { formatSize, lines, mark } from "../view/layout.ts";
 import { printable } from "../view/printable.ts";
 import { syncLimit } from "./options.ts";
+
+const QUESTIONS: Record<string, string> = { path: "Folder: ", url: "URL, or $VARIABLE: ", config: "Config, as JSON: " };
 
 /** The body of `setup` and of each command below it. */
 export default defineBody<DatastoreSetup>({
@@ -19,8 +22,13 @@ export default defineBody<DatastoreSetup>({
     }
     const types = await (await call.workspace.datastores()).types();
     const choices = types.map(({ type, description }) => ({ value: type, label: type, hint: description }));
-    const type = await pick(call, "Where is the data to be kept?", choices, "Use setup filesystem or setup extension");
-    if (type) return await setUp(call, type, (flag) => call.ask(flag === "path" ? "Folder: " : "Config, as JSON: "));
+    const type = await pick(
+      call,
+      "Where is the data to be kept?",
+      choices,
+      "Use setup filesystem, setup postgres or setup extension",
+    );
+    if (type) return await setUp(call, type, (flag) => call.ask(QUESTIONS[flag]));
   },
   render: (result, { style }) =>
     lines(
@@ -43,7 +51,8 @@ function setUp(call: Call, type: string, given: (flag: string) => string | undef
     const directories = call.text("directories")?.split(",").map((name) => name.trim());
     return call.interruptible(() => setUpFilesystem(workspace, { path, directories, skipMigration }));
   }
-  const config = shallowJson(given("config") || "{}");
+  const isPostgres = type === "postgres";
+  const config = isPostgres && !call.has("config") ? { url: given("url") } : shallowJson(given("config") || "{}");
   // It is not quoted, since it may hold a credential.
   if (!isFields(config)) throw call.usageError(`Invalid --config: it must be a JSON object, such as '{"key":"value"}'`);
   const hydrationStrategy = call.text("hydration-strategy") as "full" | "lazy" | undefined;
@@ -55,5 +64,5 @@ function setUp(call: Call, type: string, given: (flag: string) => string | undef
     namespace: call.text("namespace"),
     ...syncLimit(call),
   };
-  return call.interruptible(() => setUpProvider(workspace, request));
+  return call.interruptible(() => (isPostgres ? setUpPostgres : setUpProvider)(workspace, request));
 }

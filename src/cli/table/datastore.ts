@@ -2,6 +2,11 @@ import type { Command, Flag } from "../kit/command.ts";
 
 const TIMEOUT: Flag = { name: "timeout", value: "SECONDS", description: "The longest that a pull or a push may take" };
 const SKIP_MIGRATION: Flag = { name: "skip-migration", description: "Leave the data that there is where it is" };
+const NAMESPACED: Flag = {
+  name: "namespace",
+  value: "NAME",
+  description: "Keep this repository's data apart from that of others",
+};
 const GO_AHEAD: Flag[] = [
   { name: "yes", short: "y", description: "Go ahead, and do not only preview" },
   { name: "confirm", description: "The same as --yes" },
@@ -25,12 +30,28 @@ const SETUP: Command = {
     examples: ["swamp datastore setup filesystem --path ~/swamp-data"],
     ...SETS_UP,
   }, {
+    name: "postgres",
+    summary: "Keep the data in a PostgreSQL database",
+    details: "A password is never saved. Keep the whole URL in a variable, or the password in PGPASSWORD.",
+    flags: [
+      {
+        name: "url",
+        value: "URL",
+        description: "postgres://USER@HOST/DATABASE, or '$NAME' for a variable that holds it",
+      },
+      NAMESPACED,
+      TIMEOUT,
+      SKIP_MIGRATION,
+    ],
+    examples: ["swamp datastore setup postgres --url '$SWAMP_DATABASE_URL'"],
+    ...SETS_UP,
+  }, {
     name: "extension",
     summary: "Keep the data in the remote store of an extension",
     args: [{ name: "type" }],
     flags: [
       { name: "config", value: "JSON", description: "The type's settings" },
-      { name: "namespace", value: "NAME", description: "Keep this repository's data apart from that of others" },
+      NAMESPACED,
       {
         name: "hydration-strategy",
         value: "HOW",

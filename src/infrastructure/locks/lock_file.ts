@@ -87,18 +87,14 @@ function lockText(path: string): string | undefined {
   }
 }
 
-function ownInfo(nonce: string): string {
+export function ownLockInfo(nonce: string): LockInfo {
   const hostname = Deno.hostname();
   const holder = `${userName()}@${hostname}`;
-  const info: LockInfo = {
-    holder,
-    hostname,
-    pid: Deno.pid,
-    acquiredAt: new Date().toISOString(),
-    ttlMs: TTL_MS,
-    nonce,
-  };
-  return JSON.stringify(info, null, 2);
+  return { holder, hostname, pid: Deno.pid, acquiredAt: new Date().toISOString(), ttlMs: TTL_MS, nonce };
+}
+
+function ownInfo(nonce: string): string {
+  return JSON.stringify(ownLockInfo(nonce), null, 2);
 }
 
 /** Takes the lock, which is then renewed until the returned function releases it; or says who is in the way. */

@@ -1,0 +1,90 @@
+// The tables of the datastore, and queries that sit out a restart of the server.
+import { messageOf, SwampError } from "../../domain/common/errors.ts";
+import { sleep } from "../../domain/common/timers.ts";
+import { once } from "../../domain/common/values.ts";
+import { showUrl } from "../postgres/database_url.ts";
+
+const OUTAGE_MS = 20_000;
+const UNDEFINED_TABLE = "42P01";
+
+/** A file without a hash has been deleted. Its row stays, so that every clone hears of that. */
+const TABLES = `SELECT pg_advisory_xact_lock(hashtext('swamp_store tables'));
+  CREATE SCHEMA IF NOT EXISTS swamp_store;
+  CREATE TABLE IF NOT EXISTS swamp_store.push (revision bigint PRIMARY KEY, id uuid NOT NULL UNIQUE);
+  CREATE TABLE IF NOT EXISTS swamp_store.file
+    (path text COLLATE "C" PRIMARY KEY, space text NOT NULL, revision bigint NOT NULL, hash text, size bigint, blob uuid);
+  CREATE INDEX IF NOT EXISTS file_changes ON swamp_store.file (space, revision);
+  CREATE TABLE IF NOT EXISTS swamp_store.chunk
+    (blob uuid, n int, bytes bytea NOT NULL, at timestamptz NOT NULL DEFAULT now(), PRIMARY KEY (blob, n));
+  CREATE TABLE IF NOT EXISTS swamp_store.lock
+    (key text PRIMARY KEY, nonce text NOT NULL, info json NOT NULL, renewed timestamptz NOT NULL DEFAULT now());
+  CREATE TABLE IF NOT EXISTS swamp_store.namespace (name text PRIMARY KEY, repo text NOT NULL)`;
+
+export type Query = <Row>(text: string, values?: unknown[]) => Promise<Row[]>;
+
+/** Neither looks at the URL nor loads the client before the first query, so a command that only reads needs neither. */
+export class StoreDatabase {
+  readonly #open = once(async () => {
+    const client = await import("../postgres/connect.ts");
+    return { ...client, pool: client.openPool(this.url(), { max: 4, allowExitOnIdle: true }) };
+  });
+  #hasAnswered = false;
+  /** One for all queries, so that a command waits for a dead server once. */
+  #awaySince?: number;
+
+  constructor(private readonly url: () => string) {}
+
+  get name(): string {
+    return `PostgreSQL at ${showUrl(this.url())}`;
+  }
+
+  /** It may be sent twice. */
+  readonly query: Query = (text, values) => this.#patiently((query) => query(text, values));
+
+  /** The work may be done twice, even after a commit whose answer was lost. */
+  transaction<T>(work: (query: Query) => Promise<T>): Promise<T> {
+    return this.#patiently(async (query) => {
+      // A client that is frozen or cut off must not keep others waiting for ever.
+      await query("BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '20s'");
+      const result = await work(query);
+      await query("COMMIT");
+      return result;
+    });
+  }
+
+  async makeTables(): Promise<void> {
+    await this.query(TABLES);
+  }
+
+  async #patiently<T>(work: (query: Query) => Promise<T>): Promise<T> {
+    const { pool, isPassing, databaseError } = await this.#open();
+    for (let hasTables = false;;) {
+      try {
+        const client = await pool.connect();
+        this.#hasAnswered = true;
+        let failed = true;
+        try {
+          const result = await work(async (text, values) => (await client.query(text, values)).rows);
+          [failed, this.#awaySince] = [false, undefined];
+          return result;
+        } finally {
+          // Ending the connection rolls back.
+          client.release(failed);
+        }
+      } catch (thrown) {
+        if (!hasTables && Object(thrown).code === UNDEFINED_TABLE) {
+          await this.makeTables();
+          hasTables = true;
+        } else if (
+          this.#hasAnswered && isPassing(thrown) && Date.now() - (this.#awaySince ??= Date.now()) < OUTAGE_MS
+        ) {
+          await sleep(200);
+        } else if (/^SASL.*password must be/.test(messageOf(thrown))) {
+          throw new SwampError("datastore_error", `${this.name} wants a password, and there is none`, {
+            hint: "Set PGPASSWORD, or keep the whole URL in a variable and set it up with --url '$NAME'.",
+          });
+        } else throw databaseError(this.url(), thrown, "datastore_error");
+      }
+    }
+  }
+}
