@@ -1,0 +1,153 @@
+import assert from "node:assert/strict";
+import { definition } from "./support/fixtures.ts";
+import { PASSWORD, postgresTest, startPostgres } from "./support/postgres.ts";
+import { EXECUTABLE, type RunOptions, Sandbox, until } from "./support/sandbox.ts";
+
+const HELLO = definition("command/shell", "hello");
+const MODEL = `command/shell/${/id: (.*)/.exec(Object.values(HELLO)[0])![1]}`;
+const steps = ["a", "b", "c", "d"].map((name, index) => ({
+  name,
+  task: {
+    type: "model_method",
+    modelType: "command/shell",
+    modelName: `m${index % 2}`,
+    methodName: "execute",
+    inputs: { run: `echo ${name}` },
+  },
+}));
+const FILES = {
+  ...HELLO,
+  "workflows/workflow-many.yaml": JSON.stringify({
+    id: crypto.randomUUID(),
+    name: "many",
+    jobs: [{ name: "main", steps }],
+  }),
+  ".swamp.yaml": "repoId: one\ndatastore: {type: postgres, config: {url: $DB}}\n",
+};
+
+/** It has a home, and so a cache, of its own. */
+class Clone extends Sandbox {
+  constructor(public url: string) {
+    super(FILES);
+  }
+
+  override spawn(program: string, args: string[], options: RunOptions = {}) {
+    return super.spawn(program, args, { ...options, env: { DB: this.url, ...options.env } });
+  }
+
+  start(script: string) {
+    return this.spawn(EXECUTABLE, ["model", "method", "run", "hello", "execute", "--input", `run=${script}`, "--json"]);
+  }
+
+  async say(text: string) {
+    const { code, stderr } = await this.start(`echo ${text}`).done;
+    assert.equal(code, 0, stderr);
+  }
+
+  /** A run that holds its lock until `finish`. */
+  async begin(text: string) {
+    const { child, done } = this.start(
+      `touch begun; until [ -e go ] || [ ! -e begun ]; do sleep 0.05; done; echo ${text}`,
+    );
+    await until(() => this.exists("begun"), "the run to begin");
+    return { child, finish: () => (this.write({ go: "" }), done) };
+  }
+
+  /** What each version of each result says after a sync. */
+  async said() {
+    await this.ok("datastore sync");
+    assert.deepEqual((await this.ok("data verify")).problems, []);
+    return this.files(`${this.home}/.swamp/repos/one/data`).filter((file) => /result\/\d+\/raw$/.test(file))
+      .map((file) => JSON.parse(this.read(file)).stdout);
+  }
+}
+
+postgresTest("clones on one PostgreSQL database", async (t) => {
+  await using postgres = await startPostgres();
+  const step = (name: string, test: (ann: Clone, bob: Clone) => Promise<void>) =>
+    t.step(name, async () => {
+      const url = await postgres.database();
+      using ann = new Clone(url), bob = new Clone(url);
+      await test(ann, bob);
+    });
+
+  await step("are set up with their data, and neither save nor show a password", async (ann, bob) => {
+    for (const clone of [ann, bob]) clone.write({ ".swamp.yaml": "repoId: one\n" });
+    await Promise.all([ann.say("ann"), bob.say("bob")]);
+    await ann.ok("datastore setup postgres --url $DB");
+    assert.match(ann.read(".swamp.yaml"), /url: "?\$DB/);
+    const setup = `datastore setup postgres --url ${bob.url}?password=${PASSWORD}`;
+    const env = { PGPASSWORD: PASSWORD };
+    const shown = [await bob.fails(setup), (await bob.run(`${setup} --json`, { env })).out];
+    assert.match(shown[0].error, /wants a password.*PGPASSWORD/);
+    assert.match(shown[1].errors[0], /another clone's versions.*--skip-migration/);
+    shown.push(await bob.ok(`${setup} --skip-migration`, { env }));
+    assert.equal((await bob.ok("data get hello result")).content.stdout, "ann");
+    const written = [ann, bob].flatMap((clone) => clone.files(clone.root).map((file) => clone.read(file)));
+    assert.ok(!JSON.stringify([shown, written]).includes(PASSWORD));
+  });
+
+  await step("take turns, and see each other's data, runs and deletions", async (ann, bob) => {
+    await Promise.all([ann.ok("workflow run many"), bob.ok("workflow run many")]);
+    assert.equal((await bob.said()).sort().join(""), "aabbccdd");
+    assert.deepEqual((await bob.ok("workflow history search")).results.map(({ status }) => status), [
+      "succeeded",
+      "succeeded",
+    ]);
+    await bob.ok("data delete m0 result --force");
+    assert.equal((await ann.said()).sort().join(""), "bbdd");
+  });
+
+  await step("do not write over the successor to a lock, even after a pull in mid-run", async (ann, bob) => {
+    const { finish } = await ann.begin("ann");
+    assert.equal((await bob.ok(`datastore lock release --force --model ${MODEL}`)).released, true);
+    await bob.say("bob");
+    await ann.ok("datastore sync --pull");
+    assert.match((await finish()).err.error, /lost the lock.*safe in the cache/);
+    assert.deepEqual([await ann.said(), await bob.said()], [["bob", "ann"], ["bob", "ann"]]);
+  });
+
+  await step("go on after a kill -9", async (ann, bob) => {
+    const { child, finish } = await ann.begin("never");
+    child.kill("SIGKILL");
+    await finish();
+    await bob.say("bob");
+    await ann.say("ann");
+    assert.deepEqual(await bob.said(), ["bob", "ann"]);
+  });
+
+  await step("sit out a crash of the server in mid-run, and keep the lock", async (ann, bob) => {
+    const { finish } = await ann.begin("ann");
+    await postgres.restart("immediate");
+    await bob.fails("model method run hello execute --input run=true", {
+      env: { SWAMP_LOCK_TIMEOUT_MS: "200" },
+      code: 75,
+    });
+    await postgres.stop("immediate");
+    const done = finish();
+    assert.match((await bob.fails("datastore sync")).error, /PostgreSQL at 127\.0\.0\.1.*server is running/);
+    await postgres.start();
+    assert.equal((await done).code, 0);
+    assert.deepEqual(await bob.said(), ["ann"]);
+  });
+
+  await step("run nothing with a wrong URL, and can still read", async (ann) => {
+    await ann.say("ann");
+    const wrong = [
+      ["", /\$DB, which is not set/],
+      [`mysql://me:${PASSWORD}@127.0.0.1/db`, /\$DB is not a PostgreSQL URL/],
+      [ann.url.replace(PASSWORD, `${PASSWORD}x`), /password authentication failed/],
+      [`${ann.url}_none`, /does not exist.*createdb/],
+      [postgres.url, /another database/],
+    ] as const;
+    for (const [url, message] of wrong) {
+      ann.url = url;
+      const { code, stderr, err } = await ann.start("touch ran").done;
+      assert.match(err.error, message);
+      assert.deepEqual([code, stderr.includes(PASSWORD), ann.exists("ran")], [1, false, false]);
+    }
+    ann.url = "";
+    assert.equal((await ann.ok("datastore status")).healthy, false);
+    assert.equal((await ann.ok("data get hello result")).content.stdout, "ann");
+  });
+});
