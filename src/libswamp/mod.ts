@@ -120,5 +120,6 @@ export { compactDatastore, type DatastoreStatus, datastoreStatus } from "./datas
 export { migrateNamespace, type NamespaceMigration } from "./datastores/migrate_namespace.ts";
 export { listNamespaces, setNamespace, unsetNamespace } from "./datastores/namespaces.ts";
 export { type DatastoreSetup, setUpFilesystem, setUpProvider } from "./datastores/set_up_datastore.ts";
+export { setUpPostgres } from "./datastores/set_up_postgres.ts";
 export { syncDatastore, type Synced, type SyncRequest } from "./datastores/sync_datastore.ts";
 export { type DatastoreDiagnosis, diagnoseDatastores } from "./doctor/diagnose_datastores.ts";

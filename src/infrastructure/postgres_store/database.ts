@@ -80,7 +80,7 @@ export class StoreDatabase {
         ) {
           await sleep(200);
         } else if (/^SASL.*password must be/.test(messageOf(thrown))) {
-          throw new SwampError("datastore_error", `${this.name} wants a password, and there is none`, {
+          throw new SwampError("datastore_error", `${this.name} wants a password, and setup saves none`, {
             hint: "Set PGPASSWORD, or keep the whole URL in a variable and set it up with --url '$NAME'.",
           });
         } else throw databaseError(this.url(), thrown, "datastore_error");
