@@ -25,6 +25,7 @@ export async function bundleProgram(scratch: string): Promise<Member[]> {
   const [out, unminified] = await Promise.all([bundle(scratch, "out", "--minify"), bundle(scratch, "unminified")]);
   await mergeChunks(out, ["main.js"], "start.js", scratch);
   await mergeChunks(out, chunksOf(out, ["open", "run"]), "core.js", scratch);
+  await mergeChunks(out, chunksOf(out, ["driver_config", "sandboxes"]), "drivers.js", scratch);
   if (disposals(out) !== disposals(unminified)) {
     throw new Error("The minifier dropped a `using` whose variable is read only once. Write try and finally there.");
   }

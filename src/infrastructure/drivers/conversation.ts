@@ -61,10 +61,12 @@ export class Conversation {
     }
   }
 
+  /** An idle process is not waited for: once killed it does nothing more, and the system takes a while to clear it. */
   async close(): Promise<void> {
+    const mustWait = this.isBusy || this.isOver;
     this.#child.started.process.ref();
     this.#child.stop(failed("The sandbox was closed"), true);
-    await this.#child.ended;
+    if (mustWait) await this.#child.ended;
   }
 
   #send(message: Message): void {

@@ -16,6 +16,7 @@ import type { ModelCode } from "../../domain/models/in_process_type.ts";
 import { createLogger } from "../../domain/models/logger.ts";
 import { type TypeLike, typeName, typeOf } from "../../domain/models/type_name.ts";
 import { vaultReference } from "../../domain/vaults/vault_service.ts";
+import { namingMissing } from "./missing.ts";
 
 export interface Surroundings {
   driver: string;
@@ -105,7 +106,7 @@ export async function runMethod(
     return item.content.slice();
   };
 
-  await execute(methodArgs, {
+  const context = {
     ...commonContext(model.type, around),
     globalArgs,
     modelId,
@@ -144,7 +145,8 @@ export async function runMethod(
         return await contentOf(name, version);
       },
     },
-  });
+  };
+  await namingMissing(around.driver, context, (watched) => execute(methodArgs, watched));
   // A write that the method did not await counts too.
   for (const work of pending) await Promise.allSettled([work]);
   return result;

@@ -5,6 +5,7 @@ import { own } from "../../domain/common/values.ts";
 import type { JobRequest, ModelState } from "../../domain/drivers/job.ts";
 import type { ModelCode } from "../../domain/models/in_process_type.ts";
 import { onTermination, runMethod, type Surroundings } from "./context.ts";
+import { explainShutStores } from "./missing.ts";
 import { type DataIndex, printerTo, reasonOf } from "./protocol.ts";
 
 const UNKNOWN_METHOD = 1;
@@ -40,6 +41,7 @@ function fail(code: number, message: string): never {
 }
 
 console.log = console.info = console.debug = console.error;
+if (driver === "sandbox") explainShutStores();
 try {
   const { model }: { model: ModelCode } = await import(new URL("bundle.js", import.meta.url).href);
   const method = own(model.methods, request.methodName) ??

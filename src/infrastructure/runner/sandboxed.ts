@@ -4,12 +4,14 @@ import { LineSplitter } from "../../domain/common/lines.ts";
 import { type Fields, isPlain, mapValues, memoize, own } from "../../domain/common/values.ts";
 import type { Say } from "../../domain/drivers/drivers.ts";
 import type { JobRequest, ModelState } from "../../domain/drivers/job.ts";
+import { SANDBOX } from "../../domain/drivers/selection.ts";
 import { loadCel, loadedCel } from "../../domain/expressions/load_cel.ts";
 import { additionOf, inlineReports, judge, KINDS, validExport } from "../../domain/extensions/kinds.ts";
 import { type Collision, inProcessType, type ModelCode } from "../../domain/models/in_process_type.ts";
 import type { SchemaName } from "../../domain/models/model_type.ts";
 import { type TypeLike, typeOf } from "../../domain/models/type_name.ts";
 import { commonContext, onTermination, runMethod, type Surroundings } from "./context.ts";
+import { explainShutStores, namingMissing } from "./missing.ts";
 import { encodeMessage, MARK, type Message, type Part, printerTo, reasonOf } from "./protocol.ts";
 
 /** Every call names the type's files, so that any process can answer it. */
@@ -27,7 +29,7 @@ const send = (message: Message): void => print(encodeMessage(message));
 const say: Say = (level, text) => send({ op: "log", value: { level, text } });
 const signal = onTermination();
 const repoDir = Deno.cwd();
-const around = ({ filesDir }: Call): Surroundings => ({ driver: "sandbox", repoDir, filesDir, signal, say });
+const around = ({ filesDir }: Call): Surroundings => ({ driver: SANDBOX, repoDir, filesDir, signal, say });
 
 const asked: PromiseWithResolvers<unknown>[] = [];
 function ask<T>(op: string, ...value: unknown[]): Promise<T> {
@@ -122,14 +124,16 @@ const OPERATIONS: Record<string, (call: never) => Promise<unknown>> = {
   },
   async check(call: Given) {
     const context = { ...contextOf(call), globalArgs: restored("globals", call.context.globalArgs) };
-    const result = await (await assemble(call)).type.check(call.name, context as never);
+    const { type } = await assemble(call);
+    const result = await namingMissing(SANDBOX, context, (watched) => type.check(call.name, watched as never));
     return isPlain(result) ? { pass: result.pass, errors: [result.errors ?? []].flat().map(reasonOf) } : undefined;
   },
   async report(call: Given & { masked: Record<string, Fields> }) {
     const redactSensitiveArgs = (args: Fields, which: string): Fields =>
       mapValues(args, (value, key) => own(call.masked[which], key) ?? value);
     const report = inlineReports(await load(call.parts[0]) as ModelCode).find(({ name }) => name === call.name);
-    return await report?.execute({ ...contextOf(call), redactSensitiveArgs } as never);
+    const context = { ...contextOf(call), redactSensitiveArgs };
+    return await namingMissing(SANDBOX, context, (watched) => report?.execute(watched as never));
   },
   async execute(call: Call & { request: JobRequest }) {
     const { model, type } = await assemble(call);
@@ -140,10 +144,15 @@ const OPERATIONS: Record<string, (call: never) => Promise<unknown>> = {
       globalArgs: restored("globals", globalArgs),
     };
     const execute = (args: unknown, context: Fields): unknown =>
-      type.execute(method, args, { ...context, createCelEnvironment } as never);
+      type.execute(method, args, Object.assign(context, { createCelEnvironment }) as never);
     return await runMethod(model, execute, request, state, around(call));
   },
 };
+
+function endOn(thrown: unknown): void {
+  console.error(`Uncaught in extension code: ${reasonOf(thrown)}`);
+  exit(1);
+}
 
 async function receive({ id = -1, op, value, error }: Message): Promise<void> {
   if (op === undefined) return error ? asked[id].reject(new Error(error.message)) : asked[id].resolve(value);
@@ -153,6 +162,16 @@ async function receive({ id = -1, op, value, error }: Message): Promise<void> {
     send({ id, error: { message: reasonOf(thrown), stack: thrown instanceof Error ? thrown.stack : undefined } });
   }
 }
+
+// As in the host, so that a run fails with its cause rather than with an exit code.
+Object.defineProperty(Deno, "exit", {
+  value: (code = 0): never => {
+    throw new Error(`The extension tried to end the process, with exit code ${code}`);
+  },
+});
+addEventListener("error", (event) => endOn(event.error));
+addEventListener("unhandledrejection", (event) => endOn(event.reason));
+explainShutStores();
 
 const lines = new LineSplitter((line) => void (line.startsWith(MARK) && receive(JSON.parse(line.slice(MARK.length)))));
 const buffer = new Uint8Array(64 * 1024);
