@@ -88,6 +88,23 @@ Deno.test("a missing container program is named, and leaves no folder", async ()
   assert.deepEqual(Array.from(Deno.readDirSync(s.path("tmp")), ({ name }) => name), [".keep"]);
 });
 
+Deno.test("a short secret, and a value made from one, reach the container by name", async () => {
+  const env = { SHORT: "${{ vault.get('main', 'PIN') }}", PART: "${{ vault.get('main', 'TOKEN').substring(1) }}" };
+  const args = { run: "true", env: { UPPER: "a ${{ vault.get('main', 'TOKEN').upperAscii() }}", PLAIN: "seen" } };
+  const rest = using("docker", { image: "any", command: "./program", env }) +
+    `methods: ${JSON.stringify({ execute: { arguments: args } })}\n`;
+  using s = new Sandbox({
+    ...definition("command/shell", "sh", rest),
+    ...vaultFile("main"),
+    program: `#!/bin/sh\necho "$*" >arguments; echo "$SHORT $PART $UPPER" >variables\n`,
+  });
+  Deno.chmodSync(s.path("program"), 0o755);
+  for (const pair of ["PIN=zq", "TOKEN=s3cret"]) await s.ok(`vault put main ${pair}`);
+  await s.ok("model method run sh execute");
+  assert.match(s.read("arguments"), / -e SHORT -e PART -e UPPER -e PLAIN=seen any sh -c true$/m);
+  assert.equal(s.read("variables"), "zq 3cret a S3CRET\n");
+});
+
 Deno.test("a driver extension gets a bundle that stands alone, built only for it and once", async () => {
   using s = new Sandbox({
     ...computing("one", "1"),
@@ -121,5 +138,8 @@ Deno.test("a driver extension gets a bundle that stands alone, built only for it
   const alone = await s.spawn(Deno.execPath(), ["run", "--no-remote", "--no-npm", "--allow-read", "alone.js"]).done;
   assert.equal(alone.stdout, "@test/one\n", alone.stderr);
   assert.match((await s.fails("model method run bad run")).error, /Invalid driverConfig for @test\/far[^]*zone/);
-  assert.match((await s.fails("model method run one run --driver near")).error, /"near". Known: .*sandbox, @test\/far/);
+  assert.match(
+    (await s.fails("model method run one run --driver near")).error,
+    /"near". Known: .*sandbox, .*@test\/far/,
+  );
 });

@@ -43,7 +43,8 @@ Deno.test("each access is denied, naming its key, until that key grants it", asy
 });
 
 Deno.test("by default, no code of a model runs with the host's rights", async () => {
-  const head = `const mark = (where) => {
+  const head = `// deno-lint-ignore-file
+  const mark = (where) => {
     try { Deno.writeTextFileSync(Deno.cwd() + "/escaped-" + where, ""); } catch { /* as it should be */ }
     return true;
   };
@@ -55,6 +56,9 @@ Deno.test("by default, no code of a model runs with the host's rights", async ()
       execute: async () => (mark("report"), { markdown: "seen", json: {} }) }],`;
   const files = {
     ...box({ create: saving(`mark("method") && context.globalArgs.size`) }, { head, more }),
+    "extensions/drivers/far.ts": `export const driver = { type: "@test/far", name: "Far", description: "Elsewhere",
+      createDriver: () => ({ execute: () => ({ status: "success", outputs: [] }) }) };`,
+    "manifest.yaml": `manifestVersion: 1\nname: "@test/box"\nversion: "2026.03.01.1"\nmodels: [box.ts]\n`,
     ...definition("@test/box", "old", `typeVersion: "2026.01.01.1"\n`),
     "workflows/workflow-w.yaml": `id: ${crypto.randomUUID()}\nname: w\njobs:\n- name: j\n  steps:\n` +
       "  - { name: s, task: { type: model_method, modelIdOrName: old, methodName: create } }\n",
@@ -70,6 +74,11 @@ Deno.test("by default, no code of a model runs with the host's rights", async ()
     await s.ok(line);
   }
   await s.ok("model @test/box method run create direct");
+  // A driver extension is trusted, but the code that it ships is not.
+  await s.ok("model method run old create --driver @test/far");
+  await s.run("extension fmt manifest.yaml");
+  const pushed = await s.run("extension push manifest.yaml --dry-run --yes");
+  assert.equal(pushed.code, 0, pushed.stderr);
   assert.deepEqual(marks(s), []);
 
   // The same code does leave its marks where it is trusted.
@@ -96,6 +105,32 @@ Deno.test("a method reads its model's own state and secrets, and no other's", as
   assert.equal(valueOf(await s.ok("model method run one recall")), 12);
   assert.match((await s.fails("model method run one other")).error, /sandbox driver .*only its model's latest data/);
   assert.match((await s.fails("model method run one refer")).error, /denied vault access/);
+});
+
+Deno.test("a failure names what the sandbox lacks, if that is its cause", async () => {
+  const cases = {
+    member: [`context.vaultService.get("main", "KEY")`, /gives no context\.vaultService; .*driver: raw/],
+    tested: [`context.vaultService ?? Promise.reject(new Error("the server said no"))`, /^the server said no$/],
+    store: [`localStorage.getItem("key")`, /denied the use of localStorage/],
+    exit: [`Deno.exit(3)`, /tried to end the process, with exit code 3/],
+    stray: [`new Promise(() => setTimeout(() => Deno.env.get("HOME")))`, /Uncaught.*denied env access to "HOME"/],
+  };
+  const entries = Object.entries(cases);
+  using s = new Sandbox({
+    ...box(Object.fromEntries(entries.map(([key, [code]]) => [key, saving(code)]))),
+    ...boxed("one"),
+  });
+  for (const [key, [, message]] of entries) assert.match((await s.fails(`model method run one ${key}`)).error, message);
+});
+
+Deno.test("a write does not fetch the version that it follows", async () => {
+  const write = `async ({ megabytes }, context) => {
+    const { version } = await context.createFileWriter("text", "big").writeText("x".repeat(megabytes * 2 ** 20));
+    return save(context, { value: version });
+  }`;
+  using s = new Sandbox({ ...box({ write }), ...boxed("one", { memory: 32 }) });
+  await s.ok("model method run one write --input megabytes=48 --driver raw");
+  assert.equal(valueOf(await s.ok("model method run one write --input megabytes=0")), 2);
 });
 
 Deno.test("a data file from outside the extension cannot be bundled in", async () => {

@@ -39,7 +39,7 @@ export interface SandboxedRun {
 export interface Sandbox extends Confinement {
   /** Runs a method of a type that it gave. */
   execute(request: JobRequest, state: ModelState, say: Say): Promise<PendingOutput[]>;
-  /** Resolves when its processes are gone. */
+  /** Resolves when none of its code can run any more. */
   close(): Promise<void>;
 }
 

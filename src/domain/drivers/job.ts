@@ -21,7 +21,8 @@ export interface Item {
 
 /** A model's own data, as far as its method may read it from elsewhere. */
 export interface ModelState {
-  item(name: string): Promise<Item | undefined>;
+  /** With `bare`, the content is left out: a write needs only the number. */
+  item(name: string, bare?: boolean): Promise<Item | undefined>;
   /** Rejects a reference that no item holds. */
   secret(reference: string): Promise<string>;
 }

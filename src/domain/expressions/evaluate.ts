@@ -71,6 +71,8 @@ export interface Narrowing {
   withholds?(references: Reference[]): boolean;
   /** Leaves alone the strings that it is true for, which must have no marks. */
   skips?(path: Path): boolean;
+  /** Gets the value of each expression that needed a secret. */
+  onSecret?(value: unknown): void;
 }
 
 /**
@@ -81,7 +83,7 @@ export async function evaluateAll<T>(
   given: Templated<T>,
   stage: Stage,
   scope: Scope,
-  { withholds, skips, above = [] }: Narrowing & { above?: string[] } = {},
+  { withholds, skips, onSecret, above = [] }: Narrowing & { above?: string[] } = {},
 ): Promise<Evaluated<T>> {
   const inert: Inert = {};
   const failures = new Map<string, string>();
@@ -100,7 +102,9 @@ export async function evaluateAll<T>(
       const computed = await compute(parsed, await scope(parsed.references, source), late);
       const carried = { value: computed.result, inert: markInert(computed.result, computed.inertIn) };
       if (late) {
-        const { value } = await evaluateAll(carried, stage, scope, { above: [...above, source] });
+        const { value } = await evaluateAll(carried, stage, scope, { onSecret, above: [...above, source] });
+        const usesVault = parsed.references.some(({ path }) => path[0] === "vault");
+        if (usesVault || given.deferred?.includes(source)) onSecret?.(value);
         return { result: value, inertIn: openings };
       }
       // Inside JSON text, what a run-time expression gives would lack its escapes.

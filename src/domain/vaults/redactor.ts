@@ -1,5 +1,5 @@
 import { concatBytes, encodeText, utf8OrUndefined } from "../common/text.ts";
-import { isFields, isPlain, mapValues, memoize, once } from "../common/values.ts";
+import { isFields, isPlain, mapValues, memoize, once, stringsIn } from "../common/values.ts";
 
 export const MASK = "***";
 /** Masking anything shorter would shred ordinary text. */
@@ -16,6 +16,7 @@ export interface MaskedStream {
 /** The secrets that a command knows of. Whatever it shows or stores passes through here. */
 export class Redactor {
   readonly #forms = new Set<string>();
+  readonly #withheld = new Set<string>();
   readonly #inBytes = memoize((form: string) => byteText(encodeText(form)));
 
   get hasSecrets(): boolean {
@@ -33,6 +34,16 @@ export class Redactor {
       // JSON gets logged inside JSON, and `console` leaves double quotes as they are.
       for (const form of [text, json, escaped(json), json.replaceAll('\\"', '"')]) this.#forms.add(form);
     }
+  }
+
+  /** Notes what was made from a secret. It may be too short or too ordinary to mask, as a part of one can be. */
+  withhold(value: unknown): void {
+    for (const { text } of stringsIn(value)) if (text) this.#withheld.add(text);
+  }
+
+  /** Whether the text holds a secret, or anything withheld. */
+  betrays(text: string): boolean {
+    return this.text(text) !== text || this.#withheld.values().some((part) => text.includes(part));
   }
 
   /** Whether the text is a secret, rather than holds one. */

@@ -57,9 +57,11 @@ export class LocalJobRunner implements JobRunner {
     return { exitCode: status.code, reason: status.signal ? `it was ended by ${status.signal}` : undefined };
   }
 
-  /** A script's secret has a variable of its own, and may be too short for the redactor. */
-  readonly #holdsSecret = (text: string, variable = ""): boolean =>
-    variable.startsWith("__SWAMP_VAULT_") || this.redactor.text(text) !== text;
+  /** Passing a variable by name costs nothing, so a doubt is enough there. A script's secret has a variable of its own. */
+  readonly #holdsSecret = (text: string, variable?: string): boolean =>
+    variable === undefined
+      ? this.redactor.text(text) !== text
+      : variable.startsWith("__SWAMP_VAULT_") || this.redactor.betrays(text);
 
   #start({ traceHeaders }: Job, place: JobPlace, folder: string): Started {
     if (place.driver === "docker") {

@@ -76,8 +76,8 @@ export class LocalSandbox implements Sandbox {
     const found = this.#types.get(request.modelType);
     if (!found) throw new Error(`This sandbox has not loaded ${request.modelType}`);
     const answers = {
-      async item(name: unknown): Promise<unknown> {
-        const item = await state.item(String(name));
+      async item(name: unknown, bare: unknown): Promise<unknown> {
+        const item = await state.item(String(name), bare === true);
         return item && { version: item.version, content: item.content?.toBase64() };
       },
       secret: (reference: unknown) => state.secret(String(reference)),

@@ -77,7 +77,7 @@ export async function runMethod(
     pending.add(work);
     return work;
   };
-  const latest = (name: string): Promise<Item | undefined> => written.get(name) ?? state.item(name);
+  const latest: ModelState["item"] = (name, bare) => written.get(name) ?? state.item(name, bare);
   const notShipped = (what: string): Error =>
     new Error(`Under the ${around.driver} driver a method reads only its model's latest data, not ${what}`);
 
@@ -88,7 +88,7 @@ export async function runMethod(
     content: Uint8Array,
     more: FileOverrides,
   ) => {
-    const item = latest(name).then((before) => ({ version: (before?.version ?? 0) + 1, content }));
+    const item = latest(name, true).then((before) => ({ version: (before?.version ?? 0) + 1, content }));
     written.set(name, item);
     const declared = { lifetime: "infinite", garbageCollection: 10, ...model[`${kind}s`]?.[spec], ...more };
     const { lifetime, garbageCollection, contentType = JSON_CONTENT, streaming = false } = declared;

@@ -6,8 +6,8 @@ import { reasonOf } from "./protocol.ts";
 const PROBED = ["then", "toJSON"];
 
 /**
- * Members that the context lacks stay absent, since code tests for them. If the work then fails, the error names those
- * that it asked for.
+ * Members that the context lacks stay absent, since code tests for them. If the work fails for want of one, the
+ * error names it.
  */
 export async function namingMissing<T>(
   driver: string,
@@ -26,8 +26,12 @@ export async function namingMissing<T>(
   try {
     return await work(watched({ ...context, dataRepository: data }, "context"));
   } catch (thrown) {
-    if (!missed.size) throw thrown;
-    const why = `The ${driver} driver gives no ${[...missed].join(" or ")}; code that needs that must use driver: raw`;
+    // Code that tested for a member and went on without it has failed for a reason of its own.
+    const blamed = [...missed].filter((path) =>
+      thrown instanceof TypeError || reasonOf(thrown).includes(path.slice(path.lastIndexOf(".") + 1))
+    );
+    if (!blamed.length) throw thrown;
+    const why = `The ${driver} driver gives no ${blamed.join(" or ")}; code that needs that must use driver: raw`;
     const stack = thrown instanceof Error ? thrown.stack : undefined;
     throw Object.assign(new Error(`${reasonOf(thrown).replace(/\.$/, "")}. ${why}`), { stack });
   }

@@ -75,8 +75,8 @@ function restored<T>(schema: SchemaName, given: T): T {
 }
 
 const state: ModelState = {
-  async item(name) {
-    const item = await ask<{ version: number; content?: string } | undefined>("item", name);
+  async item(name, bare) {
+    const item = await ask<{ version: number; content?: string } | undefined>("item", name, bare);
     return item && { ...item, content: item.content === undefined ? undefined : Uint8Array.fromBase64(item.content) };
   },
   secret: (reference) => ask("secret", reference),

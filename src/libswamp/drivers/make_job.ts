@@ -51,9 +51,9 @@ export function modelState({ workspace, call }: Execution): ModelState & { refer
   const references = new Set<string>();
   return {
     references,
-    async item(name) {
+    async item(name, bare) {
       const found = isDataName(name) ? findVersion(data, call.definition, name) : undefined;
-      if (!found || found.tags.type === "report") return found && { version: found.version };
+      if (!found || bare || found.tags.type === "report") return found && { version: found.version };
       const content = await data.content(call.definition, found.name, found.version);
       const value = content && parsedContent(content);
       for (const reference of isFields(value) ? vaultReferencesIn(value) : []) references.add(reference);

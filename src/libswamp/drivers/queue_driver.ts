@@ -33,7 +33,7 @@ export async function queueDriver(
       return await storeOutputs(writes, result as PendingOutput[]);
     }
     const shell = async ({ signal, onLine, ...command }: ShellCommand): Promise<ShellOutcome> => {
-      const secrets = Object.values(command.env ?? {}).filter((text) => redactor.text(text) !== text);
+      const secrets = Object.values(command.env ?? {}).filter((text) => redactor.betrays(text));
       const { result } = await send({ shell: command, secrets, traceHeaders }, {
         ...dispatch,
         isShell: true,

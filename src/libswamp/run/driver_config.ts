@@ -63,5 +63,6 @@ async function resolved(
       hint: "Correct it, or give the input that it needs.",
     });
   }
-  return (await evaluateAll(early, "run", scope)).value.driverConfig;
+  const onSecret = (value: unknown): void => workspace.redactor.withhold(value);
+  return (await evaluateAll(early, "run", scope, { onSecret })).value.driverConfig;
 }

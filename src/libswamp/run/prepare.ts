@@ -90,7 +90,8 @@ export async function prepare(
     globalArguments: byCode ? globals : {},
     arguments: overrides,
   }, marks);
-  const { value: resolved, inert } = await evaluateAll(pending, "run", scope);
+  const onSecret = (value: unknown): void => workspace.redactor.withhold(value);
+  const { value: resolved, inert } = await evaluateAll(pending, "run", scope, { onSecret });
   collectAll(workspace, type, method, resolved);
   const unresolved = expressionsIn(resolved, inert).filter(({ path }) => path[0] === "globalArguments")
     .map(({ path, source }) => {

@@ -58,6 +58,7 @@ function fulfilAt(host: Host, place: JobPlace): Fulfil {
     const { shell, secrets, traceHeaders } = order;
     const command = { ...shell, signal, onLine };
     redactor.add(secrets);
+    redactor.withhold(secrets);
     if (place.driver === "docker") return await jobs.inContainer(place.config, command, traceHeaders);
     if (place.driver === "raw") {
       return await host.processes.shell({ ...command, env: { ...traceVariables(traceHeaders), ...shell.env } });
