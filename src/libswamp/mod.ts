@@ -29,6 +29,8 @@ export { type ModelSearch, searchModels } from "./models/search_models.ts";
 export { getOutput, type OutputDetails } from "./outputs/get_output.ts";
 export { type OutputSearch, searchOutputs } from "./outputs/search_outputs.ts";
 export { formatExtension, type Formatting } from "./publish/format_extension.ts";
+export { type NewType, newType } from "./publish/new_type.ts";
+export { testExtension, type Testing } from "./publish/test_extension.ts";
 export { type Pushed, pushExtension, type PushPreview, type PushRequest } from "./publish/push_extension.ts";
 export { type Quality, scoreExtension } from "./publish/score_extension.ts";
 export { findRepository } from "./repo/find_repository.ts";

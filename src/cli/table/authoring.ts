@@ -41,6 +41,15 @@ export const AUTHORING_COMMANDS: Command[] = [{
   needs: "repository",
   load: () => import("../authoring/fmt.ts"),
 }, {
+  name: "test",
+  summary: "Run the unit tests of an extension",
+  details: "Runs each NAME_test.ts that lies beside a file of the extension, with all your rights. Needs no Deno.",
+  args: MANIFEST,
+  flags: [EXTENSIONS_DIR],
+  examples: ["swamp extension test manifest.yaml"],
+  needs: "repository",
+  load: () => import("../authoring/test.ts"),
+}, {
   name: "quality",
   summary: "Score an extension, and say how to raise the score",
   details: "Fails where a dry run of push would. A low score exits 0.",

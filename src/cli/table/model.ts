@@ -36,7 +36,7 @@ const METHOD: Command = {
 
 const TYPE: Command = {
   name: "type",
-  summary: "Find and describe the installed model types",
+  summary: "Find and describe the installed model types, or start a new one",
   withoutDatastore: true,
   subcommands: [{
     name: "search",
@@ -55,6 +55,14 @@ const TYPE: Command = {
     examples: ["swamp model type describe command/shell"],
     needs: "repository if any",
     load: () => import("../model/describe_type.ts"),
+  }, {
+    name: "new",
+    summary: "Write a working type to grow from, with its test and manifest",
+    details: "TYPE reads @collective/name. The files go to extensions/models/COLLECTIVE/NAME/, and replace none.",
+    args: [{ name: "type" }],
+    examples: ["swamp model type new @acme/notes"],
+    needs: "repository",
+    load: () => import("../authoring/new_type.ts"),
   }],
 };
 

@@ -15,3 +15,8 @@ export function compareVersions(a: string, b: string): number {
 export function isBehind(saved: string | undefined, version: string): boolean {
   return saved === undefined || !isTypeVersion(saved) || compareVersions(saved, version) < 0;
 }
+
+/** The `YYYY.MM.DD` of a version made at that time, in the local zone. */
+export function dayOf(time: Date): string {
+  return [time.getFullYear(), time.getMonth() + 1, time.getDate()].map((n) => `${n}`.padStart(2, "0")).join(".");
+}

@@ -34,6 +34,14 @@ export interface StyleRequest {
   config?: string;
 }
 
+export interface TestRequest {
+  /** Absolute. */
+  files: string[];
+  /** The specifiers that they and the code under test import. */
+  imports: string[];
+  project: ProjectFiles;
+}
+
 /** What packaging needs of this machine. */
 export interface Toolchain {
   /** `undefined` if nothing is there. */
@@ -41,4 +49,6 @@ export interface Toolchain {
   /** Bundles the entries, and imports them in another process. */
   build(entries: BuildEntry[], project: ProjectFiles): Build;
   style(request: StyleRequest): Promise<{ ok: boolean; output: string }>;
+  /** Runs the tests with all the user's rights. */
+  test(request: TestRequest): Promise<{ ok: boolean; output: string }>;
 }

@@ -3,13 +3,13 @@ import { memoize } from "../../domain/common/values.ts";
 import { EmbeddedDenoRuntime } from "./runtime.ts";
 import { pathOfUrl } from "./urls.ts";
 
-/** The files of `infrastructure/runner` that the executable ships as one module each, with nothing left to import. */
-export const WHOLE_PROGRAMS = ["runner", "sandboxed", "zod"] as const;
+/** What the executable ships as one module each, with nothing left to import: files of `../runner`, and the test kit. */
+export const WHOLE_PROGRAMS = ["runner", "sandboxed", "zod", "testing"] as const;
 type Name = typeof WHOLE_PROGRAMS[number];
 
 /** The arguments with which Deno builds one of them. They work only where our source is. */
 export function bundlingOf(name: Name, folder: string): string[] {
-  const [config, source] = ["../../../deno.json", `../runner/${name}.ts`]
+  const [config, source] = ["../../../deno.json", name === "testing" ? "../../testing/mod.ts" : `../runner/${name}.ts`]
     .map((path) => pathOfUrl(new URL(path, import.meta.url).href));
   const flags = ["--quiet", "--minify", "--platform=browser", "--external=node:*", "--config", config];
   return ["bundle", ...flags, "--output", join(folder, `${name}.whole.js`), source];

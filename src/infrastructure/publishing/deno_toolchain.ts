@@ -3,16 +3,24 @@ import type { Observer } from "../../domain/common/log.ts";
 import { count } from "../../domain/common/text.ts";
 import type { KindName } from "../../domain/extensions/kinds.ts";
 import type { FileFacts, ProjectFiles } from "../../domain/publishing/shipment.ts";
-import type { Build, BuildEntry, BuiltEntry, StyleRequest, Toolchain } from "../../domain/publishing/toolchain.ts";
+import type {
+  Build,
+  BuildEntry,
+  BuiltEntry,
+  StyleRequest,
+  TestRequest,
+  Toolchain,
+} from "../../domain/publishing/toolchain.ts";
 import { describeBundleError, shortened } from "../extensions/bundle_errors.ts";
 import { planTasks, type Workbench } from "../extensions/bundler.ts";
 import { EarlyProbe, type Finding, probeAll } from "../extensions/prober.ts";
 import { readProject } from "../extensions/project.ts";
-import { EmbeddedDenoRuntime } from "../extensions/runtime.ts";
+import { type DenoResult, EmbeddedDenoRuntime } from "../extensions/runtime.ts";
 import { Scratch } from "../extensions/scratch.ts";
 import { fileUrl } from "../extensions/urls.ts";
 import { ifPresent, ioError } from "../files/disk_reader.ts";
 import { importedPackages } from "./packages.ts";
+import { runTests } from "./run_tests.ts";
 import { buildWhole, fileOf, type WholeTask } from "./whole_bundles.ts";
 
 /** Packages with the Deno that runs this program. It writes only to a temporary folder, and to files it is to fix. */
@@ -41,7 +49,16 @@ export class DenoToolchain implements Toolchain {
     const mode = tool === "fmt" ? fix ? [] : ["--check"] : fix ? ["--fix"] : [];
     // The project's config may exclude every one of the files.
     const flags = [...mode, "--permit-no-files", config ? `--config=${config}` : "--no-config"];
-    const { ok, stdout, stderr } = await this.#runtime.run([tool, ...flags, ...files], this.repository);
+    return this.#told(await this.#runtime.run([tool, ...flags, ...files], this.repository));
+  }
+
+  async test(request: TestRequest): Promise<{ ok: boolean; output: string }> {
+    this.observer.progress(`Testing ${count(request.files.length, "file")}`);
+    const running = runTests(this.#runtime, request, this.repository);
+    return this.#told(await running.finally(() => this.observer.progress(undefined)));
+  }
+
+  #told({ ok, stdout, stderr }: DenoResult): { ok: boolean; output: string } {
     const output = (stdout + stderr).replace(/\n+Stack backtrace:[^]*/, "");
     return { ok, output: shortened(output, this.repository).trim() };
   }

@@ -1,7 +1,7 @@
 import { join, resolve } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
-import { compareVersions } from "../../domain/models/type_version.ts";
+import { compareVersions, dayOf } from "../../domain/models/type_version.ts";
 import { MANIFEST_FILE, PUBLISHED_FIELDS } from "../../domain/packaging/manifest.ts";
 import { requireName } from "../../domain/packaging/names.ts";
 import type { Registry } from "../../domain/registry/registry.ts";
@@ -25,7 +25,7 @@ export async function suggestVersion(
   const { latestVersion = null, latestBeta, latestRc } = await registry.record(requireName(name)) ?? {};
   const early = Object.entries({ beta: latestBeta, rc: latestRc })
     .flatMap(([channel, latest]) => latest ? [[channel, { latest }]] : []);
-  const today = [now.getFullYear(), now.getMonth() + 1, now.getDate()].map((n) => `${n}`.padStart(2, "0")).join(".");
+  const today = dayOf(now);
   const highest = [latestVersion, latestBeta, latestRc].flatMap((version) => version ?? []).sort(compareVersions).pop();
   const micro = highest?.startsWith(`${today}.`) ? BigInt(highest.slice(today.length + 1)) + 1n : 1;
   return {
