@@ -1,5 +1,6 @@
 // The queue driver with real workers: what runs, and where.
 import assert from "node:assert/strict";
+import { containerConfig, HAS_CONTAINERS, setUpContainers } from "./support/containers.ts";
 import { definition, modelFile, vaultFile } from "./support/fixtures.ts";
 import { PASSWORD, postgresTest, startPostgres } from "./support/postgres.ts";
 import { EXECUTABLE, until } from "./support/sandbox.ts";
@@ -26,6 +27,7 @@ postgresTest("the queue driver", async (t) => {
     ...definition("@test/far", "far", "driver: queue\n"),
     ...definition("@test/far", "boxed", "driver: queue\ndriverConfig: { queue: boxed, url: $TEAM_DB }\n"),
     ...definition("command/shell", "sh", "driver: queue\n"),
+    ...definition("command/shell", "walled", "driver: queue\ndriverConfig: { queue: walled }\n"),
     ...vaultFile("main"),
     ...workflow("routes", [
       where("named", { target: x("inputs.who") }),
@@ -152,5 +154,19 @@ postgresTest("the queue driver", async (t) => {
       assert.ok(code && stderr.includes(flags.split(" ")[0]), stderr);
     }
     assert.ok(!team.exists("never"));
+  });
+  await t.step({
+    name: "runs a shell in the worker's container, with no secret in an argument",
+    ignore: !HAS_CONTAINERS,
+    async fn() {
+      const config = JSON.stringify(containerConfig({ command: team.path("podman.sh") }));
+      await Promise.all([
+        setUpContainers(team),
+        team.worker("fay", ["--queue", "walled", "--driver", "docker", "--driver-config", config]),
+      ]);
+      const line = sh(`echo "$(pwd)$WHO ${x("vault.get('main', 'TOKEN')")}"`).with(3, "walled");
+      assert.equal((await team.ok(line)).dataArtifacts[0].attributes.stdout, "/ ***");
+      assert.doesNotMatch(team.read("podman.log"), /s3cret/);
+    },
   });
 });

@@ -25,6 +25,7 @@ const PARTLY = "The method may have partly run";
 
 export class Dispatcher {
   #roster?: { at: number; value: ReturnType<QueueDatabase["roster"]> };
+  #lastTurn: Promise<unknown> = Promise.resolve();
 
   constructor(readonly db: QueueDatabase) {}
 
@@ -91,16 +92,7 @@ export class Dispatcher {
     for (let served = since, told = false;;) {
       const roster = await this.#workers();
       const inboxes = candidates(roster.workers, dispatch).map(({ inbox }) => inbox);
-      const states = offered.size ? await db.states(id, inboxes, signal) : undefined;
-      await Promise.all(inboxes.map((inbox) =>
-        db.patiently(async () => {
-          const state = states?.get(inbox);
-          if (state === "created" || state === "active") return;
-          offered.add(inbox);
-          if (state) await db.boss.deleteJob(inbox, id);
-          await db.boss.send(inbox, { host: db.id } satisfies Offer, { id });
-        }, signal)
-      ));
+      await this.#inTurn(() => this.#renew(id, inboxes, offered, signal));
       if (inboxes.length) served = performance.now();
       else if (!told) dispatch.note("warning", `Waiting for a worker. ${describeWait(queue, route, roster)}`);
       told ||= !inboxes.length;
@@ -117,6 +109,29 @@ export class Dispatcher {
         "Start a suitable one with swamp worker and the same SWAMP_QUEUE_KEY, or give the step a longer queueTimeout.",
       );
     }
+  }
+
+  /** Puts the offer into each inbox that lacks it, or whose worker has let it go. */
+  async #renew(id: string, inboxes: string[], offered: Set<string>, signal: AbortSignal): Promise<void> {
+    const { db } = this;
+    signal.throwIfAborted();
+    const states = offered.size ? await db.states(id, inboxes, signal) : undefined;
+    await Promise.all(inboxes.map((inbox) =>
+      db.patiently(async () => {
+        const state = states?.get(inbox);
+        if (state === "created" || state === "active") return;
+        offered.add(inbox);
+        if (state) await db.boss.deleteJob(inbox, id);
+        await db.boss.send(inbox, { host: db.id } satisfies Offer, { id });
+      }, signal)
+    ));
+  }
+
+  /** All at once, the offers of a wide level would keep the answer to the first claim waiting for a connection. */
+  #inTurn(work: () => Promise<void>): Promise<void> {
+    const done = within(POLL_MS, this.#lastTurn).then(work);
+    this.#lastTurn = Promise.allSettled([done]);
+    return done;
   }
 
   /** Passes the lines on until the end. After a cancellation, that is once the worker has stopped the method. */
