@@ -78,11 +78,9 @@ postgresTest("clones on one PostgreSQL database", async (t) => {
     assert.match(ann.read(".swamp.yaml"), /url: "?\$DB/);
     const setup = `datastore setup postgres --url ${bob.url}?password=${PASSWORD}`;
     const env = { PGPASSWORD: PASSWORD };
-    const shown = [await bob.fails(setup), (await bob.run(`${setup} --json`, { env })).out];
+    const shown = [await bob.fails(setup), await bob.ok(setup, { env })];
     assert.match(shown[0].error, /wants a password.*PGPASSWORD/);
-    assert.match(shown[1].errors[0], /another clone's versions.*--skip-migration/);
-    shown.push(await bob.ok(`${setup} --skip-migration`, { env }));
-    assert.equal((await bob.ok("data get hello result")).content.stdout, "ann");
+    assert.deepEqual(await ann.said(), ["ann", "bob"]);
     const written = [ann, bob].flatMap((clone) => clone.files(clone.root).map((file) => clone.read(file)));
     assert.ok(!JSON.stringify([shown, written]).includes(PASSWORD));
   });

@@ -46,7 +46,7 @@ export interface SyncService {
   pushChanged(options?: SyncOptions): Promise<number | void>;
   markDirty?(options?: { relPath?: string }): Promise<void>;
   capabilities?(): Partial<
-    Record<"scopedSync" | "twoPhaseSync" | "namespacedSync" | "lazyHydration" | "previewPush", boolean>
+    Record<"scopedSync" | "twoPhaseSync" | "namespacedSync" | "lazyHydration" | "previewPush" | "versionMarks", boolean>
   >;
   preparePush?(options?: SyncOptions): Promise<unknown>;
   commitPush?(manifest: unknown, options?: SyncOptions): Promise<number | void>;

@@ -99,6 +99,8 @@ export class CacheSync {
 
   /** For a file or folder of the cache, or for all of it. Marks are made in the order of the calls. */
   mark(file?: string): Promise<void> {
+    // The journal will say more exactly.
+    if (file && this.#capabilities().versionMarks) return Promise.resolve();
     const marked = this.#marking.then(() =>
       askProvider(this.site.type, "note a change", () => this.#markNow(file ? this.#relative(file) : ""))
     );
@@ -193,7 +195,9 @@ export class CacheSync {
       );
       const answer = await limited(async ({ context, ...options }) => {
         await this.#marking;
-        for (const relPath of this.#cache.marksFor(sent)) await this.#markNow(relPath);
+        for (const relPath of this.#cache.marksFor(sent, this.#capabilities().versionMarks)) {
+          await this.#markNow(relPath);
+        }
         return await call(context && !isWider ? { ...options, context } : options);
       });
       return { answer, sent };

@@ -58,12 +58,14 @@ export class GuardedCache {
   }
 
   /** What to tell the provider for these changes. A path that is gone means a deletion, so none is named by mistake. */
-  marksFor(changes: Change[]): Set<string> {
+  marksFor(changes: Change[], byVersion = false): Set<string> {
     return new Set(changes.flatMap((change) => {
       const entry = entryOf(change);
       if (entry && isVersion(change) && change.kind === "removed") return [dirname(change.path), entry];
-      const path = entry ?? change.path;
-      return change.kind === "written" && !diskReader.kind(this.#at(path)) ? [] : [path];
+      const parts = entry && byVersion && [...isVersion(change) ? [dirname(change.path)] : [], `${entry}/latest`];
+      return (parts || [entry ?? change.path]).filter((path) =>
+        change.kind !== "written" || diskReader.kind(this.#at(path))
+      );
     }));
   }
 

@@ -86,8 +86,7 @@ function verdict({ cache }: Site, ours: Change, theirs?: Theirs): "applied" | "a
 
 function clash({ database }: Site, changes: Change[]): SwampError {
   const paths = listed(changes.map(({ path }) => path), 3);
-  const instead = "To join a database that has other data of the same models, set it up with --skip-migration.";
-  return new SwampError("datastore_error", `${database.name} has another clone's versions at ${paths}. ${instead}`, {
-    hint: "After a run, the data is safe in the cache; swamp datastore sync gives it the next free numbers.",
+  return new SwampError("datastore_error", `${database.name} has another clone's versions at ${paths}`, {
+    hint: "The data is safe in the cache; swamp datastore sync gives it the next free numbers.",
   });
 }

@@ -9,7 +9,7 @@ import { STATE } from "./format.ts";
 import { type Claim, rowLock } from "./locks.ts";
 import { pull } from "./pull.ts";
 import type { Site } from "./site.ts";
-import { type Upload, upload } from "./upload.ts";
+import { preview, type Upload, upload } from "./upload.ts";
 
 const REGISTER = `INSERT INTO swamp_store.namespace VALUES ($1, $2)
   ON CONFLICT (name) DO UPDATE SET name = $1 RETURNING repo`;
@@ -73,10 +73,11 @@ function syncService(database: StoreDatabase, claims: Set<Claim>, cache: string)
   const commitPush = (prepared: unknown, options: SyncOptions = {}): Promise<number> =>
     at(options, (site) => commit(site, prepared as Upload));
   return {
-    capabilities: () => ({ twoPhaseSync: true, namespacedSync: true }),
+    capabilities: () => ({ twoPhaseSync: true, namespacedSync: true, previewPush: true, versionMarks: true }),
     markDirty: ({ relPath = "" } = {}) => Promise.resolve(void marks.add(relPath)),
     pullChanged: (options = {}) => at(options, pull),
     pushChanged: async (options) => await commitPush(await preparePush(options), options),
+    previewPush: (options = {}) => at(options, (site) => preview(site, marks)),
     preparePush,
     commitPush,
   };

@@ -128,6 +128,8 @@ postgresTest("the postgres datastore", async (t) => {
     await bob.pulled();
     await ann.push({ ...version(2, "two"), ...version(3, "three"), "files/gone": null });
     await assert.rejects(bob.push(version(2, "other"), [ITEM]), /another clone's versions at .*state\/2/);
+    await bob.sync.markDirty!();
+    assert.deepEqual(await bob.sync.previewPush!(), { total: 3, new: 0, changed: 3, deleted: 0 });
     await bob.push(version(2, "two"), [""]);
     using late = new Cache(url);
     assert.deepEqual(await late.pulled(), { ...version(1, "one"), ...version(2, "two"), ...version(3, "three") });

@@ -131,7 +131,7 @@ function damaged({ database }: Site, path: string): SwampError {
 function strange({ database, cache }: Site): SwampError {
   const message = `${database.name} lacks changes that this clone has seen: it is another database, or an older copy`;
   return new SwampError("datastore_error", message, {
-    hint: "Check the URL. If it is right, send it this clone's data with swamp datastore sync --push, " +
+    hint: "Check the URL. If it is right, send it this clone's data with swamp datastore sync --push --yes, " +
       `or give that data up by deleting ${cache}.`,
   });
 }

@@ -4,6 +4,7 @@ import { SwampError } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { concatBytes } from "../../domain/common/text.ts";
 import { isNeverShared } from "../../domain/datastores/layout.ts";
+import type { PushPreview } from "../../domain/datastores/provider.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import { batches, CHUNK_BYTES, chunksOf, hashOfAll, isOfVersion, lookOf, spaceOf, topsOf } from "./format.ts";
@@ -14,6 +15,7 @@ import { headOf, type Site } from "./site.ts";
 const ADD_CHUNKS = `INSERT INTO swamp_store.chunk (blob, n, bytes)
   SELECT blob, n, substring($1::bytea FROM (sum(length) OVER (ORDER BY place) - length + 1)::int FOR length)
   FROM unnest($2::uuid[], $3::int[], $4::int[]) WITH ORDINALITY AS sent (blob, n, length, place) ON CONFLICT DO NOTHING`;
+const STORED = "SELECT path, hash FROM swamp_store.file WHERE path = ANY($1)";
 /** What failed pushes have left. None takes a day. */
 const SWEEP = `DELETE FROM swamp_store.chunk c
   WHERE at < now() - interval '1 day' AND NOT EXISTS (SELECT FROM swamp_store.file f WHERE f.blob = c.blob)`;
@@ -35,13 +37,12 @@ export interface Upload {
   afresh: boolean;
 }
 
-/** The mark `""` stands for everything. */
-export async function upload(site: Site, marks: Set<string>): Promise<Upload> {
-  const { database, cache, ledger, space, signal } = site;
+/** The mark `""` stands for everything. Of the changes, those with a blob are writes, whose hash is yet to be found. */
+async function scan(site: Site, marks: Set<string>): Promise<Upload> {
+  const { cache, ledger, space } = site;
   const { isOther: afresh } = await headOf(site);
   // A whole folder that has gone unannounced was cleared by hand.
   const all = afresh || marks.has("") ? topsOf(space).filter((top) => diskReader.kind(`${cache}/${top}`)) : [];
-  if (all.length) await database.query(SWEEP);
   const roots = [...all, ...marks].filter(Boolean);
   const known = new Map(afresh ? [] : roots.flatMap((root) => ledger.at(root)).map((file) => [file.path, file]));
   const result: Upload = { changes: [], unchanged: [], afresh };
@@ -58,7 +59,27 @@ export async function upload(site: Site, marks: Set<string>): Promise<Upload> {
       } else result.changes.push({ ...change, look, blob: crypto.randomUUID() });
     } else if (base !== null) result.changes.push(change);
   }
+  return result;
+}
 
+export async function preview(site: Site, marks: Set<string>): Promise<PushPreview> {
+  const { changes } = await scan(site, marks);
+  const rows = await site.database.query<Synced>(STORED, [changes.map(({ path }) => path)]);
+  const stored = new Map(rows.map(({ path, hash }) => [path, hash]));
+  const counts = { new: 0, changed: 0, deleted: 0 };
+  for (const change of changes) {
+    const hash = stored.get(change.path);
+    if (!hash) counts.new += change.blob ? 1 : 0;
+    else if (!change.blob) counts.deleted++;
+    else if (hash !== await hashOf(site.cache, change)) counts.changed++;
+  }
+  return { total: counts.new + counts.changed + counts.deleted, ...counts };
+}
+
+export async function upload(site: Site, marks: Set<string>): Promise<Upload> {
+  const { database, cache, signal } = site;
+  if (marks.has("")) await database.query(SWEEP);
+  const result = await scan(site, marks);
   const hashes: string[] = [];
   for (const batch of batches(chunksOf(result.changes.filter(({ blob }) => blob)))) {
     const contents = batch.map(({ file, n }) => readChunk(cache, file, n));
