@@ -92,6 +92,7 @@ postgresTest("clones on one PostgreSQL database", async (t) => {
       "succeeded",
       "succeeded",
     ]);
+    assert.equal(bob.files(bob.home).filter((file) => /workflow-summary\/\d\/raw$/.test(file)).length, 2);
     await bob.ok("data delete m0 result --force");
     assert.equal((await ann.said()).sort().join(""), "bbdd");
   });

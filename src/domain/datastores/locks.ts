@@ -16,6 +16,8 @@ export interface LockInfo {
  * that fires first. A remote datastore is pulled before the work and pushed after it.
  */
 export interface Locks {
+  /** Whether the data is in a cache, where a version's number is only safe to take under its owner's lock. */
+  readonly isRemote?: boolean;
   withModel<T>(model: ModelRef, work: () => Promise<T>, signal?: AbortSignal): Promise<T>;
   /** Excludes every model's lock as well. */
   withGlobal<T>(work: () => Promise<T>): Promise<T>;

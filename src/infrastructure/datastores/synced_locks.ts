@@ -71,6 +71,10 @@ export class SyncedLocks implements Locks {
     return this.site.local.localHolder(model);
   }
 
+  get isRemote(): boolean {
+    return this.site.sync !== undefined;
+  }
+
   get remote(): Remote | undefined {
     const { sync, settings: { type } } = this.site;
     return sync && {

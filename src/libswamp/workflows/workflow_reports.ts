@@ -1,4 +1,5 @@
-import type { LogEntry } from "../../domain/common/log.ts";
+import { SwampError } from "../../domain/common/errors.ts";
+import { type LogEntry, warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
 import { mapStrings } from "../../domain/common/values.ts";
 import type { Artifact } from "../../domain/models/output.ts";
@@ -24,36 +25,42 @@ export async function runWorkflowReports(
   const copy = <T extends object>(values: T, { takesMasked }: Report): T =>
     mapStrings(values, takesMasked ? (text) => workspace.redactor.text(text) : String);
   const stored: Artifact[] = [];
+  const owner = { type: WORKFLOW_TYPE, id: workflow.id };
   try {
-    const results = await runReports(workspace, {
-      owner: { type: WORKFLOW_TYPE, id: workflow.id },
-      candidates: candidates([workflowSummary.name, verificationAttestation.name], workflow.reports),
-      scopes: ["workflow"],
-      flags: execution.settings.reports,
-      signal,
-      stored,
-      inWorkflow: true,
-      contextFor: (report) => ({
-        ...baseContext(workspace, ["report", report.name], log),
-        scope: "workflow",
-        workflowId: workflow.id,
-        workflowRunId: run.id,
-        workflowName: workflow.name,
-        workflowStatus: run.status === "succeeded" ? "succeeded" : "failed",
-        inputs: copy(execution.inputs.value.inputs, report),
-        stepExecutions: started.map((one) => ({
-          ...one,
-          methodArgs: copy(one.methodArgs, report),
-          globalArgs: copy(one.globalArgs, report),
-        })),
-        redactSensitiveArgs: (args) => ({ ...args }),
-      }),
-    });
+    const work = (): Promise<ReportResult[]> =>
+      runReports(workspace, {
+        owner,
+        candidates: candidates([workflowSummary.name, verificationAttestation.name], workflow.reports),
+        scopes: ["workflow"],
+        flags: execution.settings.reports,
+        signal,
+        stored,
+        inWorkflow: true,
+        contextFor: (report) => ({
+          ...baseContext(workspace, ["report", report.name], log),
+          scope: "workflow",
+          workflowId: workflow.id,
+          workflowRunId: run.id,
+          workflowName: workflow.name,
+          workflowStatus: run.status === "succeeded" ? "succeeded" : "failed",
+          inputs: copy(execution.inputs.value.inputs, report),
+          stepExecutions: started.map((one) => ({
+            ...one,
+            methodArgs: copy(one.methodArgs, report),
+            globalArgs: copy(one.globalArgs, report),
+          })),
+          redactSensitiveArgs: (args) => ({ ...args }),
+        }),
+      });
+    const results = await (workspace.locks.isRemote ? workspace.locks.withModel(owner, work, signal) : work());
     return results.filter((result) => !result.success || result.markdown.trim());
   } catch (error) {
     // The run's outcome stands, though its reports were stopped.
     if (signal.aborted) return [];
-    throw error;
+    if (!(error instanceof SwampError) || error.code !== "lock_timeout") throw error;
+    // That code would tell a caller that nothing has run.
+    warn(workspace.observer, `The workflow's reports were left out. ${error.message}`);
+    return [];
   } finally {
     if (stored.length) run.workflowDataArtifacts = stored;
   }
