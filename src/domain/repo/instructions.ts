@@ -7,7 +7,7 @@ This is a swamp repository. A model wraps an API or a command; running one of it
 versioned data.
 
 1. **Search before you write.** Look for an installed type (\`swamp model type search WORD\`), then for a published
-   extension, and only then write one.
+   extension (\`swamp extension search WORD\`), and only then write one (\`swamp model type new @COLLECTIVE/NAME\`).
 2. **Extend a type; do not wrap its service.** If a type lacks a method, add the method in \`extensions/models/\`.
    \`command/shell\` is for one-off commands, not for driving a service's CLI or API.
 3. **Wire models together with expressions**, as in \`\${{ data.latest("MODEL", "NAME").attributes.FIELD }}\`. Do not paste
