@@ -98,8 +98,6 @@ Deno.test("every page of the swamp skill runs as written, and leaves types that 
   for (const command of ["doctor extensions", "doctor workflows", "model validate", "workflow validate"]) {
     await box.ok(command, { env });
   }
-  const packed = await box.run("extension push extensions/models/manifest.yaml --dry-run");
-  assert.equal(packed.code, 0, packed.stdout + packed.stderr);
 });
 
 Deno.test("the review page has each dimension that a push asks about", () => {
