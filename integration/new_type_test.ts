@@ -35,6 +35,11 @@ Deno.test("a second type follows the project's format and folders, whatever its 
   assert.match(box.read("my types/acme/load/smoke-test/model.ts"), /^\ttype: '@acme\/load\/smoke-test'/m);
 });
 
+Deno.test("a name longer than a line still gives code in format, and a model's name that is allowed", async () => {
+  using box = new Sandbox();
+  await followAdvice(box, `@acme/${"long-".repeat(16)}name`);
+});
+
 Deno.test("a name that is bad or taken, or a file in the way, changes nothing", async () => {
   using box = new Sandbox({
     [`${FOLDER}/README.md`]: "Mine",

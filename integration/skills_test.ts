@@ -92,7 +92,7 @@ Deno.test("every page of the swamp skill runs as written, and leaves types that 
   assert.deepEqual((await box.ok("data get regions all")).content, { names: ["north", "south"] });
   assert.equal((await box.ok("extension info @acme/notes", { env })).contentMetadata.skills[0].name, "using-notes");
 
-  const shown = [...pages.join("").matchAll(/^export const model = \{\n  type: "(.*)"/gm)].map(([, type]) => type);
+  const shown = [...pages.join("").matchAll(/^export const model = \{\s+type: "(.*)"/gm)].map(([, type]) => type);
   const loaded = (await box.ok("model type search")).results.map(({ raw }) => raw);
   assert.deepEqual(loaded.sort(), [...shown, "@acme/notes", "command/shell"].sort());
   for (const command of ["doctor extensions", "doctor workflows", "model validate", "workflow validate"]) {

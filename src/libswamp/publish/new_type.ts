@@ -50,11 +50,11 @@ export async function newType(ports: Publishing, type: string): Promise<NewType>
 
   const files = Object.keys(contents).map((name) => join(folder, name));
   const manifest = join(folder, MANIFEST_FILE);
-  // A push holds the code to the project's own format, where it has one.
+  // A push checks the format, which depends on the project's settings and on the length of the name.
   const config = (await gather(openSite(ports, { manifest }))).project.denoJson;
   const code = files.filter((path) => path.endsWith(".ts"));
-  const styled = config && await toolchain.style({ tool: "fmt", fix: true, files: code, config });
-  if (styled && !styled.ok) warn(workspace.observer, `The new files are not in the project's format: ${styled.output}`);
+  const styled = await toolchain.style({ tool: "fmt", fix: true, files: code, config });
+  if (!styled.ok) warn(workspace.observer, `The new files are not in the project's format: ${styled.output}`);
   return { type, version, manifest, files, suggestedName };
 }
 
