@@ -1,5 +1,5 @@
 import { messageOf, SwampError } from "../../domain/common/errors.ts";
-import { after } from "../../domain/common/timers.ts";
+import { after, onAbort } from "../../domain/common/timers.ts";
 
 const { exit } = Deno;
 const EXIT_ON_SECOND_INTERRUPT = 130;
@@ -7,21 +7,36 @@ const EXIT_ON_SECOND_INTERRUPT = 130;
 /** Why a command stops early: a signal, a timeout, or an error that extension code left uncaught. */
 export class Cancellation {
   readonly #controller = new AbortController();
+  readonly #disarm: (() => void)[] = [];
   #watching = false;
 
-  /** `onInterrupt` is called for the first Ctrl-C. */
-  constructor(private readonly onInterrupt: () => void) {}
+  /**
+   * `onInterrupt` is called for the first Ctrl-C. A command inside a server leaves the process's signals alone, and is
+   * cancelled by `outer`, whose reason completes the sentence "The run was cancelled: ".
+   */
+  constructor(private readonly onInterrupt: () => void, private readonly outer?: AbortSignal) {}
 
   /** From the first call on, signals no longer end the process, but fire the returned signal. */
   watch(timeout?: { ms: number; text: string }): AbortSignal {
+    const { outer } = this;
     if (timeout) {
-      after(
-        timeout.ms,
-        () => this.#cancel(`its timeout of ${timeout.text} passed`, "Raise --timeout if it needs longer."),
-      );
+      const hint = "Raise --timeout if it needs longer.";
+      this.#disarm.push(after(timeout.ms, () => this.#cancel(`its timeout of ${timeout.text} passed`, hint)));
     }
     if (this.#watching) return this.#controller.signal;
     this.#watching = true;
+    if (outer) this.#disarm.push(onAbort(outer, () => this.#cancel(messageOf(outer.reason))));
+    else this.#listen();
+    return this.#controller.signal;
+  }
+
+  /** For a command that ends before its process does. */
+  close(): void {
+    this.#watching = false;
+    for (const disarm of this.#disarm.splice(0)) disarm();
+  }
+
+  #listen(): void {
     let interrupts = 0;
     for (const name of ["SIGINT", "SIGTERM", ...ignoresHangUp() ? [] : ["SIGHUP"] as const] as const) {
       Deno.addSignalListener(name, () => {
@@ -30,7 +45,6 @@ export class Cancellation {
         this.#cancel(`it got the signal ${name}`);
       });
     }
-    return this.#controller.signal;
   }
 
   /** Gives `false` if nothing is watching, so that the error fails nothing. */

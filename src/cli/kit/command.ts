@@ -12,6 +12,8 @@ export interface Flag {
   default?: string;
   /** Makes its command `resultOnly`. */
   resultOnly?: boolean;
+  /** It takes one JSON object too. This describes that form, which is the only one that a tool offers. */
+  asObject?: string;
   /** Accepted, and listed nowhere. */
   hidden?: boolean;
 }
@@ -23,6 +25,16 @@ export interface Argument {
   variadic?: boolean;
   /** What a shell can offer for it. */
   completes?: "models" | "types" | "vaults" | "workflows" | "folders" | readonly string[];
+}
+
+/** How `swamp mcp` offers a command. */
+export interface ToolMark {
+  /** All but `reads` need `--allow-run`. What `runs` may do anything, here or elsewhere. */
+  effect: "reads" | "adds" | "runs";
+  /** The flags that a caller may set. None may have the command read stdin or touch a file that it names. */
+  flags?: string[];
+  /** For a command that runs code unless it has this switch. Without `--allow-run` it has, and then only reads. */
+  readsWith?: string;
 }
 
 /** A row of the command table, from which parsing, help, completions and the reference all derive. */
@@ -52,6 +64,7 @@ export interface Command {
   takesSecret?: boolean;
   /** What to say of one argument too many, where that is a known misunderstanding. */
   surplus?: string;
+  tool?: ToolMark;
   /** Absent for a group. */
   load?(): Promise<{ default: Body<never> }>;
   /** If it has a body too, a word that names none of these is its argument. */

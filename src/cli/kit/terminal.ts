@@ -1,5 +1,6 @@
 import { errnoOf } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
+import { once } from "../../domain/common/values.ts";
 import type { MaskedStream, Redactor } from "../../domain/vaults/redactor.ts";
 import { createStyle, type Style } from "../view/style.ts";
 import { wrap } from "../view/wrap.ts";
@@ -41,6 +42,9 @@ class Stream {
   }
 }
 
+/** Shared, so that a terminal that is made after extensions were fenced in has the real ones too. */
+const streams = once(() => ({ out: new Stream(Deno.stdout), err: new Stream(Deno.stderr) }));
+
 /** Another process that shares the pipe has made it non-blocking. */
 function pause(): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
@@ -55,8 +59,8 @@ interface TerminalOptions {
 
 /** Everything that the program prints goes through here. */
 export class Terminal {
-  readonly #out = new Stream(Deno.stdout);
-  readonly #err = new Stream(Deno.stderr);
+  readonly #out = streams().out;
+  readonly #err = streams().err;
   readonly style: Style;
   readonly errorStyle: Style;
   readonly #printed = new Map<StreamName, { masked: MaskedStream; decoder: TextDecoder }>();

@@ -7,9 +7,9 @@ import { Cancellation } from "../kit/cancellation.ts";
 import { type Command, findSubcommand, visibleSubcommands, wordsOf } from "../kit/command.ts";
 import { ConsoleLog } from "../kit/console_log.ts";
 import { type CommandLine, parseArgs } from "../kit/parse_args.ts";
+import { reportError } from "../kit/report_error.ts";
 import { Terminal } from "../kit/terminal.ts";
 import { ROOT } from "../table/root.ts";
-import { reportError } from "./report_error.ts";
 
 /** Runs one command line, and gives the exit code once all output is written. */
 export async function runCli(argv: readonly string[]): Promise<number> {

@@ -22,7 +22,7 @@ function renderOne(style: Style, model: ModelValidation, everyCheck: boolean): s
 export default defineBody<ModelValidation | AllValidations>({
   run(call) {
     const { workspace, args: [model] } = call;
-    const filter = { labels: call.list("label"), method: call.text("method") };
+    const filter = { labels: call.list("label"), method: call.text("method"), skipChecks: call.has("skip-checks") };
     return call.interruptible<ModelValidation | AllValidations>(() =>
       model === undefined ? validateAllModels(workspace, filter) : validateModel(workspace, model, filter)
     );

@@ -29,6 +29,7 @@ const SUBCOMMANDS: Command[] = [{
     ...RUN_FLAGS,
   ],
   examples: ["swamp data get hello result", "swamp data get hello result --version 1 --json"],
+  tool: { effect: "reads", flags: ["version", "no-content", "workflow", "run"] },
   load: () => import("../data/get.ts"),
 }, {
   name: "list",
@@ -36,6 +37,7 @@ const SUBCOMMANDS: Command[] = [{
   args: [MODEL],
   flags: [TYPE_FLAG, MODEL_FLAG, ...RUN_FLAGS],
   examples: ["swamp data list hello", "swamp data list hello --type resource"],
+  tool: { effect: "reads", flags: ["type", "workflow", "run"] },
   load: () => import("../data/list.ts"),
 }, {
   name: "versions",
@@ -43,6 +45,7 @@ const SUBCOMMANDS: Command[] = [{
   args: [MODEL, NAME],
   flags: ITEM_FLAGS,
   examples: ["swamp data versions hello result"],
+  tool: { effect: "reads" },
   load: () => import("../data/versions.ts"),
 }, {
   name: "diff",
@@ -56,6 +59,7 @@ const SUBCOMMANDS: Command[] = [{
     ...ITEM_FLAGS,
   ],
   examples: ["swamp data diff hello result", "swamp data diff hello result --from 1 --exit-code"],
+  tool: { effect: "reads", flags: ["from", "to"] },
   load: () => import("../data/diff.ts"),
 }, {
   name: "search",
@@ -93,6 +97,7 @@ const SUBCOMMANDS: Command[] = [{
     `swamp data query 'specName == "result" && attributes.exitCode == 0'`,
     `swamp data query 'name == "result" && version > 0' --select '[version, attributes.stdout]'`,
   ],
+  tool: { effect: "reads", flags: ["select", "limit"] },
   load: () => import("../data/query.ts"),
 }, {
   name: "rename",

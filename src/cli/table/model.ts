@@ -23,6 +23,7 @@ const METHOD: Command = {
       "swamp model method run @command/shell execute disk --input 'run=df -h'",
     ],
     needs: "repository",
+    tool: { effect: "runs", flags: ["input", "timeout"] },
     load: () => import("../model/run.ts"),
   }, {
     name: "describe",
@@ -45,6 +46,7 @@ const TYPE: Command = {
     args: [QUERY],
     examples: ["swamp model type search shell"],
     needs: "repository if any",
+    tool: { effect: "reads" },
     load: () => import("../model/search_types.ts"),
   }, {
     name: "describe",
@@ -54,6 +56,7 @@ const TYPE: Command = {
     flags: [{ name: "compact", description: "Only names and types, to save an agent's context" }],
     examples: ["swamp model type describe command/shell"],
     needs: "repository if any",
+    tool: { effect: "reads", flags: ["compact"] },
     load: () => import("../model/describe_type.ts"),
   }, {
     name: "new",
@@ -80,6 +83,7 @@ export const MODEL: Command = {
         value: "KEY=VALUE",
         repeats: true,
         description: "Set an argument for all its methods",
+        asObject: "The arguments for all its methods, by name",
       }],
       examples: [
         "swamp model create command/shell hello",
@@ -87,6 +91,7 @@ export const MODEL: Command = {
       ],
       needs: "repository",
       eventsAreResults: true,
+      tool: { effect: "adds", flags: ["global-arg"] },
       load: () => import("../model/create.ts"),
     },
     METHOD,
@@ -99,6 +104,7 @@ export const MODEL: Command = {
       examples: ["swamp model search"],
       needs: "repository",
       jsonWhenPiped: true,
+      tool: { effect: "reads" },
       load: () => import("../model/search.ts"),
     },
     {
@@ -107,6 +113,7 @@ export const MODEL: Command = {
       args: [A_MODEL],
       examples: ["swamp model get hello"],
       needs: "repository",
+      tool: { effect: "reads" },
       load: () => import("../model/get.ts"),
     },
     {
@@ -133,9 +140,11 @@ export const MODEL: Command = {
       flags: [
         { name: "label", value: "LABEL", repeats: true, description: "Run only the checks with this label" },
         { name: "method", value: "METHOD", description: "Run only the checks that apply to this method" },
+        { name: "skip-checks", description: "Run no checks, so that no secret is read and no service is called" },
       ],
       examples: ["swamp model validate", "swamp model validate hello --label policy"],
       needs: "repository",
+      tool: { effect: "runs", flags: ["skip-checks"], readsWith: "skip-checks" },
       load: () => import("../model/validate.ts"),
     },
     {

@@ -70,6 +70,7 @@ export const METHOD_HISTORY: Command = {
     flags: [TAIL],
     examples: ["swamp model method history logs hello --tail 20"],
     needs: "repository",
+    tool: { effect: "reads", flags: ["tail"] },
     load: () => import("../output/run_log.ts"),
   }],
 };

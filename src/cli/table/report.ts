@@ -68,6 +68,7 @@ export const REPORT_COMMANDS: Command[] = [{
       "swamp report get @swamp/method-summary --version 1 --markdown",
     ],
     needs: "repository",
+    tool: { effect: "reads", flags: ["model", "workflow", "version", "variant"] },
     load: () => import("../report/get.ts"),
   }],
 }];

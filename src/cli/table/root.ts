@@ -5,6 +5,7 @@ import { DATA } from "./data.ts";
 import { DATASTORE_COMMANDS } from "./datastore.ts";
 import { DOCTOR_COMMANDS } from "./doctor.ts";
 import { EXTENSION } from "./extension.ts";
+import { MCP } from "./mcp.ts";
 import { MODEL } from "./model.ts";
 import { REGISTRY_COMMANDS } from "./registry.ts";
 import { REPO_COMMANDS } from "./repo.ts";
@@ -42,6 +43,7 @@ export const ROOT: Command = {
     VAULT,
     EXTENSION,
     WORKER,
+    MCP,
     ...AUDIT_COMMANDS,
     ...DATASTORE_COMMANDS,
     ...REGISTRY_COMMANDS,

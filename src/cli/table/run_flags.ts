@@ -7,6 +7,7 @@ export const RUN_FLAGS: Flag[] = [
     value: "KEY=VALUE",
     repeats: true,
     description: "An input: KEY=text, KEY:json=[1], KEY=@file, or one JSON object",
+    asObject: "The inputs, by name",
   },
   { name: "arg", value: "KEY=VALUE", repeats: true, hidden: true, description: "The same as --input" },
   { name: "input-file", value: "FILE", description: "Read inputs from a YAML or JSON file" },

@@ -14,6 +14,7 @@ export const RUN_COMMANDS: Command[] = [{
     ],
     examples: ["swamp run history --active"],
     needs: "repository",
+    tool: { effect: "reads", flags: ["active", "all"] },
     load: () => import("../runs/history.ts"),
   }, {
     name: "doctor",

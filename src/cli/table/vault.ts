@@ -26,6 +26,7 @@ const IN_REPOSITORY: Command[] = [{
   summary: "List the vaults",
   args: [QUERY],
   examples: ["swamp vault search"],
+  tool: { effect: "reads" },
   load: () => import("../vault/search.ts"),
 }, {
   name: "get",
@@ -84,6 +85,7 @@ const IN_REPOSITORY: Command[] = [{
   summary: "List the keys of a vault's secrets",
   args: [A_VAULT],
   examples: ["swamp vault list-keys main"],
+  tool: { effect: "reads" },
   load: () => import("../vault/list_keys.ts"),
 }, {
   name: "delete",

@@ -27,6 +27,7 @@ export const WORKFLOW: Command = {
       examples: ["swamp workflow search"],
       needs: "repository",
       jsonWhenPiped: true,
+      tool: { effect: "reads" },
       load: () => import("../workflow/search.ts"),
     },
     {
@@ -36,6 +37,7 @@ export const WORKFLOW: Command = {
       flags: [{ name: "graph", description: "Draw the jobs and steps in the order in which they start" }],
       examples: ["swamp workflow get nightly", "swamp workflow get nightly --graph"],
       needs: "repository",
+      tool: { effect: "reads" },
       load: () => import("../workflow/get.ts"),
     },
     {
@@ -61,6 +63,7 @@ export const WORKFLOW: Command = {
       args: [ANY_WORKFLOW],
       examples: ["swamp workflow validate", "swamp workflow validate nightly"],
       needs: "repository",
+      tool: { effect: "reads" },
       load: () => import("../workflow/validate.ts"),
     },
     {

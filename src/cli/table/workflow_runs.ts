@@ -52,6 +52,7 @@ export const WORKFLOW_RUN_COMMANDS: Command[] = [{
   ],
   examples: ["swamp workflow run release --input region=north", "swamp workflow run checks --junit --out checks.xml"],
   needs: "repository",
+  tool: { effect: "runs", flags: ["input", "timeout"] },
   load: () => import("../runs/run.ts"),
   subcommands: [search([
     { name: "since", value: "DURATION", description: "Only runs that started in the last 1h, 7d, 1w, 1mo, …" },
@@ -85,6 +86,7 @@ export const WORKFLOW_RUN_COMMANDS: Command[] = [{
     args: RUN,
     examples: ["swamp workflow history get release"],
     needs: "repository",
+    tool: { effect: "reads" },
     load: () => import("../runs/get.ts"),
   }, {
     name: "logs",
@@ -94,6 +96,7 @@ export const WORKFLOW_RUN_COMMANDS: Command[] = [{
     flags: [{ name: "tail", value: "N", description: "Only the last N lines" }],
     examples: ["swamp workflow history logs release --tail 20"],
     needs: "repository",
+    tool: { effect: "reads", flags: ["tail"] },
     load: () => import("../runs/logs.ts"),
   }, search([], "swamp workflow history search failed")],
 }];

@@ -13,9 +13,11 @@ const HOLDER_VARIABLE = "SWAMP_LOCK_HOLDER_PID";
 
 type Release = () => void;
 
+/** The variable is the process's, and a server has a `FileLocks` for each of its calls. */
+const inProcess: { modelsHeld: number; inheritedHolder?: string } = { modelsHeld: 0 };
+
 /** Locks as files under the datastore's root. */
 export class FileLocks implements Locks {
-  readonly #inheritedHolder = Deno.env.get(HOLDER_VARIABLE);
   #modelsHeld = 0;
 
   constructor(
@@ -93,7 +95,7 @@ export class FileLocks implements Locks {
       if (kind !== "folder") continue;
       const seen = isUuid(name) ? live(`${folder}/${name}/.lock`) : this.#liveModelLock(`${folder}/${name}`);
       const ours = seen?.info?.hostname === Deno.hostname() &&
-        [this.#inheritedHolder, Deno.env.get(HOLDER_VARIABLE)].includes(String(seen.info.pid));
+        [inProcess.inheritedHolder, Deno.env.get(HOLDER_VARIABLE)].includes(String(seen.info.pid));
       if (seen && !ours) return seen;
     }
     return undefined;
@@ -101,7 +103,9 @@ export class FileLocks implements Locks {
 
   #count(change: number): void {
     this.#modelsHeld += change;
-    const holder = this.#modelsHeld ? String(Deno.pid) : this.#inheritedHolder;
+    if (!inProcess.modelsHeld) inProcess.inheritedHolder = Deno.env.get(HOLDER_VARIABLE);
+    inProcess.modelsHeld += change;
+    const holder = inProcess.modelsHeld ? String(Deno.pid) : inProcess.inheritedHolder;
     if (holder === undefined) Deno.env.delete(HOLDER_VARIABLE);
     else Deno.env.set(HOLDER_VARIABLE, holder);
   }

@@ -45,6 +45,8 @@ export interface AllValidations {
 export interface CheckFilter {
   labels?: string[];
   method?: string;
+  /** None at all, so that no secret is fetched and no service is called. */
+  skipChecks?: boolean;
 }
 
 /** @throws SwampError if there is no such model or type. A model that is not valid is a result. */
@@ -150,7 +152,7 @@ async function validate(
     verdict("Method arguments", await methodProblems(type, definition)),
     verdict("Expression paths", await expressionProblems(workspace, definition, type.description)),
     verdict("Check selection", selectionProblems(type.description, definition)),
-    ...await runChecks(workspace, definition, type, filter),
+    ...filter.skipChecks ? [] : await runChecks(workspace, definition, type, filter),
   ];
   const envVars = await environmentUses({ globalArguments, methods });
   const message = `What this model does depends on ${

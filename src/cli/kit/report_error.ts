@@ -1,5 +1,5 @@
 import { errnoOf, explain, messageOf, SwampError } from "../../domain/common/errors.ts";
-import type { Terminal } from "../kit/terminal.ts";
+import type { Terminal } from "./terminal.ts";
 
 const EXIT_CODES: Partial<Record<SwampError["code"], number>> = {
   unknown_command: 2,
@@ -7,16 +7,23 @@ const EXIT_CODES: Partial<Record<SwampError["code"], number>> = {
   lock_timeout: 75,
 };
 
+function diagnose(thrown: unknown): { known?: SwampError; stack?: string } {
+  if (thrown instanceof SwampError) return { known: thrown };
+  if (errnoOf(thrown)) return { known: new SwampError("io_error", messageOf(thrown)) };
+  return { stack: thrown instanceof Error ? thrown.stack : undefined };
+}
+
+/** What `--json` says of a failure, not yet masked. */
+export function errorDocument(thrown: unknown): object {
+  const { known, stack } = diagnose(thrown);
+  return { error: explain(thrown), code: known?.code, ...known?.place, ...known?.details, stack };
+}
+
 /** Prints what was thrown, and gives the exit code. Only a fault of ours shows a stack. */
 export function reportError(thrown: unknown, terminal: Terminal, json: boolean): number {
-  const known = thrown instanceof SwampError
-    ? thrown
-    : errnoOf(thrown)
-    ? new SwampError("io_error", messageOf(thrown))
-    : undefined;
-  const stack = !known && thrown instanceof Error ? thrown.stack : undefined;
+  const { known, stack } = diagnose(thrown);
   if (json) {
-    terminal.errorDocument({ error: explain(thrown), code: known?.code, ...known?.place, ...known?.details, stack });
+    terminal.errorDocument(errorDocument(thrown));
   } else {
     const style = terminal.errorStyle;
     const hint = known

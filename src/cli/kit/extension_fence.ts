@@ -4,9 +4,9 @@ import { encodeText } from "../../domain/common/text.ts";
 import { within } from "../../domain/common/timers.ts";
 import { once } from "../../domain/common/values.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
-import type { Cancellation } from "../kit/cancellation.ts";
-import type { ConsoleLog } from "../kit/console_log.ts";
-import type { Terminal } from "../kit/terminal.ts";
+import type { Cancellation } from "./cancellation.ts";
+import type { ConsoleLog } from "./console_log.ts";
+import type { Terminal } from "./terminal.ts";
 
 export interface Surroundings {
   terminal: Terminal;
@@ -26,28 +26,29 @@ const DRAIN_MS = 300;
 
 /**
  * Extensions run in this process. From here on, what they print goes through the terminal, which masks secrets and
- * keeps `--json` clean; and they cannot end the process before a run has its record.
+ * keeps `--json` clean; and they cannot end the process before a run has its record. `around` is asked each time, since
+ * a server has several commands under way.
  */
-export function fenceInExtensions({ terminal, log, redactor, cancellation }: Surroundings): void {
+export function fenceInExtensions(around: () => Surroundings): void {
   const { Console }: DenoInternals = Reflect.get(Deno, Reflect.get(Deno, "internal"));
   globalThis.console = new Console((text, level) =>
-    terminal.print(level < LOWEST_STDERR_LEVEL ? "stdout" : "stderr", encodeText(text))
+    around().terminal.print(level < LOWEST_STDERR_LEVEL ? "stdout" : "stderr", encodeText(text))
   );
 
   for (const name of STREAMS) {
     const writeSync = (bytes: Uint8Array): number => {
-      terminal.print(name, bytes);
+      around().terminal.print(name, bytes);
       return bytes.length;
     };
     Object.assign(Deno[name], { writeSync, write: (bytes: Uint8Array) => Promise.resolve(writeSync(bytes)) });
     // On a terminal, Node's `process.stdout` would write to the descriptor itself.
     const isTerminal = Deno[name].isTerminal.bind(Deno[name]);
-    Deno[name].isTerminal = () => !redactor.hasSecrets && isTerminal();
+    Deno[name].isTerminal = () => !around().redactor.hasSecrets && isTerminal();
     const writable = once(() => new WritableStream<Uint8Array>({ write: (bytes) => void writeSync(bytes) }));
     Object.defineProperty(Deno[name], "writable", { get: writable, configurable: true });
   }
 
-  fenceInChildren(terminal, redactor);
+  fenceInChildren(around);
 
   Object.defineProperty(Deno, "exit", {
     value: (code = 0): never => {
@@ -57,6 +58,7 @@ export function fenceInExtensions({ terminal, log, redactor, cancellation }: Sur
 
   const onUncaught = (event: Event, thrown: unknown): void => {
     event.preventDefault();
+    const { cancellation, log } = around();
     if (!cancellation.fault(thrown)) warn(log, `Uncaught in extension code: ${messageOf(thrown)}`);
   };
   addEventListener("error", (event) => onUncaught(event, event.error));
@@ -67,7 +69,7 @@ export function fenceInExtensions({ terminal, log, redactor, cancellation }: Sur
  * What a child prints on a stream that it inherits goes through the terminal while there are secrets. Otherwise it
  * keeps the stream itself, with stderr for stdout under `--json`. Deno loads `Command` on first use, and that stays so.
  */
-function fenceInChildren(terminal: Terminal, redactor: Redactor): void {
+function fenceInChildren(around: () => Surroundings): void {
   const descriptor = Object.getOwnPropertyDescriptor(Deno, "Command");
   // Deno takes a file descriptor there, though its types do not say so.
   const STDERR = 2 as unknown as "inherit";
@@ -76,6 +78,7 @@ function fenceInChildren(terminal: Terminal, redactor: Redactor): void {
     return class Command extends Real {
       constructor(command: string | URL, options: Deno.CommandOptions = {}) {
         super(command, options);
+        const { terminal, redactor } = around();
         const fenced = (byDefault: "inherit" | "piped") => {
           const inherited = STREAMS.filter((name) => (options[name] ?? byDefault) === "inherit");
           const relayed = redactor.hasSecrets ? inherited : [];

@@ -1,0 +1,1 @@
+export { takeStdio } from "../infrastructure/processes/private_stdio.ts";
