@@ -6,6 +6,7 @@ import { dataFigures } from "./bench/data_figures.ts";
 import { datastoreFigures } from "./bench/datastore_figures.ts";
 import { driverFigures } from "./bench/driver_figures.ts";
 import { peakMegabytes, timeInTurn } from "./bench/measure.ts";
+import { mcpFigures } from "./bench/mcp_figures.ts";
 import { pullFigures } from "./bench/pull_figures.ts";
 import { pushFigures } from "./bench/push_figures.ts";
 import { queueFigures } from "./bench/queue_figures.ts";
@@ -26,6 +27,7 @@ try {
       ...driverFigures(scratch),
       ...workflowFigures(scratch),
       ...queueFigures(scratch),
+      ...mcpFigures(scratch),
       ...pushFigures(scratch),
       ...pullFigures(scratch),
     ]
