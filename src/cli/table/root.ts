@@ -11,6 +11,7 @@ import { REGISTRY_COMMANDS } from "./registry.ts";
 import { REPO_COMMANDS } from "./repo.ts";
 import { REPORT_COMMANDS } from "./report.ts";
 import { RUN_COMMANDS } from "./runs.ts";
+import { SERVE } from "./serve.ts";
 import { SETTINGS_COMMANDS } from "./settings.ts";
 import { SKILL_COMMANDS } from "./skill.ts";
 import { VAULT } from "./vault.ts";
@@ -42,6 +43,7 @@ export const ROOT: Command = {
     DATA,
     VAULT,
     EXTENSION,
+    SERVE,
     WORKER,
     MCP,
     ...AUDIT_COMMANDS,

@@ -62,7 +62,7 @@ export async function parseWorkflow(text: string, file: string, id?: string): Pr
   throw new InvalidWorkflow(file, problems.sort((a, b) => locate(a.path).line - locate(b.path).line), locate);
 }
 
-async function cronProblem(schedule: string): Promise<string | undefined> {
+export async function cronProblem(schedule: string): Promise<string | undefined> {
   const { CronPattern } = await import("croner");
   try {
     new CronPattern(schedule);

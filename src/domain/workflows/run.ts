@@ -60,6 +60,8 @@ export interface WorkflowRun extends Timed {
   logFile?: string;
   workflowDataArtifacts?: Artifact[];
   initiatedBy?: string;
+  /** Set while a server has it. That process has other runs too, so this one is cancelled by way of its record. */
+  instanceId?: string;
   /** Absent for a nested run. */
   triggerSource?: "manual" | "schedule" | "webhook" | "api";
   /** Its process ended in the middle of it. It is `failed`, and can be resumed without `--from`. */

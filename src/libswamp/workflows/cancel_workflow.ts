@@ -45,7 +45,7 @@ async function cancel(workspace: Workspace, run: WorkflowRun, reason: string): P
   const isHere = previousStatus === "running" && hostname === processes.hostname() && pid !== processes.pid;
   // A record alone proves nothing: after a crash its pid may be someone else's. A resumed run's process is younger than it.
   const times = [run, ...run.jobs, ...run.jobs.flatMap(({ steps }) => steps)].map(({ startedAt = "" }) => startedAt);
-  if (isHere && pid && processes.runsSince(pid, new Date(times.sort().at(-1) ?? ""))) {
+  if (isHere && !run.instanceId && pid && processes.runsSince(pid, new Date(times.sort().at(-1) ?? ""))) {
     await processes.stop(pid, GRACE_MS);
   }
   await withRuns(workspace, { id: workflowId }, async () => {

@@ -18,6 +18,8 @@ import type { FinishedWorkflow } from "./request.ts";
 import { elementsOf, type Item } from "./step_values.ts";
 import { runWorkflowReports } from "./workflow_reports.ts";
 
+const HEED_EVERY_MS = 200;
+
 export interface Start extends Pick<Execution, "inputs" | "run" | "above"> {
   /** The workflow after its first pass. */
   copy: Templated<Workflow>;
@@ -39,10 +41,16 @@ export async function drive(family: Family, { copy, recorder, ...start }: Start)
   };
   const { run, settings } = execution;
   const announce = (): void => settings.onEvent?.({ kind: "run", run, depth: execution.above.length });
+  // A process on another machine can only cancel by way of the record, and so must any that is to spare a server.
+  const heed = (): void => {
+    const reason = recorder.cancelledElsewhere();
+    if (reason) stopper.abort(new SwampError("cancelled", reason));
+  };
+  const heeding = run.instanceId ? setInterval(heed, HEED_EVERY_MS) : undefined;
   try {
     warnOfUnknownNames(execution);
     announce();
-    run.status = await schedule(execution.workflow, run, hooksOf(execution, copy.inert, recorder, stopper));
+    run.status = await schedule(execution.workflow, run, hooksOf(execution, copy.inert, recorder, heed));
     // An error that extension code left uncaught stops a run too, but nobody cancelled it.
     if (run.status === "cancelled" && signal.reason instanceof SwampError && signal.reason.code !== "cancelled") {
       run.status = "failed";
@@ -53,13 +61,14 @@ export async function drive(family: Family, { copy, recorder, ...start }: Start)
     const own = hasReports ? await runWorkflowReports(execution, (entry) => recorder.log(entry)) : [];
     return { run, path: recorder.path, reports: [...execution.reports, ...own] };
   } finally {
+    if (heeding !== undefined) clearInterval(heeding);
     if (run.status === "running") Object.assign(run, { status: "failed", completedAt: new Date().toISOString() });
     await recorder.close();
     announce();
   }
 }
 
-function hooksOf(execution: Execution, inert: Inert, recorder: RunRecorder, stopper: AbortController): Hooks<Item> {
+function hooksOf(execution: Execution, inert: Inert, recorder: RunRecorder, heed: () => void): Hooks<Item> {
   const { workflow, run, signal, settings: { onEvent }, workspace } = execution;
   const about = { run, depth: execution.above.length };
   const paths = new Map<Placement, string>();
@@ -122,9 +131,7 @@ function hooksOf(execution: Execution, inert: Inert, recorder: RunRecorder, stop
         (error, delayMs) => onEvent?.({ kind: "retry", ...about, job: unit.jobRun, step: unit.record, error, delayMs }),
       ),
     changed(job: JobRun, step?: StepRun) {
-      // A process on another machine can only cancel by way of the record.
-      const reason = step && hasEnded(step) && recorder.cancelledElsewhere();
-      if (reason) stopper.abort(new SwampError("cancelled", reason));
+      if (step && hasEnded(step)) heed();
       recorder.changed(job, step);
       onEvent?.(step ? { kind: "step", ...about, job, step } : { kind: "job", ...about, job });
     },

@@ -106,6 +106,7 @@ interface Nesting {
   signal?: AbortSignal;
   /** A run to go on with, in place of a new one. */
   earlier?: WorkflowRun;
+  triggerSource?: WorkflowRun["triggerSource"];
   onStart?(run: WorkflowRun): void;
 }
 
@@ -113,7 +114,7 @@ export async function startRun(
   family: Family,
   stored: StoredWorkflow,
   inputs: WorkflowInputs,
-  { above = [], signal = family.settings.signal, earlier, onStart }: Nesting = {},
+  { above = [], signal = family.settings.signal, earlier, triggerSource = "manual", onStart }: Nesting = {},
 ): Promise<FinishedWorkflow> {
   const { workspace, settings } = family;
   const copy = await readied(family, stored, inputs);
@@ -128,9 +129,10 @@ export async function startRun(
     tags: { ...copy.value.tags, ...settings.tags },
     inputs: Object.keys(given).length ? given : undefined,
     initiatedBy: workspace.actor(),
-    triggerSource: above.length ? undefined : "manual",
+    triggerSource: above.length ? undefined : triggerSource,
   };
   if (!earlier) run.tags = { ...await tagsOf(workspace, copy, inputs, run), ...settings.tags };
+  run.instanceId = settings.instanceId;
   const recorder = workspace.runs.begin(run);
   onStart?.(run);
   return await drive(family, { copy, inputs, run, above, signal, recorder })

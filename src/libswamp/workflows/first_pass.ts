@@ -11,8 +11,8 @@ import {
   type Scope,
 } from "../../domain/expressions/evaluate.ts";
 import type { Reference } from "../../domain/expressions/references.ts";
-import { interpolated, openings, slotsOf, type Templated } from "../../domain/expressions/template.ts";
-import { inputsSchema } from "../../domain/models/inputs.ts";
+import { type Inert, interpolated, openings, slotsOf, type Templated } from "../../domain/expressions/template.ts";
+import { defaultsOf, inputsSchema } from "../../domain/models/inputs.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { scopeOf } from "../expressions/scope.ts";
@@ -37,14 +37,25 @@ export function waitsForStep(references: Reference[]): boolean {
   );
 }
 
-/** Of the expressions in what a user gives, only those on `env` and `vault` count. */
-export async function givenInputs(inputs: Fields): Promise<WorkflowInputs> {
-  const bySource = Map.groupBy(await referencesIn(inputs), ({ source }) => source);
-  const inertIn = (text: string): number[] => {
-    const live = slotsOf(text).filter(({ source }) => isRunTime(bySource.get(source) ?? []));
-    return openings(text).filter((offset) => !live.some(({ start }) => start === offset));
-  };
-  return { value: { inputs }, inert: markInert({ inputs }, inertIn) };
+/** Of the expressions in what a user gives, only those on `env` and `vault` count; and of those, what `counts` lets. */
+export async function givenInputs(
+  inputs: Fields,
+  counts: (name: string, source: string) => boolean = () => true,
+): Promise<WorkflowInputs> {
+  const inertUnless = (holds: (name: string, source: string) => boolean): Inert =>
+    markInert({ inputs }, (text, [, name]) => {
+      const live = slotsOf(text).filter(({ source }) => holds(String(name), source));
+      return openings(text).filter((offset) => !live.some(({ start }) => start === offset));
+    });
+  const bySource = Map.groupBy(await referencesIn({ inputs }, inertUnless(counts)), ({ source }) => source);
+  const inert = inertUnless((name, source) => counts(name, source) && isRunTime(bySource.get(source) ?? []));
+  return { value: { inputs }, inert };
+}
+
+/** What a trigger gives may be anybody's text, so an expression counts only in the input where it is `written`. */
+export function firedInputs(workflow: Workflow, inputs: Fields, written: Fields): Promise<WorkflowInputs> {
+  const known = expressionsIn({ ...defaultsOf(workflow.inputs), ...written });
+  return givenInputs(inputs, (name, source) => known.some((slot) => slot.path[0] === name && slot.source === source));
 }
 
 /** An expression that fails stays as written, and is among the failures. One that reads a `secret` input just stays. */

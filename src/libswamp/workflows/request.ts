@@ -10,6 +10,8 @@ export interface RunSettings
   extends Pick<RunRequest, "lastEvaluated" | "tags" | "driver" | "traceHeaders" | "skipChecks" | "reports" | "signal"> {
   /** The least severity of a failed assertion that fails its job; by default `low`. */
   failOn?: Severity;
+  /** For a process that has other runs too: cancelling this one then leaves the process alone. */
+  instanceId?: string;
   onEvent?(event: WorkflowEvent): void;
 }
 

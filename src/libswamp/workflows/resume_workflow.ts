@@ -8,14 +8,16 @@ import { MASK } from "../../domain/vaults/redactor.ts";
 import { vaultReference } from "../../domain/vaults/vault_service.ts";
 import { resumedRun } from "../../domain/workflows/resumption.ts";
 import { hasEnded, type StepRun, type WorkflowRun } from "../../domain/workflows/run.ts";
+import { triggerOf } from "../../domain/workflows/triggers.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { chooseRun, type Wanted, withRuns } from "./choose_run.ts";
 import { drive } from "./drive.ts";
 import { concealInputs, familyOf, readied } from "./family.ts";
 import { requireWorkflow } from "./find_workflow.ts";
-import { givenInputs, type WorkflowInputs } from "./first_pass.ts";
+import { firedInputs, givenInputs, type WorkflowInputs } from "./first_pass.ts";
 import type { FinishedWorkflow, ResumeRequest } from "./request.ts";
+import { readServeFile } from "./serve_file.ts";
 
 const RESUMABLE: Wanted = {
   state: "suspended or interrupted",
@@ -35,13 +37,14 @@ export async function resumeWorkflow(workspace: Workspace, request: ResumeReques
   const { family, ...start } = await withRuns(workspace, stored.workflow, async () => {
     const old = chooseRun(workspace, stored.workflow, request.run, from === undefined ? RESUMABLE : FAILED);
     if (old.status === "suspended") assertNoGateWaits(old);
-    const inputs = await inputsOf(old, stored.workflow, given);
+    const inputs = await inputsOf(workspace, old, stored.workflow, given);
     // What `--tag` added to the run goes on its data again.
     const tags = filterEntries(old.tags ?? {}, (key, value) => stored.workflow.tags[key] !== value);
     const family = familyOf(workspace, { ...request, tags: { ...tags, ...request.tags } });
     const copy = await readied(family, stored, inputs);
     const keys = [...new Set([...old.resumeInputs ?? [], ...Object.keys(given)])];
-    const run = { ...resumedRun(copy.value, old, from), resumeInputs: keys.length ? keys : undefined };
+    const resumeInputs = keys.length ? keys : undefined;
+    const run = { ...resumedRun(copy.value, old, from), resumeInputs, instanceId: request.instanceId };
     assertNoneMasked(stored.workflow, run, given);
     return { family, copy, inputs, run, recorder: workspace.runs.begin(run) };
   });
@@ -83,7 +86,13 @@ function assertNoneMasked({ jobs }: Workflow, run: WorkflowRun, given: Fields): 
   });
 }
 
-async function inputsOf(run: WorkflowRun, { inputs: schema }: Workflow, given: Fields): Promise<WorkflowInputs> {
+async function inputsOf(
+  workspace: Workspace,
+  run: WorkflowRun,
+  workflow: Workflow,
+  given: Fields,
+): Promise<WorkflowInputs> {
+  const { inputs: schema } = workflow;
   // The file may have gained inputs since the run began.
   const merged = deepMerge({ ...defaultsOf(schema), ...run.inputs }, given);
   // A nested run's inputs were never checked, and may be text that a step fetched.
@@ -91,5 +100,7 @@ async function inputsOf(run: WorkflowRun, { inputs: schema }: Workflow, given: F
     const value = { inputs: merged };
     return { value, inert: markInert(value, (text) => vaultReference(text) ? [] : openings(text)) };
   }
-  return await givenInputs(Object.keys(given).length ? resolveInputs(schema, merged, () => true) : merged);
+  const inputs = Object.keys(given).length ? resolveInputs(schema, merged, () => true) : merged;
+  if (run.triggerSource !== "webhook" && run.triggerSource !== "schedule") return await givenInputs(inputs);
+  return await firedInputs(workflow, inputs, deepMerge(triggerOf(workflow, readServeFile(workspace)).inputs, given));
 }

@@ -1,9 +1,10 @@
 import { Hono } from "hono";
 import { HTTPException } from "hono/http-exception";
-import { errnoOf, messageOf, SwampError } from "../../domain/common/errors.ts";
+import { messageOf } from "../../domain/common/errors.ts";
 import { type LogLevel, warn } from "../../domain/common/log.ts";
 import { within } from "../../domain/common/timers.ts";
 import { printable } from "../../domain/registry/answers.ts";
+import { listen } from "../http/listen.ts";
 import { routeCurating } from "./curating.ts";
 import { routeIdentity } from "./identity.ts";
 import { routePublishing } from "./publishing.ts";
@@ -29,27 +30,16 @@ export function startRegistry(site: Site, hostname: string, port: number): Runni
       warn(site.host.observer, `Abandoned uploads were not removed: ${messageOf(error)}`);
     }
   };
-  const server = listen(registryApp(site), hostname, port);
+  const { server, url } = listen(registryApp(site).fetch, hostname, port);
   sweep();
   const sweeper = setInterval(sweep, SWEEP_EVERY_MS);
   return {
-    url: `http://${hostname.includes(":") ? `[${hostname}]` : hostname}:${server.addr.port}`,
+    url,
     async stop() {
       clearInterval(sweeper);
       await within(GRACE_MS, server.shutdown());
     },
   };
-}
-
-function listen(app: Hono<Env>, hostname: string, port: number): Deno.HttpServer<Deno.NetAddr> {
-  try {
-    return Deno.serve({ hostname, port, onListen() {} }, (request) => app.fetch(request));
-  } catch (error) {
-    const isTaken = errnoOf(error) === "EADDRINUSE" || error instanceof Deno.errors.AddrInUse;
-    throw new SwampError("io_error", `Cannot listen on ${hostname}, port ${port}: ${messageOf(error)}`, {
-      hint: isTaken ? "Choose another --port, or 0 for any that is free." : "Check --host and --port.",
-    });
-  }
 }
 
 function registryApp(site: Site): Hono<Env> {

@@ -1,0 +1,93 @@
+import { type Context, Hono } from "hono";
+import { HTTPException } from "hono/http-exception";
+import { explain } from "../../domain/common/errors.ts";
+import type { Observer } from "../../domain/common/log.ts";
+import { within } from "../../domain/common/timers.ts";
+import { runTriggered } from "../../libswamp/triggers/run_triggered.ts";
+import { listen } from "../http/listen.ts";
+import { Runs } from "./runs.ts";
+import { Scheduler, type SchedulerPorts } from "./scheduler.ts";
+import type { Isolate, Site } from "./site.ts";
+
+/** For the requests that are under way at the end. */
+const GRACE_MS = 1000;
+
+export interface ServerOptions {
+  host: string;
+  port: number;
+  observer: Observer;
+  stopping: AbortSignal;
+  isolate: Isolate;
+  /** Absent if nothing is to be scheduled. */
+  readSchedules?: SchedulerPorts["read"];
+  /** Adds routes. They come after the server's own, and get `GET /` when that asks for HTML. */
+  mount?(app: Hono, site: Site): void;
+}
+
+export interface RunningServer {
+  port: number;
+  url: string;
+  site: Site;
+  /** For after `stopping` has fired: resolves when every run has its record, and the port is closed. */
+  stopped(): Promise<void>;
+}
+
+/** @throws SwampError if the address cannot be listened on. */
+export async function startServer(options: ServerOptions): Promise<RunningServer> {
+  const { observer, stopping, isolate, readSchedules } = options;
+  const runs = new Runs(isolate, observer);
+  const scheduler = readSchedules && new Scheduler({
+    observer,
+    read: readSchedules,
+    isRunning: (id) => runs.has(id),
+    fire: ({ workflowId, workflowName: workflow }) =>
+      runs.fire(
+        `The schedule of ${workflow}`,
+        (workspace, settings) => runTriggered(workspace, { ...settings, workflow }),
+        workflowId,
+      ),
+  });
+  const site: Site = {
+    observer,
+    stopping,
+    withWorkspace: (work) => isolate((workspace) => work(workspace)),
+    launch: (work) => new Promise((onBegun, reject) => runs.carry(work, { onBegun }).catch(reject)),
+    schedules: () => scheduler?.list() ?? [],
+  };
+
+  let status = "starting";
+  const app = new Hono();
+  const health = (c: Context): Response =>
+    c.json({
+      status: "ok",
+      version: "1",
+      scheduling: { enabled: !!scheduler, schedules: site.schedules() },
+      webhooks: [],
+    });
+  app.get("/health", health);
+  app.get("/", async (c, next) => c.req.header("accept")?.includes("text/html") ? await next() : health(c));
+  app.get(
+    "/ready",
+    (c) => stopping.aborted ? c.json({ status: "stopping" }, 503) : c.json({ status }, status === "ready" ? 200 : 503),
+  );
+  options.mount?.(app, site);
+  app.notFound((c) => c.json({ error: "not found" }, 404));
+  app.onError((error, c) => {
+    if (error instanceof HTTPException) return c.json({ error: error.message }, error.status);
+    observer.log({ level: "error", category: ["swamp", "serve"], text: `A request failed: ${explain(error)}` });
+    return c.json({ error: "the server failed; its log says why" }, 500);
+  });
+
+  const { server, port, url } = listen(app.fetch, options.host, options.port);
+  await scheduler?.start(stopping);
+  status = "ready";
+  return {
+    port,
+    url,
+    site,
+    async stopped() {
+      await within(GRACE_MS, server.shutdown());
+      await runs.settled();
+    },
+  };
+}
