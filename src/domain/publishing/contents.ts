@@ -1,4 +1,5 @@
 // Reads an evaluated entry for the registry's pages. Nothing has vouched for its shape, so every value is taken warily.
+import { isNamedLikeSecret } from "../vaults/secret_names.ts";
 import { type Fields, isFields, valueAt } from "../common/values.ts";
 import { judge, type Kind } from "../extensions/kinds.ts";
 import { branches, core, fieldsOf, isZodLike, kindOf, layers, type ZodLike } from "../schemas/zod_like.ts";
@@ -127,15 +128,11 @@ function schemasOf({ globalArguments, configSchema, methods, resources }: Fields
   ];
 }
 
-/** Most keys are those of a map, and a token of paging or of idempotency opens nothing. */
-const SECRET_NAME =
-  /(password|passwd|passphrase|secret|(?<!next|page|continuation|idempotency)token|(api|access|private|secret|signing|encryption|ssh|auth|licen[cs]e)key)$/i;
-
 function unmarkedSecrets(schema: unknown, above: ZodLike[]): string[] {
   return fieldsIn(schema).flatMap(([name, field]) => {
     const inner = core(field);
     if (layers(field).some((layer) => layer.meta?.()?.sensitive === true)) return [];
-    if (kindOf(inner) === "string") return SECRET_NAME.test(name.replace(/[_-]/g, "")) ? [name] : [];
+    if (kindOf(inner) === "string") return isNamedLikeSecret(name) ? [name] : [];
     // A recursive schema may build a fresh copy of itself at each level.
     if (above.includes(inner) || above.length > 3) return [];
     return unmarkedSecrets(inner, [...above, inner]).map((below) => `${name}.${below}`);

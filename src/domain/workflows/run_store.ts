@@ -1,5 +1,6 @@
 import type { LogEntry } from "../common/log.ts";
 import type { JobRun, StepRun, WorkflowRun } from "./run.ts";
+import type { Derived } from "./run_record.ts";
 
 export interface StoredRun {
   run: WorkflowRun;
@@ -7,6 +8,19 @@ export interface StoredRun {
   path: string;
   /** Its process is gone and its file still says `running`. Saving it settles that. */
   abandoned?: true;
+}
+
+/** What a list shows of a run. Its `failureReason` may be cut short. */
+export type RunHead =
+  & Pick<WorkflowRun, "id" | "workflowId" | "workflowName" | "status" | "startedAt" | "completedAt" | "triggerSource">
+  & Derived;
+
+/** For a process that looks at the runs again and again. What it gives is shared between calls, so change none of it. */
+export interface RunBoard {
+  /** Newest first. New and changed records are read for about `budgetMs`; `unread` counts those left for the next call. */
+  heads(budgetMs: number): { heads: RunHead[]; unread: number };
+  /** By its whole id. */
+  find(id: string): StoredRun | undefined;
 }
 
 /** Keeps one run on disk while this process has it. Each call reads the run as it is then. */
@@ -40,6 +54,7 @@ export interface RunStore {
   save(run: WorkflowRun): void;
   /** Newest first. */
   list(filter?: { workflowId?: string; idPrefix?: string }): StoredRun[];
+  board(): Promise<RunBoard>;
   exists(workflowId: string, runId: string): boolean;
   /** Absolute. The file may be gone. */
   logOf(stored: StoredRun): string;

@@ -17,6 +17,7 @@ import type { Scanned, ScanScope } from "../../domain/data/scan.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
 import { diskReader, ifPresent, ioError, totalSize } from "../files/disk_reader.ts";
 import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
+import { type Stamp, stampOf } from "../files/stamp.ts";
 import {
   holdsData,
   isComplete,
@@ -31,6 +32,8 @@ import {
 import { fileChecksum } from "./file_checksum.ts";
 
 const LONG_HISTORY = 20;
+/** From so many names on, a list is kept for as long as its folder stays the same. */
+const LONG_LIST = 1000;
 /** The index of the other implementation, which it trusts blindly but rebuilds when it is absent. */
 const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
 
@@ -47,6 +50,7 @@ export interface DataOptions {
 /** Data as folders, which are the only truth. design/data.md has the format and the order of writes. */
 export class DiskDataStore implements DataStore, DataUpkeep {
   readonly #warnOnce = memoize((text: string) => warn(this.observer, text));
+  readonly #longLists = new Map<string, { stamp: Stamp; names: string[] }>();
 
   constructor(
     private readonly root: string,
@@ -68,7 +72,14 @@ export class DiskDataStore implements DataStore, DataUpkeep {
   }
 
   names(model: ModelRef): string[] {
-    return subfolders(this.#home(model)).filter(isDataName);
+    const home = this.#home(model);
+    const [kept, now] = [this.#longLists.get(home), Date.now()];
+    if (kept?.stamp && kept.stamp === ifPresent(() => stampOf(Deno.statSync(home)))) return kept.names.slice();
+    const names = subfolders(home).filter(isDataName);
+    // As of the time before the listing, so that a change during it gives no stamp.
+    const info = names.length >= LONG_LIST && ifPresent(() => Deno.statSync(home));
+    if (info) this.#longLists.set(home, { stamp: stampOf(info, now), names: names.slice() });
+    return names;
   }
 
   versions(model: ModelRef, name: string): number[] {

@@ -8,7 +8,7 @@ import { toYaml } from "../../domain/files/to_yaml.ts";
 import { type Journal, parseJournal, replay } from "../../domain/workflows/journal.ts";
 import type { WorkflowRun } from "../../domain/workflows/run.ts";
 import { asInterrupted, derivedOf, maskedRun, toRun } from "../../domain/workflows/run_record.ts";
-import type { RunRecorder, RunStore, StoredRun } from "../../domain/workflows/run_store.ts";
+import type { RunBoard, RunRecorder, RunStore, StoredRun } from "../../domain/workflows/run_store.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
 import { diskReader, ioError, totalSize } from "../files/disk_reader.ts";
 import { assertInside, type SafeWriter } from "../files/safe_writer.ts";
@@ -58,6 +58,11 @@ export class DiskRunStore implements RunStore {
     return this.#records(workflowId, idPrefix)
       .flatMap((path) => this.#read(path) ?? [])
       .sort((a, b) => compareText(b.run.startedAt ?? "", a.run.startedAt ?? ""));
+  }
+
+  async board(): Promise<RunBoard> {
+    const { DiskRunBoard } = await import("./run_board.ts");
+    return new DiskRunBoard(this.folders.runs, (path) => this.#read(path));
   }
 
   exists(workflowId: string, runId: string): boolean {

@@ -44,7 +44,7 @@ export async function listApprovals(workspace: Workspace): Promise<{ approvals: 
   const { found } = suspended.length ? await workspace.workflows.scan() : { found: [] };
   const approvals = suspended.flatMap((run) => {
     const workflow = found.find(({ workflow }) => workflow.id === run.workflowId)?.workflow;
-    return gatesOf(run).filter(({ job, step }) => !hasTimedOut(workflow, job, step)).map(({ step }) => ({
+    return openGates(workflow, run).map(({ step }) => ({
       workflowName: run.workflowName,
       runId: run.id,
       stepName: step.stepName,
@@ -105,7 +105,12 @@ export async function decideApproval(workspace: Workspace, request: DecisionRequ
   });
 }
 
-function gatesOf({ jobs }: WorkflowRun): { job: JobRun; step: StepRun }[] {
+/** The gates of a suspended run that can still be decided. */
+export function openGates(workflow: Workflow | undefined, run: WorkflowRun): { job: JobRun; step: StepRun }[] {
+  return gatesOf(run).filter(({ job, step }) => !hasTimedOut(workflow, job, step));
+}
+
+export function gatesOf({ jobs }: WorkflowRun): { job: JobRun; step: StepRun }[] {
   return jobs.flatMap((job) =>
     job.steps.filter(({ status }) => status === "waiting_approval").map((step) => ({ job, step }))
   );

@@ -1,0 +1,131 @@
+// The runs as a process that lives long sees them: it reads again only what has changed.
+import { SwampError } from "../../domain/common/errors.ts";
+import { compareText } from "../../domain/common/text.ts";
+import { isFields } from "../../domain/common/values.ts";
+import type { Area } from "../../domain/datastores/area.ts";
+import { parseDocument, readText } from "../../domain/files/parse.ts";
+import type { WorkflowRun } from "../../domain/workflows/run.ts";
+import { type Derived, derivedOf, toRun } from "../../domain/workflows/run_record.ts";
+import type { RunBoard, RunHead, StoredRun } from "../../domain/workflows/run_store.ts";
+import { diskReader, ifPresent } from "../files/disk_reader.ts";
+import { type Stamp, Stamps } from "../files/stamp.ts";
+
+const RECORD = /^workflow-run-.*\.yaml$/;
+/** A running run changes by its journal, or by the death of its process, while its record stays as it is. */
+const RUNNING_LASTS_MS = 250;
+const WHOLE_RUNS_KEPT = 24;
+
+interface Entry {
+  path: string;
+  stamp?: Stamp;
+  /** Absent until the file, as it is now, has been read. */
+  readAt?: number;
+  head?: RunHead;
+}
+
+export class DiskRunBoard implements RunBoard {
+  #folders = new Map<string, { stamp?: Stamp; entries: Map<string, Entry> }>();
+  /** By path, the longest unused first. */
+  readonly #whole = new Map<string, { stamp?: Stamp; readAt: number; stored?: StoredRun }>();
+
+  constructor(private readonly area: Area, private readonly read: (path: string) => StoredRun | undefined) {}
+
+  heads(budgetMs: number): { heads: RunHead[]; unread: number } {
+    const deadline = performance.now() + budgetMs;
+    this.#folders = new Map(this.#folderPaths().map((path) => [path, this.#listed(path)]));
+    const entries = [...this.#folders.values()].flatMap(({ entries }) => [...entries.values()]);
+    // A stamp grows with the time of the change, and is 0 for the very latest.
+    const due = entries.filter(({ readAt, head }) => readAt === undefined || hasAged(readAt, head))
+      .sort((a, b) => (b.stamp || Number.MAX_VALUE) - (a.stamp || Number.MAX_VALUE));
+    for (const [index, entry] of due.entries()) {
+      if (index >= WHOLE_RUNS_KEPT && performance.now() > deadline) break;
+      const run = withoutJobs(entry.path) ?? this.#stored(entry.path)?.run;
+      Object.assign(entry, { readAt: performance.now(), head: run && headOf(run) });
+    }
+    return {
+      heads: entries.flatMap(({ head }) => head ?? [])
+        .sort((a, b) => compareText(b.startedAt ?? "", a.startedAt ?? "")),
+      unread: due.filter(({ readAt }) => readAt === undefined).length,
+    };
+  }
+
+  find(id: string): StoredRun | undefined {
+    if (!/^[\w-]+$/.test(id)) return undefined;
+    const path = this.#folderPaths().map((folder) => `${folder}/workflow-run-${id}.yaml`)
+      .find((path) => this.area.holds(path) && diskReader.kind(path) === "file");
+    return path === undefined ? undefined : this.#stored(path);
+  }
+
+  #folderPaths(): string[] {
+    return this.area.roots.flatMap((root) => diskReader.list(root).map(({ name }) => `${root}/${name}`));
+  }
+
+  /** A record is replaced by a rename, so a folder that has not changed holds none that has. */
+  #listed(folder: string): { stamp?: Stamp; entries: Map<string, Entry> } {
+    const before = this.#folders.get(folder);
+    return withStamps(folder, (stamps) => {
+      const stamp = stamps.of(".");
+      if (stamp && stamp === before?.stamp) return before;
+      const entries = new Map<string, Entry>();
+      for (const { name } of ifPresent(() => Array.from(Deno.readDirSync(folder))) ?? []) {
+        const path = `${folder}/${name}`;
+        if (!RECORD.test(name) || !this.area.holds(path)) continue;
+        const [old, now] = [before?.entries.get(name), stamps.of(name)];
+        entries.set(name, now && now === old?.stamp ? old : { path, stamp: now, head: old?.head });
+      }
+      return { stamp, entries };
+    });
+  }
+
+  #stored(path: string): StoredRun | undefined {
+    const stamp = withStamps("/", (stamps) => stamps.of(path));
+    let kept = this.#whole.get(path);
+    if (!stamp || stamp !== kept?.stamp || hasAged(kept.readAt, kept.stored?.run)) {
+      kept = { stamp, stored: this.read(path), readAt: performance.now() };
+    }
+    this.#whole.delete(path);
+    this.#whole.set(path, kept);
+    if (this.#whole.size > WHOLE_RUNS_KEPT) this.#whole.delete(this.#whole.keys().next().value!);
+    return kept.stored;
+  }
+}
+
+function withStamps<T>(folder: string, work: (stamps: Stamps) => T): T {
+  const stamps = new Stamps(folder);
+  try {
+    return work(stamps);
+  } finally {
+    stamps.close();
+  }
+}
+
+function hasAged(readAt: number, run: Pick<RunHead, "status"> | undefined): boolean {
+  return run?.status === "running" && performance.now() - readAt > RUNNING_LASTS_MS;
+}
+
+/** The jobs are nearly all of a record, which repeats what a list needs of them. `undefined` if this one has to be read whole. */
+function withoutJobs(path: string): (WorkflowRun & Derived) | undefined {
+  try {
+    const text = readText(diskReader, path, Infinity) ?? "";
+    const start = text.indexOf("\njobs:\n");
+    const length = text.slice(start + 1).search(/\n[^\s-]/);
+    if (start < 0 || length < 0) return undefined;
+    const rest = parseDocument(`${text.slice(0, start)}\njobs: []${text.slice(start + 1 + length)}`, path);
+    if (!isFields(rest) || !isFields(rest.stepProgress) || rest.status === "running") return undefined;
+    return { ...rest as unknown as Derived, ...toRun(rest, path) };
+  } catch (error) {
+    // The whole reading warns of it.
+    if (error instanceof SwampError) return undefined;
+    throw error;
+  }
+}
+
+function headOf(run: WorkflowRun & Partial<Derived>): RunHead {
+  const { id, workflowId, workflowName, status, startedAt, completedAt, triggerSource } = run;
+  const { failedStep, failureReason, stepProgress } = run.stepProgress ? run as Derived : derivedOf(run);
+  const derived = { failedStep, failureReason: failureReason && String(failureReason).slice(0, 300), stepProgress };
+  // A copy, since a slice of a text keeps all of that text in memory.
+  return JSON.parse(
+    JSON.stringify({ id, workflowId, workflowName, status, startedAt, completedAt, triggerSource, ...derived }),
+  );
+}
