@@ -1,5 +1,5 @@
 import { memoize, once } from "../domain/common/values.ts";
-import type { Drivers } from "../domain/drivers/drivers.ts";
+import type { Drivers, Sandbox } from "../domain/drivers/drivers.ts";
 import { QUEUE, SANDBOX } from "../domain/drivers/selection.ts";
 import { Catalog } from "../domain/extensions/catalog.ts";
 import type { Confinement } from "../domain/extensions/confinement.ts";
@@ -20,11 +20,12 @@ export interface ExecutionSite {
 export function openExecution(
   host: Host,
   { root, config, writer, extensionFolder }: ExecutionSite,
-): Pick<Workspace, "catalog" | "drivers"> & { loader: DiskExtensionLoader } {
+): Pick<Workspace, "catalog" | "drivers" | "close"> & { loader: DiskExtensionLoader } {
   const { version, observer } = host;
   const confined = config.defaultDriver === SANDBOX;
+  let opened: { standing: Sandbox } | undefined;
   const sandboxes = once(async () =>
-    await (await import("./sandboxes.ts")).openSandboxes({ root, config, writer, observer, loader })
+    opened = await (await import("./sandboxes.ts")).openSandboxes({ root, config, writer, observer, loader })
   );
   const loader: DiskExtensionLoader = new DiskExtensionLoader({
     repository: root,
@@ -46,5 +47,6 @@ export function openExecution(
     queue: memoize(async (url?: string) => (await import("./queue.ts")).openQueue(host, url)),
   };
   const catalog = new Catalog(loader, [shellModel(host.processes)], observer, root);
-  return { loader, catalog: confined ? catalog.confinedTo(standing) : catalog, drivers };
+  const close = async (): Promise<void> => await opened?.standing.close();
+  return { loader, catalog: confined ? catalog.confinedTo(standing) : catalog, drivers, close };
 }

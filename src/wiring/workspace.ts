@@ -63,7 +63,7 @@ export function prepareWorkspace(
   const config = toRepoConfig(readDocument(host.files, marker), marker);
   const writer = new SafeWriter(root);
   const extensionFolder = extensionFolders(host, root, config);
-  const { loader, catalog, drivers } = openExecution(host, { root, config, writer, extensionFolder });
+  const { loader, catalog, drivers, close } = openExecution(host, { root, config, writer, extensionFolder });
   catalog.resolve = resolve;
   const site = { ...host, root, config, writer, catalog };
   let opened: Datastores | undefined;
@@ -79,7 +79,7 @@ export function prepareWorkspace(
     vaultFiles,
     vaultRegistry,
     datastores,
-    close: async () => await opened?.close(),
+    close: async () => void await Promise.all([opened?.close(), close()]),
     actor: once(() => signedInAs(host)),
     extensionFolder,
   });

@@ -35,6 +35,8 @@ export interface ToolMark {
   flags?: string[];
   /** For a command that runs code unless it has this switch. Without `--allow-run` it has, and then only reads. */
   readsWith?: string;
+  /** In place of the command's, where those are about the command line. */
+  details?: string;
 }
 
 /** A row of the command table, from which parsing, help, completions and the reference all derive. */

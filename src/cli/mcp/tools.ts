@@ -43,7 +43,8 @@ function toolAt(path: Command[], allowRun: boolean): CommandTool | undefined {
     onlyReads,
     listing: {
       name,
-      description: [`${summary}.`, details, forced && `Here it always has --${forced}.`].filter(Boolean).join(" "),
+      description: [`${summary}.`, tool.details ?? details, forced && `Here it always has --${forced}.`].filter(Boolean)
+        .join(" "),
       inputSchema: schema,
       annotations: { readOnlyHint: onlyReads, destructiveHint: runs && !tool.readsWith, openWorldHint: runs },
     },

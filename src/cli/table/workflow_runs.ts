@@ -52,7 +52,7 @@ export const WORKFLOW_RUN_COMMANDS: Command[] = [{
   ],
   examples: ["swamp workflow run release --input region=north", "swamp workflow run checks --junit --out checks.xml"],
   needs: "repository",
-  tool: { effect: "runs", flags: ["input", "timeout"] },
+  tool: { effect: "runs", flags: ["input", "timeout"], details: "A run that waits for an approval is no error." },
   load: () => import("../runs/run.ts"),
   subcommands: [search([
     { name: "since", value: "DURATION", description: "Only runs that started in the last 1h, 7d, 1w, 1mo, …" },

@@ -55,7 +55,7 @@ export interface Workspace extends Host {
   vaultRegistry(): Promise<VaultRegistry>;
   /** The datastore types and their stores, whose code is loaded by the first call. */
   datastores(): Promise<Datastores>;
-  /** For an end in the middle of some work: releases what it holds of a remote datastore's locks. */
+  /** Ends its idle sandboxes, and releases what work that was cut short holds of a remote datastore's locks. */
   close(): Promise<void>;
   /** `user:NAME` when signed in, else `ghost`. */
   actor(): string;

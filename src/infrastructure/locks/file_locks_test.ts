@@ -144,6 +144,20 @@ Deno.test("a holder names itself to its children, and releases its lock if it ex
   assert.deepEqual([(await done).stdout, disk.exists(LOCK)], [`undefined\n${child.pid}\n`, false]);
 });
 
+Deno.test("a process names itself for as long as any of its workspaces holds a lock", async () => {
+  using disk = new Disk();
+  const { child, done } = startScript(
+    disk,
+    `const { FileLocks } = await import(${JSON.stringify(import.meta.resolve("./file_locks.ts"))});
+    const show = () => console.log(Deno.env.get("SWAMP_LOCK_HOLDER_PID"));
+    const another = () => new FileLocks(workspace.root + "/.swamp", workspace.writer, workspace.observer, () => 1000);
+    const early = another();
+    await ${WITH_MODEL}(() => early.withModel(${JSON.stringify(OTHER_MODEL)}, async () => {}).then(show));
+    show();`,
+  );
+  assert.equal((await done).stdout, `${child.pid}\nundefined\n`);
+});
+
 Deno.test("a nested program takes the global lock past its parent's model locks, even while it holds one", async () => {
   using disk = new Disk({ [LOCK]: heldBy({ hostname: Deno.hostname(), pid: Deno.pid }) });
   const { code, stderr } = await startScript(
