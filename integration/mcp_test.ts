@@ -66,10 +66,11 @@ Deno.test("mcp: a short list of tools, which give what --json gives", async () =
   assert.ok(JSON.stringify(tools).length < 3 * 6000);
   const having = (hint, value) =>
     tools.filter(({ annotations }) => annotations[hint] === value).map(({ name }) => name);
-  assert.deepEqual(having("destructiveHint", true), ["model_method_run", "workflow_run"]);
+  assert.deepEqual(having("destructiveHint", true), ["model_method_run", "model_smoke", "workflow_run"]);
   assert.deepEqual(having("readOnlyHint", false), [
     "model_create",
     "model_method_run",
+    "model_smoke",
     "model_validate",
     "workflow_run",
   ]);

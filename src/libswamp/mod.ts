@@ -42,6 +42,8 @@ export { type ReportFilter, type ReportSearch, searchReports } from "./reports/s
 export type { StoredReport } from "./reports/stored_reports.ts";
 export type { DataArtifact, RunEvent, RunRequest, RunResult, RunTarget } from "./run/request.ts";
 export { runMethod } from "./run/run_method.ts";
+export type { SmokePlan, SmokeStep } from "../domain/smoke/plan.ts";
+export { planSmoke, smokeModel, type SmokeRequest, type SmokeResult } from "./smoke/smoke_model.ts";
 export { decideApproval, type Decision, type DecisionRequest, listApprovals } from "./workflows/approvals.ts";
 export { cancelWorkflow } from "./workflows/cancel_workflow.ts";
 export type { FinishedWorkflow, ResumeRequest, WorkflowRequest } from "./workflows/request.ts";

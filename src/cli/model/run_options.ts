@@ -39,7 +39,7 @@ export function runOptions(call: Call): Omit<RunRequest, "model" | "method"> {
   };
 }
 
-function timeout(call: Call): { ms: number; text: string } | undefined {
+export function timeout(call: Call): { ms: number; text: string } | undefined {
   const text = call.text("timeout");
   if (text === undefined) return undefined;
   const ms = timeoutMs(text);

@@ -148,6 +148,32 @@ export const MODEL: Command = {
       load: () => import("../model/validate.ts"),
     },
     {
+      name: "smoke",
+      summary: "Try a model's methods against the real service, touching nothing that exists",
+      args: [A_MODEL],
+      flags: [
+        { name: "write", description: "Also create, update and delete resources named smoke-test-…" },
+        { name: "plan", description: "Print the plan as YAML, and run nothing", resultOnly: true },
+        { name: "plan-file", value: "FILE", description: "Follow this plan" },
+        {
+          name: "method",
+          value: "METHOD",
+          repeats: true,
+          description: "Only this method, and the steps that it needs",
+        },
+        { name: "markdown", description: "Print a table for a pull request", resultOnly: true },
+        { name: "timeout", value: "DURATION", description: "The longest that one call may take", default: "10m" },
+      ],
+      examples: [
+        "swamp model smoke widgets",
+        "swamp model smoke widgets --write --plan > smoke.yaml",
+        "swamp model smoke widgets --write --plan-file smoke.yaml --markdown",
+      ],
+      needs: "repository",
+      tool: { effect: "runs", flags: ["write", "plan", "method", "timeout"] },
+      load: () => import("../model/smoke.ts"),
+    },
+    {
       name: "evaluate",
       summary: "Evaluate a definition's expressions without running anything",
       args: [ANY_MODEL],

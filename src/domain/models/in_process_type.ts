@@ -94,6 +94,7 @@ export function inProcessType(
         name,
         description: code.description,
         kind: code.kind ?? kindByName(name),
+        statesKind: code.kind !== undefined,
         rollbackOnFailure: code.rollbackOnFailure ?? false,
         arguments: argumentSchemas[name].info,
         origin,

@@ -37,6 +37,8 @@ export interface MethodInfo {
   name: string;
   description: string;
   kind: MethodKind;
+  /** Its author gave the kind, rather than leave it to the name. */
+  statesKind?: boolean;
   rollbackOnFailure: boolean;
   arguments: SchemaInfo;
   /** Absent for built-in code. */

@@ -145,7 +145,7 @@ function overlaid(
 }
 
 /** Upgrades come before evaluation, so that expressions stay expressions in the file. */
-async function upgrade(type: ModelType, definition: Definition): Promise<Definition> {
+export async function upgrade(type: ModelType, definition: Definition): Promise<Definition> {
   const { version, hasUpgrades } = type.description;
   if (!hasUpgrades || !isBehind(definition.typeVersion, version)) return definition;
   return {

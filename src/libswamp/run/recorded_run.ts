@@ -28,6 +28,8 @@ export interface FinishedRun {
   reportData: Artifact[];
   /** With the code `method_execution_failed` or `cancelled`, if the method did not succeed. */
   error?: SwampError;
+  /** What that error was made from. Nothing in it is masked. */
+  thrown?: unknown;
 }
 
 export interface Surroundings {
@@ -85,7 +87,7 @@ export async function recordedRun(
         variant: request.step?.variant,
         inWorkflow: request.step !== undefined,
       });
-    return { prepared: run, output, logFile: file.path, handles, reports, reportData, error };
+    return { prepared: run, output, logFile: file.path, handles, reports, reportData, error, thrown: failure?.thrown };
   } finally {
     file.close();
   }
@@ -94,7 +96,7 @@ export async function recordedRun(
 async function attempt(
   workspace: Workspace,
   run: Prepared,
-  { signal, skipChecks, tags = {}, step }: RunRequest & { signal: AbortSignal },
+  { signal, skipChecks, argumentsOnly, tags = {}, step }: RunRequest & { signal: AbortSignal },
   log: Call["log"],
   runModel: MethodContext["runModel"],
 ): Promise<Outcome> {
@@ -112,12 +114,12 @@ async function attempt(
       };
       // A schema's defaults and transforms can make values that were never given.
       collectSecrets(workspace.redactor, call.globalArgs, type.description.globalArguments);
-      await assertMayStart(workspace, run, call, skipChecks);
+      if (!argumentsOnly) await assertMayStart(workspace, run, call, skipChecks);
       const args = await parseMethodArguments(run, call);
       if (isFields(args)) collectSecrets(workspace.redactor, args, method.arguments);
       return [call, args] as const;
     });
-    return await invoke(workspace, run, call, args, runModel);
+    return argumentsOnly ? { handles: [] } : await invoke(workspace, run, call, args, runModel);
   } catch (thrown) {
     return { handles: [], failure: { thrown } };
   }

@@ -34,6 +34,8 @@ export interface RunRequest {
   /** Only handed to the driver. */
   traceHeaders?: Record<string, string>;
   skipChecks?: SkipFlags;
+  /** Ends once the arguments are accepted: no check runs, and the method does not start. */
+  argumentsOnly?: boolean;
   /** With `skip.all`, no report runs, required or not. */
   reports?: ReportFlags;
   /** Cancels the run. If its reason is a `SwampError`, the run ends with that error. */
