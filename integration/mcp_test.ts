@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
-import { isAlive } from "../src/infrastructure/processes/process_table.ts";
+import { descendants, isAlive, processRows } from "../src/infrastructure/processes/process_table.ts";
 import { computing, definition, modelFile, vaultFile } from "./support/fixtures.ts";
 import { CACHE, EXECUTABLE, NO_REGISTRY, Sandbox, until } from "./support/sandbox.ts";
 
@@ -46,6 +46,7 @@ async function connect(box, args = ["--allow-run"], env = {}) {
   };
   return {
     client,
+    pid: transport.pid,
     call,
     ok: expecting(false),
     fails: expecting(true),
@@ -220,6 +221,35 @@ Deno.test("mcp: calls run side by side, and cancelling one stops only that", asy
   assert.equal(attributes(await spared).stdout, "spared");
   assert.equal((await box.ok("model output search cancelled")).results.length, 1);
   assert.equal((await mcp.fails("model_method_run", { ...shell("sleep 100"), timeout: "1" })).code, "cancelled");
+});
+
+Deno.test("mcp: no sandbox outlives its call, even one that spins", async () => {
+  using box = new Sandbox({
+    ".swamp.yaml": "defaultDriver: sandbox\n",
+    ...computing("spin", "(() => { for (;;); })()"),
+  });
+  await using mcp = await connect(box);
+  const isAlone = () => descendants(mcp.pid, processRows()).length === 0;
+  assert.equal((await mcp.ok("model_get", { model: "spin" })).methods.length, 1);
+  await until(isAlone, "the end of the idle sandbox");
+  const cancel = new AbortController();
+  const spinning = mcp.call("model_method_run", { model: "spin", method: "run" }, { signal: cancel.signal });
+  await until(() => box.files(".swamp/outputs").some((path) => path.endsWith(".log")), "the run");
+  assert.ok(!isAlone());
+  cancel.abort();
+  await assert.rejects(spinning);
+  await until(isAlone, "the end of the run's sandbox");
+});
+
+Deno.test("mcp: smoke tests a model", async () => {
+  using box = new Sandbox({
+    "extensions/models/api.ts": modelFile("@test/api", { list: `async () => { throw new Error("out of order"); }` }),
+    ...definition("@test/api", "api"),
+  });
+  await using mcp = await connect(box);
+  assert.deepEqual(await mcp.ok("model_smoke", { model: "api", plan: true }), await box.ok("model smoke api --plan"));
+  const { results } = await mcp.fails("model_smoke", { model: "api", method: ["list"] });
+  assert.deepEqual(results.map(({ status, error }) => [status, error]), [["failed", "out of order"]]);
 });
 
 Deno.test("mcp: an extension can neither reach the protocol nor end the server", async () => {
