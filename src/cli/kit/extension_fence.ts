@@ -1,5 +1,5 @@
 import { messageOf } from "../../domain/common/errors.ts";
-import { warn } from "../../domain/common/log.ts";
+import { type Observer, warn } from "../../domain/common/log.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { within } from "../../domain/common/timers.ts";
 import { once } from "../../domain/common/values.ts";
@@ -8,9 +8,9 @@ import type { Cancellation } from "./cancellation.ts";
 import type { ConsoleLog } from "./console_log.ts";
 import type { Terminal } from "./terminal.ts";
 
-export interface Surroundings {
+export interface Surroundings<Log extends Observer = ConsoleLog> {
   terminal: Terminal;
-  log: ConsoleLog;
+  log: Log;
   redactor: Redactor;
   cancellation: Cancellation;
 }
@@ -24,12 +24,18 @@ const LOWEST_STDERR_LEVEL = 2;
 const STREAMS: ("stdout" | "stderr")[] = ["stdout", "stderr"];
 const DRAIN_MS = 300;
 
+/** A process has one fence. A server that finds it up only changes where it leads. */
+let around: () => Surroundings<Observer>;
+
 /**
  * Extensions run in this process. From here on, what they print goes through the terminal, which masks secrets and
- * keeps `--json` clean; and they cannot end the process before a run has its record. `around` is asked each time, since
+ * keeps `--json` clean; and they cannot end the process before a run has its record. `given` is asked each time, since
  * a server has several commands under way.
  */
-export function fenceInExtensions(around: () => Surroundings): void {
+export function fenceInExtensions(given: () => Surroundings<Observer>): void {
+  const isUp = Boolean(around);
+  around = given;
+  if (isUp) return;
   const { Console }: DenoInternals = Reflect.get(Deno, Reflect.get(Deno, "internal"));
   globalThis.console = new Console((text, level) =>
     around().terminal.print(level < LOWEST_STDERR_LEVEL ? "stdout" : "stderr", encodeText(text))
@@ -48,7 +54,7 @@ export function fenceInExtensions(around: () => Surroundings): void {
     Object.defineProperty(Deno[name], "writable", { get: writable, configurable: true });
   }
 
-  fenceInChildren(around);
+  fenceInChildren();
 
   Object.defineProperty(Deno, "exit", {
     value: (code = 0): never => {
@@ -69,7 +75,7 @@ export function fenceInExtensions(around: () => Surroundings): void {
  * What a child prints on a stream that it inherits goes through the terminal while there are secrets. Otherwise it
  * keeps the stream itself, with stderr for stdout under `--json`. Deno loads `Command` on first use, and that stays so.
  */
-function fenceInChildren(around: () => Surroundings): void {
+function fenceInChildren(): void {
   const descriptor = Object.getOwnPropertyDescriptor(Deno, "Command");
   // Deno takes a file descriptor there, though its types do not say so.
   const STDERR = 2 as unknown as "inherit";

@@ -17,7 +17,7 @@ import { errorDocument } from "../kit/report_error.ts";
 import { resolverFor } from "../kit/resolver.ts";
 import { Terminal } from "../kit/terminal.ts";
 import { CallRedactor, secretsAskedFor } from "./secrets.ts";
-import type { Enter } from "./shared_process.ts";
+import type { Enter } from "../kit/shared_process.ts";
 import type { CommandTool } from "./tools.ts";
 
 export interface Session {

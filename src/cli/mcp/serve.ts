@@ -9,7 +9,7 @@ import { ConsoleLog } from "../kit/console_log.ts";
 import { Terminal } from "../kit/terminal.ts";
 import { callTool } from "./call_tool.ts";
 import { secretsIn } from "./secrets.ts";
-import { shareProcess } from "./shared_process.ts";
+import { shareProcess } from "../kit/shared_process.ts";
 import { toolsOf } from "./tools.ts";
 
 const INSTRUCTIONS = "A swamp model is a named definition of a type. Running one of its methods stores versioned " +

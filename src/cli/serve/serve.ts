@@ -1,42 +1,73 @@
+import { resolve } from "pathe";
+import { SwampError } from "../../domain/common/errors.ts";
 import { onAbort } from "../../domain/common/timers.ts";
-import { requireRepository } from "../../libswamp/repo/find_repository.ts";
+import { parseWebhook } from "../../domain/workflows/webhooks.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { openWebhooks } from "../../libswamp/triggers/open_webhooks.ts";
 import { scheduledWorkflows } from "../../libswamp/triggers/scheduled.ts";
+import { readServeFile } from "../../libswamp/workflows/serve_file.ts";
 import { startServer } from "../../serve/server/server.ts";
 import { openHost } from "../../wiring/host.ts";
 import { workspaceWithoutDatastore } from "../../wiring/workspace.ts";
 import { defineBody } from "../kit/command.ts";
-import { mark } from "../view/layout.ts";
-import { isolation } from "./isolation.ts";
+import { isolation, serverLog } from "./isolation.ts";
+import { renderState, type State } from "./states.ts";
 
-type State =
-  | { status: "listening"; host: string; port: number; url: string; schedulingEnabled: boolean }
-  | { status: "stopping" | "stopped" };
+const REOPEN_EVERY_MS = 30_000;
 
 export default defineBody<State>({
-  async run(call, emit) {
-    const announce = async (state: State): Promise<void> =>
-      call.json ? call.terminal.result(`${JSON.stringify(state)}\n`) : await emit(state);
-    const machine = openHost(call.log);
-    const root = requireRepository(machine, call.text("repo-dir") || machine.env().SWAMP_REPO_DIR);
-    const workspace = workspaceWithoutDatastore(machine, root);
-    const host = call.text("host") ?? "127.0.0.1";
-    if (!/^(localhost|::1|127(\.\d{1,3}){3})$/.test(host)) throw call.usageError(`The host "${host}" is not loopback`);
+  async run(call) {
+    const given = call.text("config");
+    const config = given === undefined ? undefined : resolve(call.host.cwd, given);
+    const file = readServeFile(call.workspace, config);
+    const [host, wanted] = [
+      call.text("host") ?? file.host ?? "127.0.0.1",
+      call.integer("port", 0) ?? file.port ?? 9090,
+    ];
+    if (wanted < 0 || wanted > 65535) throw call.usageError(`Invalid port ${wanted}: it must be from 0 to 65535`);
+    if (!/^(localhost|::1|127(\.\d{1,3}){3})$/.test(host)) {
+      throw new SwampError("invalid_usage", `The host "${host}" is not a loopback address, and serve has no TLS`, {
+        hint: "Leave it at 127.0.0.1, and put a proxy in front.",
+      });
+    }
     const stopping = call.cancellation.watch();
+    const isolate = isolation(call, stopping);
+    const entries = call.has("webhook") ? call.list("webhook").map(parseWebhook) : file.webhooks ?? [];
+    const webhooks = await isolate((workspace) => openWebhooks(workspace, entries));
     const schedulingEnabled = !call.has("no-schedule");
-    const { port, url, stopped } = await startServer({
+    const lately = reopening(call.workspace.root);
+    const { port, url, site, stopped } = await startServer({
       host,
-      port: call.integer("port", 0) ?? 9090,
-      observer: call.log,
+      port: wanted,
+      observer: serverLog(call),
       stopping,
-      isolate: isolation(call, root, stopping),
-      readSchedules: schedulingEnabled ? () => scheduledWorkflows(workspace) : undefined,
+      isolate,
+      webhooks,
+      config,
+      readSchedules: schedulingEnabled ? async () => await scheduledWorkflows(lately(), config) : undefined,
     });
-    await announce({ status: "listening", host, port, url, schedulingEnabled });
+    const { terminal } = call;
+    // Not by `emit`, since a supervisor reads this stream by lines.
+    const tell = (state: State): void =>
+      terminal.result(
+        call.json ? `${JSON.stringify(state)}\n` : renderState(state, terminal.style, site.schedules(), webhooks),
+      );
+    tell({ status: "listening", host, port, url, schedulingEnabled });
     await new Promise<void>((resolve) => onAbort(stopping, resolve));
-    await announce({ status: "stopping" });
+    tell({ status: "stopping" });
     await stopped();
-    await announce({ status: "stopped" });
+    tell({ status: "stopped" });
   },
-  render: (state, { style }) =>
-    state.status === "listening" ? `${mark(style, true)} Listening on ${style.bold(state.url)}` : "",
+  render: () => "",
 });
+
+/** One workspace parses only the workflows that have changed, but it takes a new one to see new settings and extensions. */
+function reopening(root: string): () => Workspace {
+  let last: { workspace: Workspace; at: number } | undefined;
+  return () => {
+    if (!last || performance.now() - last.at > REOPEN_EVERY_MS) {
+      last = { workspace: workspaceWithoutDatastore(openHost(), root), at: performance.now() };
+    }
+    return last.workspace;
+  };
+}

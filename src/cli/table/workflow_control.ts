@@ -46,4 +46,35 @@ export const WORKFLOW_CONTROL_COMMANDS: Command[] = [
     needs: "repository",
     load: () => import("../workflow/evaluate.ts"),
   },
+  {
+    name: "trigger",
+    summary: "Override when swamp serve runs a workflow, and with which inputs",
+    withoutDatastore: true,
+    subcommands: [{
+      name: "set",
+      summary: "Schedule a workflow without changing its file",
+      args: [WORKFLOW],
+      flags: [
+        { name: "schedule", value: "CRON", description: "Five fields, or six with seconds first; in local time" },
+        { name: "input", value: "KEY=VALUE", repeats: true, description: "Laid over the workflow's trigger.inputs" },
+      ],
+      examples: ["swamp workflow trigger set release --schedule '0 6 * * 1-5' --input region=north"],
+      needs: "repository",
+      load: () => import("../workflow/trigger_set.ts"),
+    }, {
+      name: "get",
+      summary: "Show a workflow's own trigger, its override, and what they come to",
+      args: [WORKFLOW],
+      examples: ["swamp workflow trigger get release"],
+      needs: "repository",
+      load: () => import("../workflow/trigger_get.ts"),
+    }, {
+      name: "remove",
+      summary: "Remove a workflow's override",
+      args: [WORKFLOW],
+      examples: ["swamp workflow trigger remove release"],
+      needs: "repository",
+      load: () => import("../workflow/trigger_remove.ts"),
+    }],
+  },
 ];

@@ -37,6 +37,12 @@ export function cutShort(run: WorkflowRun, error: string, completedAt: string): 
   return { ...run, ...end, jobs };
 }
 
+/** A run as the process that cancels it saves it. */
+export function asCancelled(run: WorkflowRun, reason: string): WorkflowRun {
+  const ended = cutShort(run, reason, new Date().toISOString());
+  return { ...ended, status: "cancelled", interrupted: undefined, tags: { ...run.tags, cancel_reason: reason } };
+}
+
 /** A run that says `running` though its process is gone. It counts as ended at its last sign of life. */
 export function asInterrupted(run: WorkflowRun): WorkflowRun {
   const last = [run, ...run.jobs, ...run.jobs.flatMap(({ steps }) => steps)]

@@ -1,6 +1,8 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
 import { ended, type StoredOutput } from "../../domain/models/output.ts";
+import type { WorkflowRun } from "../../domain/workflows/run.ts";
+import { asCancelled } from "../../domain/workflows/run_record.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { requireModel } from "../lookup/find_model.ts";
 
@@ -55,22 +57,36 @@ function liveRuns({ outputs, locks, processes }: Workspace, model?: ModelRef): S
   });
 }
 
+/** The workflow run that the method is part of, if a server has that: then the run is stopped, and not the process. */
+function servedRunOf(workspace: Workspace, { provenance }: StoredOutput["output"]): WorkflowRun | undefined {
+  const { workflowId, workflowRunId, parentOutputId } = provenance;
+  if (workflowRunId) {
+    return workspace.runs.list({ workflowId, idPrefix: workflowRunId }).find(({ run }) => run.instanceId)?.run;
+  }
+  const callers = parentOutputId ? Array.from(workspace.outputs.list({ containing: parentOutputId })) : [];
+  const caller = callers.find(({ output }) => output.id === parentOutputId);
+  return caller && servedRunOf(workspace, caller.output);
+}
+
 async function stopAll(
   workspace: Workspace,
   runs: StoredOutput[],
   reason?: string,
 ): Promise<CancelledRuns["cancelled"]> {
-  const pids = new Set(runs.flatMap(({ output }) => output.pid ?? []));
+  const message = reason ?? "Cancelled with swamp model cancel";
+  const pids = new Set<number>();
+  for (const { output } of runs) {
+    const served = servedRunOf(workspace, output);
+    if (served) workspace.runs.save(asCancelled(served, message));
+    else if (output.pid) pids.add(output.pid);
+  }
   await Promise.all(Array.from(pids, (pid) => workspace.processes.stop(pid, GRACE_MS)));
   const cancelled = runs.flatMap((run) => {
     // The process may have saved its own ending, or have finished just in time.
     const [now = run] = Array.from(workspace.outputs.list({ model: modelOf(run), containing: run.output.id }))
       .filter(({ output }) => output.id === run.output.id);
     if (now.output.status === "succeeded" || now.output.status === "failed") return [];
-    workspace.outputs.save({
-      ...now,
-      output: ended(now.output, "cancelled", { message: reason ?? "Cancelled with swamp model cancel" }),
-    });
+    workspace.outputs.save({ ...now, output: ended(now.output, "cancelled", { message }) });
     return { id: run.output.id, type: run.type, method: run.output.methodName };
   });
   await workspace.writer.flush();

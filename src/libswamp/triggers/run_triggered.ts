@@ -5,6 +5,7 @@ import { evaluateAll, markInert } from "../../domain/expressions/evaluate.ts";
 import { openings } from "../../domain/expressions/template.ts";
 import { resolveInputs } from "../../domain/models/inputs.ts";
 import { triggerOf } from "../../domain/workflows/triggers.ts";
+import type { WebhookCall } from "../../domain/workflows/webhooks.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { scopeOf } from "../expressions/scope.ts";
 import { familyOf, startRun } from "../workflows/family.ts";
@@ -13,10 +14,11 @@ import { firedInputs } from "../workflows/first_pass.ts";
 import type { FinishedWorkflow, RunSettings } from "../workflows/request.ts";
 import { readServeFile } from "../workflows/serve_file.ts";
 
-export interface WebhookCall {
-  route: string;
-  headers: Record<string, string>;
-  body: unknown;
+export interface TriggeredRequest extends RunSettings {
+  workflow: string;
+  webhook?: WebhookCall;
+  /** A file with overrides besides the repository's. */
+  config?: string;
 }
 
 /**
@@ -25,10 +27,10 @@ export interface WebhookCall {
  */
 export async function runTriggered(
   workspace: Workspace,
-  { workflow: name, webhook, ...settings }: RunSettings & { workflow: string; webhook?: WebhookCall },
+  { workflow: name, webhook, config, ...settings }: TriggeredRequest,
 ): Promise<FinishedWorkflow> {
   const stored = await requireWorkflow(workspace, name);
-  const { inputs: written } = triggerOf(stored.workflow, readServeFile(workspace));
+  const { inputs: written } = triggerOf(stored.workflow, readServeFile(workspace, config));
   const value: Fields = webhook ? { webhook } : {};
   const scope = scopeOf(workspace, undefined, { variables: { value, inert: markInert(value, openings) } });
   const evaluated = await evaluateAll({ value: written, inert: {} }, "definition", scope);

@@ -1,5 +1,5 @@
 import { cronProblem } from "../../domain/workflows/read_workflow.ts";
-import { SERVE_FILE, triggerOf } from "../../domain/workflows/triggers.ts";
+import { triggerOf } from "../../domain/workflows/triggers.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { allWorkflows } from "../workflows/find_workflow.ts";
 import { readServeFile } from "../workflows/serve_file.ts";
@@ -13,8 +13,9 @@ export interface Scheduled {
 /** The workflows that have a schedule, and what keeps others from having one. @throws SwampError for a bad `serve.yaml`. */
 export async function scheduledWorkflows(
   workspace: Pick<Workspace, "workflows" | "files" | "root" | "observer">,
+  config?: string,
 ): Promise<{ scheduled: Scheduled[]; problems: string[] }> {
-  const file = readServeFile(workspace);
+  const file = readServeFile(workspace, config);
   const [scheduled, problems]: [Scheduled[], string[]] = [[], []];
   const observer = {
     level: "warning" as const,
@@ -25,14 +26,14 @@ export async function scheduledWorkflows(
   for (const { workflow } of found) {
     const { schedule } = triggerOf(workflow, file);
     const problem = schedule !== null && await cronProblem(schedule);
-    if (problem) problems.push(`${SERVE_FILE}: ${workflow.name} is not scheduled, since ${problem}`);
+    if (problem) problems.push(`${workflow.name} is not scheduled, since in its override ${problem}`);
     else if (schedule) {
       scheduled.push({ workflowId: workflow.id, workflowName: workflow.name, cronExpression: schedule });
     }
   }
   for (const name of Object.keys(file.triggers ?? {})) {
     if (!found.some(({ workflow }) => workflow.name === name)) {
-      problems.push(`${SERVE_FILE} has a trigger for ${name}, but no workflow of that name loads`);
+      problems.push(`There is a trigger override for ${name}, but no workflow of that name loads`);
     }
   }
   return { scheduled, problems };

@@ -1,4 +1,4 @@
-import { cutShort } from "../../domain/workflows/run_record.ts";
+import { asCancelled } from "../../domain/workflows/run_record.ts";
 import { hasEnded, type RunStatus, type WorkflowRun } from "../../domain/workflows/run.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { chooseRun, withRuns } from "./choose_run.ts";
@@ -50,8 +50,7 @@ async function cancel(workspace: Workspace, run: WorkflowRun, reason: string): P
   }
   await withRuns(workspace, { id: workflowId }, async () => {
     const now = runs.list({ workflowId, idPrefix: id })[0]?.run ?? run;
-    const ended = cutShort(now, reason, new Date().toISOString());
-    runs.save({ ...ended, status: "cancelled", interrupted: undefined, tags: { ...now.tags, cancel_reason: reason } });
+    runs.save(asCancelled(now, reason));
     await workspace.writer.flush();
   });
   return { runId: id, workflowName, previousStatus };

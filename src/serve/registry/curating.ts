@@ -7,8 +7,9 @@ import type { Token } from "../../domain/registry/hosted.ts";
 import type { Change } from "../../domain/registry/registry.ts";
 import type { JsonSchema } from "../../domain/schemas/json_schema.ts";
 import { FILLED_TEXT, record, TEXT } from "../../domain/schemas/shapes.ts";
+import { refuse } from "../http/requests.ts";
 import { bodyOf, CHANNEL, type Env, EXTENSIONS } from "./requests.ts";
-import { refuse, relist, requireMember, type Site, targetOf, tokenOf } from "./requests.ts";
+import { relist, requireMember, type Site, targetOf, tokenOf } from "./requests.ts";
 
 type Target = ReturnType<typeof targetOf> & { token: Token; now: string };
 

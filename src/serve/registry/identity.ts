@@ -4,7 +4,8 @@ import { sha256 } from "../../domain/common/hash.ts";
 import { shellWord } from "../../domain/common/text.ts";
 import { collectivesOf, type Token } from "../../domain/registry/hosted.ts";
 import { record, TEXT } from "../../domain/schemas/shapes.ts";
-import { addressFor, bodyOf, type Env, refuse, type Site, tokenOf } from "./requests.ts";
+import { refuse } from "../http/requests.ts";
+import { addressFor, bodyOf, type Env, type Site, tokenOf } from "./requests.ts";
 
 export function routeIdentity(app: Hono<Env>, site: Site): void {
   const find = async (key: string): Promise<Token | undefined> => site.store.tokenFor(await sha256(key));

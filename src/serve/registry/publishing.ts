@@ -14,8 +14,9 @@ import { CHECKSUM_HEADER, type ContentMetadata, type Publication } from "../../d
 import { listOf, record, TEXT } from "../../domain/schemas/shapes.ts";
 import { vetSources } from "../../libswamp/archives/vet_sources.ts";
 import { openArchives } from "../../wiring/archives.ts";
-import { addressFor, bodyOf, bytesOf, CHANNEL, type Env, EXTENSIONS } from "./requests.ts";
-import { refuse, relist, requireMember, type Site, tokenOf } from "./requests.ts";
+import { bytesOf, refuse } from "../http/requests.ts";
+import { addressFor, bodyOf, CHANNEL, type Env, EXTENSIONS } from "./requests.ts";
+import { relist, requireMember, type Site, tokenOf } from "./requests.ts";
 
 type Announcement = Partial<Publication> & Pick<Publication, "name" | "version"> & { contentMetadata?: Fields };
 

@@ -8,8 +8,9 @@ import { latestOn, type Release } from "../../domain/registry/hosted.ts";
 import { SEARCH_SORTS, type SearchRequest } from "../../domain/registry/registry.ts";
 import { searchListings } from "../../domain/registry/search.ts";
 import { listOf, POSITIVE_INTEGER, record } from "../../domain/schemas/shapes.ts";
+import { refuse } from "../http/requests.ts";
 import { addressFor, type Asked, CHANNEL, checked, type Env, EXTENSIONS } from "./requests.ts";
-import { refuse, type Site, targetOf } from "./requests.ts";
+import { type Site, targetOf } from "./requests.ts";
 
 const LINK_LIFETIME_MS = 5 * 60_000;
 const MOST_PER_PAGE = 100;

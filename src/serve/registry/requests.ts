@@ -1,7 +1,5 @@
 // What the routes share: who is asking, what about, and how to say no.
 import type { Context } from "hono";
-import { HTTPException } from "hono/http-exception";
-import type { ContentfulStatusCode } from "hono/utils/http-status";
 import { shallowJson } from "../../domain/common/json_text.ts";
 import { concatBytes, utf8OrUndefined } from "../../domain/common/text.ts";
 import { withoutNulls } from "../../domain/common/values.ts";
@@ -9,6 +7,7 @@ import { CHANNELS, collectiveOf, splitReference } from "../../domain/packaging/n
 import * as hosted from "../../domain/registry/hosted.ts";
 import { checkValue, formatProblem, type JsonSchema } from "../../domain/schemas/json_schema.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
+import { bytesOf, refuse } from "../http/requests.ts";
 
 export const EXTENSIONS = "/api/v1/extensions";
 export const CHANNEL: JsonSchema = { enum: [...CHANNELS] };
@@ -25,10 +24,6 @@ export interface Site {
 export type Env = { Variables: { token: hosted.Token | undefined; key: string } };
 export type Asked = Context<Env>;
 
-export function refuse(status: ContentfulStatusCode, message: string): never {
-  throw new HTTPException(status, { message });
-}
-
 export function tokenOf(c: Asked): hosted.Token {
   return c.get("token") ?? refuse(401, "the key is missing, unknown or revoked");
 }
@@ -42,23 +37,6 @@ export function requireMember(token: hosted.Token, name: string): void {
 export function checked<T>(schema: JsonSchema, value: unknown): T {
   const problems = checkValue(schema, value).slice(0, 10).map(formatProblem);
   return problems.length ? refuse(422, `invalid request: ${problems.join("; ").slice(0, 2000)}`) : value as T;
-}
-
-/** The body's bytes, refused as soon as they are known to pass the limit. */
-export async function* bytesOf(c: Asked, limit: number): AsyncGenerator<Uint8Array> {
-  const tooLarge = (): never => refuse(413, `the body is past the limit of ${limit} bytes`);
-  if (Number(c.req.header("content-length")) > limit) tooLarge();
-  let size = 0;
-  try {
-    for await (const chunk of c.req.raw.body ?? []) {
-      if ((size += chunk.length) > limit) break;
-      yield chunk;
-    }
-  } catch {
-    // The client went away. That is no fault of ours to log.
-    refuse(400, "the body was cut off");
-  }
-  if (size > limit) tooLarge();
 }
 
 /** No body reads as `{}`, and a null as a key left out. */

@@ -9,7 +9,8 @@ import { routeCurating } from "./curating.ts";
 import { routeIdentity } from "./identity.ts";
 import { routePublishing } from "./publishing.ts";
 import { routeReading } from "./reading.ts";
-import { type Asked, type Env, refuse, type Site } from "./requests.ts";
+import { refuse } from "../http/requests.ts";
+import type { Asked, Env, Site } from "./requests.ts";
 
 const SWEEP_EVERY_MS = 60_000;
 /** Less than the ten seconds after which container runtimes kill. */

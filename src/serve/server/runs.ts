@@ -27,7 +27,7 @@ export class Runs {
         workspace.observer.log({ level, category: ["swamp", "serve"], text: `${workflowName} ${id} ${text}` });
       let begun: WorkflowRun | undefined;
       const onEvent = (event: WorkflowEvent): void => {
-        if (event.kind === "log" && event.entry.category[0] === "swamp") workspace.observer.log(event.entry);
+        if (event.kind === "log") workspace.observer.log(event.entry);
         if (event.kind !== "run" || begun) return;
         begun = event.run;
         going.workflowId = begun.workflowId;

@@ -3,11 +3,13 @@ import { HTTPException } from "hono/http-exception";
 import { explain } from "../../domain/common/errors.ts";
 import type { Observer } from "../../domain/common/log.ts";
 import { within } from "../../domain/common/timers.ts";
-import { runTriggered } from "../../libswamp/triggers/run_triggered.ts";
+import type { Webhook } from "../../domain/workflows/webhooks.ts";
+import { runTriggered, type TriggeredRequest } from "../../libswamp/triggers/run_triggered.ts";
 import { listen } from "../http/listen.ts";
 import { Runs } from "./runs.ts";
 import { Scheduler, type SchedulerPorts } from "./scheduler.ts";
 import type { Isolate, Site } from "./site.ts";
+import { WebhookQueue } from "./webhooks.ts";
 
 /** For the requests that are under way at the end. */
 const GRACE_MS = 1000;
@@ -18,6 +20,9 @@ export interface ServerOptions {
   observer: Observer;
   stopping: AbortSignal;
   isolate: Isolate;
+  webhooks: Webhook[];
+  /** A file with trigger overrides besides the repository's. */
+  config?: string;
   /** Absent if nothing is to be scheduled. */
   readSchedules?: SchedulerPorts["read"];
   /** Adds routes. They come after the server's own, and get `GET /` when that asks for HTML. */
@@ -34,19 +39,21 @@ export interface RunningServer {
 
 /** @throws SwampError if the address cannot be listened on. */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { observer, stopping, isolate, readSchedules } = options;
+  const { observer, stopping, isolate, readSchedules, webhooks, config } = options;
   const runs = new Runs(isolate, observer);
+  const fire = (what: string, request: TriggeredRequest, workflowId?: string): Promise<void> =>
+    runs.fire(what, (workspace, settings) => runTriggered(workspace, { ...settings, ...request, config }), workflowId);
   const scheduler = readSchedules && new Scheduler({
     observer,
     read: readSchedules,
     isRunning: (id) => runs.has(id),
-    fire: ({ workflowId, workflowName: workflow }) =>
-      runs.fire(
-        `The schedule of ${workflow}`,
-        (workspace, settings) => runTriggered(workspace, { ...settings, workflow }),
-        workflowId,
-      ),
+    fire: ({ workflowId, workflowName: workflow }) => fire(`The schedule of ${workflow}`, { workflow }, workflowId),
   });
+  const queue = new WebhookQueue(
+    observer,
+    stopping,
+    ({ route, workflow }, webhook) => fire(`A call of ${route}`, { workflow, webhook }),
+  );
   const site: Site = {
     observer,
     stopping,
@@ -62,7 +69,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       status: "ok",
       version: "1",
       scheduling: { enabled: !!scheduler, schedules: site.schedules() },
-      webhooks: [],
+      webhooks: webhooks.map(({ route, workflow, scheme }) => ({ route, workflow, scheme })),
     });
   app.get("/health", health);
   app.get("/", async (c, next) => c.req.header("accept")?.includes("text/html") ? await next() : health(c));
@@ -70,6 +77,11 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     "/ready",
     (c) => stopping.aborted ? c.json({ status: "stopping" }, 503) : c.json({ status }, status === "ready" ? 200 : 503),
   );
+  // A route is plain text, of which hono would make a pattern.
+  app.post("*", async (c, next) => {
+    const webhook = webhooks.find(({ route }) => route === c.req.path || route === new URL(c.req.url).pathname);
+    return webhook ? await queue.receive(webhook, c) : await next();
+  });
   options.mount?.(app, site);
   app.notFound((c) => c.json({ error: "not found" }, 404));
   app.onError((error, c) => {
@@ -87,6 +99,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     site,
     async stopped() {
       await within(GRACE_MS, server.shutdown());
+      await queue.drained();
       await runs.settled();
     },
   };

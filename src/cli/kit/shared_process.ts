@@ -1,16 +1,17 @@
-// Extension code expects a process to itself. In a server it shares one with other calls, and with the protocol.
+// Extension code expects a process to itself. In a server it shares one with other calls and runs.
 import { AsyncLocalStorage } from "node:async_hooks";
 import process from "node:process";
-import { fenceInExtensions, type Surroundings } from "../kit/extension_fence.ts";
+import type { Observer } from "../../domain/common/log.ts";
+import { fenceInExtensions, type Surroundings } from "./extension_fence.ts";
 
-export type Enter = <T>(around: Surroundings, work: () => Promise<T>) => Promise<T>;
+export type Enter = <T>(around: Surroundings<Observer>, work: () => Promise<T>) => Promise<T>;
 
 /**
  * Gives the way to do work whose output and uncaught errors go to its own surroundings. Those that cannot be traced to
  * any go to `server`.
  */
-export function shareProcess(server: Surroundings): Enter {
-  const current = new AsyncLocalStorage<Surroundings>();
+export function shareProcess(server: Surroundings<Observer>): Enter {
+  const current = new AsyncLocalStorage<Surroundings<Observer>>();
   fenceInExtensions(() => current.getStore() ?? server);
   process.exit = (code) => Deno.exit(Number(code ?? 0));
   globalThis.close = () => Deno.exit();
