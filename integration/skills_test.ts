@@ -87,8 +87,12 @@ Deno.test("every page of the swamp skill runs as written, and leaves types that 
   for (const page of pages) await follow(box, page, env);
 
   assert.equal((await box.ok("model output data shouter --field stdout")).data, "HELLO WORLD");
+  // One cycle by hand, and two smoke tests that write.
   const changes = api.requests.filter(({ method }) => method !== "GET").map(({ method, path }) => `${method} ${path}`);
-  assert.deepEqual(changes, ["POST /servers", "PATCH /servers/1", "DELETE /servers/1"]);
+  assert.deepEqual(
+    changes,
+    [1, 2, 3].flatMap((id) => ["POST /servers", `PATCH /servers/${id}`, `DELETE /servers/${id}`]),
+  );
   assert.deepEqual((await box.ok("data get regions all")).content, { names: ["north", "south"] });
   assert.equal((await box.ok("extension info @acme/notes", { env })).contentMetadata.skills[0].name, "using-notes");
 

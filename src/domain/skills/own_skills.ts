@@ -10,6 +10,7 @@ import publishing from "../../../.claude/skills/swamp/references/publishing.md" 
 import quality from "../../../.claude/skills/swamp/references/quality.md" with { type: "text" };
 import reports from "../../../.claude/skills/swamp/references/reports.md" with { type: "text" };
 import repository from "../../../.claude/skills/swamp/references/repository.md" with { type: "text" };
+import smoke from "../../../.claude/skills/swamp/references/smoke.md" with { type: "text" };
 import troubleshooting from "../../../.claude/skills/swamp/references/troubleshooting.md" with { type: "text" };
 import vaults from "../../../.claude/skills/swamp/references/vaults.md" with { type: "text" };
 import workflows from "../../../.claude/skills/swamp/references/workflows.md" with { type: "text" };
@@ -30,6 +31,7 @@ export const OWN_SKILLS: Readonly<Record<string, Readonly<Record<string, string>
     "references/quality.md": quality,
     "references/reports.md": reports,
     "references/repository.md": repository,
+    "references/smoke.md": smoke,
     "references/troubleshooting.md": troubleshooting,
     "references/vaults.md": vaults,
     "references/workflows.md": workflows,
