@@ -67,7 +67,8 @@ postgresTest("clones on one PostgreSQL database", async (t) => {
   const step = (name: string, test: (ann: Clone, bob: Clone) => Promise<void>) =>
     t.step(name, async () => {
       const url = await postgres.database();
-      using ann = new Clone(url), bob = new Clone(url);
+      // With an option in its URL, a clone connects through pg.
+      using ann = new Clone(url), bob = new Clone(`${url}?sslmode=disable`);
       await test(ann, bob);
     });
 
@@ -76,7 +77,7 @@ postgresTest("clones on one PostgreSQL database", async (t) => {
     await Promise.all([ann.say("ann"), bob.say("bob")]);
     await ann.ok("datastore setup postgres --url $DB");
     assert.match(ann.read(".swamp.yaml"), /url: "?\$DB/);
-    const setup = `datastore setup postgres --url ${bob.url}?password=${PASSWORD}`;
+    const setup = `datastore setup postgres --url ${bob.url}&password=${PASSWORD}`;
     const env = { PGPASSWORD: PASSWORD };
     const shown = [await bob.fails(setup), await bob.ok(setup, { env })];
     assert.match(shown[0].error, /wants a password.*PGPASSWORD/);

@@ -3,6 +3,7 @@
 import pg from "pg";
 import { errnoOf, type ErrorCode, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { passwordsIn, showUrl } from "./database_url.ts";
+import { type Client, CONNECT_MS, QUERY_MS } from "./plain_client.ts";
 
 export type Pool = pg.Pool;
 export type PoolClient = pg.PoolClient;
@@ -22,8 +23,8 @@ export function connectionSettings(url: string): PoolConfig {
   return {
     connectionString: url,
     application_name: "swamp",
-    connectionTimeoutMillis: 10_000,
-    query_timeout: 120_000,
+    connectionTimeoutMillis: CONNECT_MS,
+    query_timeout: QUERY_MS,
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
   };
@@ -36,9 +37,34 @@ export function openPool(url: string, more: PoolConfig = {}): Pool {
   return pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
 }
 
+/** It keeps the process alive only during a query. */
+export async function connectClient(url: string): Promise<Client> {
+  // Its types lack these two.
+  const client = new pg.Client(connectionSettings(url)).on("error", () => {}) as
+    & pg.Client
+    & Record<"ref" | "unref", () => void>;
+  await client.connect().catch((error) => client.end().then(() => Promise.reject(error)));
+  return {
+    async query(text, values) {
+      client.ref();
+      return await client.query(text, values).finally(() => client.unref());
+    },
+    end() {
+      client.ref();
+      return client.end();
+    },
+  };
+}
+
+/** The SQLSTATE, if the error is the server's, from either client. */
+function stateOf(thrown: unknown): string | undefined {
+  return thrown instanceof Error && "severity" in thrown && "code" in thrown ? String(thrown.code) : undefined;
+}
+
 /** Whether it is how a query fails while the server is away, as in a restart. */
 export function isPassing(thrown: unknown): boolean {
-  if (thrown instanceof pg.DatabaseError) return /^(08|57P|53300)/.test(thrown.code ?? "");
+  const state = stateOf(thrown);
+  if (state) return /^(08|57P|53300)/.test(state);
   const text = messageOf(thrown);
   return !(thrown instanceof SwampError) && (errnoOf(thrown) !== undefined || /connect|timeout/i.test(text));
 }
@@ -49,7 +75,7 @@ export function databaseError(url: string, thrown: unknown, code: ErrorCode = "n
   // A name with several addresses fails with an error for each.
   const cause = thrown instanceof AggregateError ? thrown.errors[0] : thrown;
   const reason = passwordsIn(url).reduce((text, password) => text.replaceAll(password, "***"), messageOf(cause));
-  const state = cause instanceof pg.DatabaseError ? cause.code : undefined;
+  const state = stateOf(cause);
   return new SwampError(code, `PostgreSQL at ${showUrl(url)}: ${reason}`, {
     hint: state ? HINTS[state] : "Check the URL, and that the server is running and can be reached from here.",
   });

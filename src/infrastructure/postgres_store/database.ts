@@ -1,8 +1,9 @@
 // The tables of the datastore, and queries that sit out a restart of the server.
 import { messageOf, SwampError } from "../../domain/common/errors.ts";
 import { sleep } from "../../domain/common/timers.ts";
-import { once } from "../../domain/common/values.ts";
+import { Turns } from "../../domain/common/turns.ts";
 import { showUrl } from "../postgres/database_url.ts";
+import { type Client, connectPlainly } from "../postgres/plain_client.ts";
 
 const OUTAGE_MS = 20_000;
 const UNDEFINED_TABLE = "42P01";
@@ -22,17 +23,15 @@ const TABLES = `SELECT pg_advisory_xact_lock(hashtext('swamp_store tables'));
 
 export type Query = <Row>(text: string, values?: unknown[]) => Promise<Row[]>;
 
-/** Neither looks at the URL nor loads the client before the first query, so a command that only reads needs neither. */
+/** It does not look at the URL before the first query, so a command that only reads needs none. */
 export class StoreDatabase {
-  readonly #open = once(async () => {
-    const client = await import("../postgres/connect.ts");
-    return { ...client, pool: client.openPool(this.url(), { max: 4, allowExitOnIdle: true }) };
-  });
+  readonly #turns = new Turns(4);
+  readonly #idle: Client[] = [];
   #hasAnswered = false;
   /** One for all queries, so that a command waits for a dead server once. */
   #awaySince?: number;
 
-  constructor(private readonly url: () => string) {}
+  constructor(private readonly url: () => string, private readonly env: Record<string, string>) {}
 
   get name(): string {
     return `PostgreSQL at ${showUrl(this.url())}`;
@@ -52,28 +51,33 @@ export class StoreDatabase {
     });
   }
 
-  async makeTables(): Promise<void> {
-    await this.query(TABLES);
+  async #once<T>(work: (query: Query) => Promise<T>): Promise<T> {
+    const client = this.#idle.pop() ?? await connectPlainly(this.url(), this.env) ??
+      await (await import("../postgres/connect.ts")).connectClient(this.url());
+    this.#hasAnswered = true;
+    try {
+      const result = await work(async <Row>(text: string, values?: unknown[]) =>
+        (await client.query<Row>(text, values)).rows
+      );
+      this.#awaySince = undefined;
+      this.#idle.push(client);
+      return result;
+    } catch (error) {
+      // This rolls back.
+      await client.end();
+      throw error;
+    }
   }
 
   async #patiently<T>(work: (query: Query) => Promise<T>): Promise<T> {
-    const { pool, isPassing, databaseError } = await this.#open();
     for (let hasTables = false;;) {
       try {
-        const client = await pool.connect();
-        this.#hasAnswered = true;
-        let failed = true;
-        try {
-          const result = await work(async (text, values) => (await client.query(text, values)).rows);
-          [failed, this.#awaySince] = [false, undefined];
-          return result;
-        } finally {
-          // Ending the connection rolls back.
-          client.release(failed);
-        }
+        return await this.#turns.take(() => this.#once(work));
       } catch (thrown) {
+        if (thrown instanceof SwampError) throw thrown;
+        const { isPassing, databaseError } = await import("../postgres/connect.ts");
         if (!hasTables && Object(thrown).code === UNDEFINED_TABLE) {
-          await this.makeTables();
+          await this.query(TABLES);
           hasTables = true;
         } else if (
           this.#hasAnswered && isPassing(thrown) && Date.now() - (this.#awaySince ??= Date.now()) < OUTAGE_MS

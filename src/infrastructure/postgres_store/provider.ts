@@ -25,7 +25,7 @@ export function postgresProvider({ url, ...more }: Fields, env: Record<string, s
       },
     );
   }
-  const database = new StoreDatabase(once(() => resolveUrl(url, env, "The datastore's URL")));
+  const database = new StoreDatabase(once(() => resolveUrl(url, env, "The datastore's URL")), env);
   const claims = new Set<Claim>();
   return {
     resolveDatastorePath: () => "postgres:swamp_store",
