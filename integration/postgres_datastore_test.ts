@@ -131,6 +131,15 @@ postgresTest("clones on one PostgreSQL database", async (t) => {
     assert.deepEqual(await bob.said(), ["ann"]);
   });
 
+  await step("keep the data of a run whose push fails, and say so", async (ann, bob) => {
+    const { finish } = await ann.begin("ann");
+    const rule = (change: string) => postgres.sql(ann.url, `ALTER TABLE swamp_store.file ${change}`);
+    await rule("ADD CONSTRAINT no CHECK (false) NOT VALID");
+    assert.match((await finish()).err.error, /The work is done.*PostgreSQL at.*safe in the cache/);
+    await rule("DROP CONSTRAINT no");
+    assert.deepEqual([await bob.said(), await ann.said()], [[], ["ann"]]);
+  });
+
   await step("run nothing with a wrong URL, and can still read", async (ann) => {
     await ann.say("ann");
     const wrong = [

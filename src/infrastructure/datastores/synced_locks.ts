@@ -167,8 +167,8 @@ export class SyncedLocks implements Locks {
       return await push(narrowed);
     } catch (error) {
       this.site.sync?.strand(narrowed());
-      if (!(error instanceof SwampError) || error.code !== "lock_timeout" || !scope.model) throw error;
-      // That code tells a caller that nothing has run, and to try again.
+      if (!(error instanceof SwampError) || !scope.model || error.hint?.includes("safe in the cache")) throw error;
+      // The code of a lock's timeout would tell a caller that nothing has run, and to try again.
       throw new SwampError("datastore_error", `The work is done, but its push failed. ${error.message}`, {
         hint: "The data is safe in the cache; send it with swamp datastore sync.",
       });

@@ -5,10 +5,6 @@ import { errnoOf, type ErrorCode, messageOf, SwampError } from "../../domain/com
 import { passwordsIn, showUrl } from "./database_url.ts";
 import { type Client, CONNECT_MS, QUERY_MS } from "./plain_client.ts";
 
-export type Pool = pg.Pool;
-export type PoolClient = pg.PoolClient;
-export type PoolConfig = pg.PoolConfig;
-
 /** By SQLSTATE. */
 const HINTS: Record<string, string> = {
   "28000": "Check the user in the URL, and the server's pg_hba.conf.",
@@ -19,7 +15,7 @@ const HINTS: Record<string, string> = {
 };
 
 /** For a pool or a single client. */
-export function connectionSettings(url: string): PoolConfig {
+export function connectionSettings(url: string): pg.PoolConfig {
   return {
     connectionString: url,
     application_name: "swamp",
@@ -30,16 +26,9 @@ export function connectionSettings(url: string): PoolConfig {
   };
 }
 
-/** Connects with the first query. A connection that breaks fails its query, if it has one, and is replaced. */
-export function openPool(url: string, more: PoolConfig = {}): Pool {
-  const pool = new pg.Pool({ ...connectionSettings(url), ...more });
-  // Unheard, these events would end the process.
-  return pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
-}
-
 /** It keeps the process alive only during a query. */
 export async function connectClient(url: string): Promise<Client> {
-  // Its types lack these two.
+  // Unheard, an error between queries would end the process. The types lack `ref` and `unref`.
   const client = new pg.Client(connectionSettings(url)).on("error", () => {}) as
     & pg.Client
     & Record<"ref" | "unref", () => void>;

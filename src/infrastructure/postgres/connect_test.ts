@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { PASSWORD, postgresTest, startPostgres } from "../../../integration/support/postgres.ts";
 import { refusal } from "../../../integration/support/unit.ts";
 import { explain } from "../../domain/common/errors.ts";
-import { databaseError, openPool } from "./connect.ts";
+import { connectClient, databaseError, isPassing } from "./connect.ts";
 import { passwordsIn, resolveUrl, showUrl } from "./database_url.ts";
 
 Deno.test("a URL may be a variable, and a bad one is refused without being shown", () => {
@@ -20,22 +20,18 @@ Deno.test("a URL may be a variable, and a bad one is refused without being shown
   }
 });
 
-postgresTest("a pool outlives a restart, and a failure names the server and no password", async () => {
+postgresTest("a restart passes, and a failure names the server and no password", async () => {
   await using postgres = await startPostgres();
   const failure = async (url: string) => {
-    const pool = openPool(url);
-    const text = await pool.query("SELECT 1").then(() => "", (error) => explain(databaseError(url, error)));
-    await pool.end();
+    const text = await connectClient(url).then(() => "", (error) => explain(databaseError(url, error)));
     assert.ok(text.includes(showUrl(url)) && !text.includes(PASSWORD), text);
     return text;
   };
   assert.match(await failure(postgres.url.replace(PASSWORD, `${PASSWORD}x`)), /the password in the URL/);
   assert.match(await failure(`${postgres.url}x`), /createdb/);
-  const pool = openPool(await postgres.database());
-  await pool.query("CREATE TABLE kept AS SELECT 7 AS n");
+  const client = await connectClient(postgres.url);
   await postgres.stop();
   assert.match(await failure(postgres.url), /ECONNREFUSED.*is running/);
-  await postgres.start();
-  assert.deepEqual((await pool.query("SELECT n FROM kept")).rows, [{ n: 7 }]);
-  await pool.end();
+  await assert.rejects(client.query("SELECT 1"), isPassing);
+  await client.end();
 });

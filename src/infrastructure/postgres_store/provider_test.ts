@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { postgresTest, startPostgres } from "../../../integration/support/postgres.ts";
 import { Sandbox } from "../../../integration/support/sandbox.ts";
 import { sleep } from "../../domain/common/timers.ts";
-import { openPool } from "../postgres/connect.ts";
+import { connectClient } from "../postgres/connect.ts";
 import { CHUNK_BYTES } from "./format.ts";
 import { postgresProvider } from "./provider.ts";
 
@@ -69,8 +69,8 @@ postgresTest("the postgres datastore", async (t) => {
   await step("misses nothing of a push that began first and is slow to commit", async (ann, bob, url) => {
     using reader = new Cache(url);
     await ann.push({ "files/slow": "old" });
-    const pool = openPool(url, { max: 1 });
-    await pool.query("BEGIN; SELECT FROM swamp_store.file FOR UPDATE");
+    const blocker = await connectClient(url);
+    await blocker.query("BEGIN; SELECT FROM swamp_store.file FOR UPDATE");
     const waiting = async (count: string) => {
       while (await postgres.sql(url, "SELECT count(*) FROM pg_locks WHERE NOT granted") !== count) await sleep(10);
     };
@@ -79,7 +79,7 @@ postgresTest("the postgres datastore", async (t) => {
     const quick = bob.push({ "files/quick": "new" });
     await Promise.race([quick, waiting("2")]);
     await reader.pulled();
-    await pool.end();
+    await blocker.end();
     await Promise.all([slow, quick]);
     assert.deepEqual(await reader.pulled(), { "files/quick": "new", "files/slow": "new" });
   });
