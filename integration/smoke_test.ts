@@ -212,3 +212,32 @@ Deno.test("an upgrade does not bring the model's own name back, and the files th
   assert.deepEqual([passed, calls[1], calls.at(-1)], [true, "show_log passed", "delete passed"], errors);
   assert.deepEqual([api.names(), contents(box)], [["prod"], before]);
 });
+
+Deno.test("a create that gives back another's resource owns nothing, and a delete that misses is not believed", async () => {
+  await using api = widgetApi();
+  using box = widgetRepo(api.url, SHAPES.plain);
+  api.hooks.before = (call) => call.startsWith("POST") && Response.json({ id: "w1", name: "prod" });
+  const adopted = await smoke(box, "--write");
+  assert.match(adopted.errors, /it stored "prod" in place of smoke-test-/);
+  assert.deepEqual([adopted.passed, api.changes()], [false, ["POST /widgets"]]);
+
+  api.hooks.before = (call) =>
+    call.endsWith("/w2") && Response.json({}, { status: call.startsWith("GET") ? 404 : 200 });
+  const { leftovers } = await smoke(box, "--write");
+  assert.deepEqual(leftovers.map(({ error }) => error), [`a list still shows ${api.names()[1]}`]);
+});
+
+Deno.test("a remote datastore is sent nothing, and an id that is sensitive is used without being stored", async () => {
+  await using api = widgetApi();
+  using box = widgetRepo(api.url, SHAPES.plain);
+  const model = "extensions/models/widget.ts";
+  box.write({
+    [model]: box.read(model).replace("state: { schema,", "state: { schema, sensitiveOutput: true,"),
+    "extensions/datastores/shelf.ts": Deno.readTextFileSync(join(PROJECT, "integration/support/shelf.ts")),
+    ".swamp.yaml": JSON.stringify({ repoId: "one", datastore: { type: "@test/shelf", config: { remote: box.home } } }),
+  });
+  const before = contents(box);
+  const { passed, errors, calls } = await smoke(box, "--write");
+  assert.deepEqual([passed, calls.at(-1), api.names()], [true, "delete passed", ["prod"]], errors);
+  assert.deepEqual([box.files(box.home), contents(box)], [[], before]);
+});

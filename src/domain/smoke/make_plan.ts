@@ -33,7 +33,8 @@ export function makePlan(planning: Planning, { write, methods }: PlanOptions): S
     const given = Object.keys(storedArguments(definition, use.method.name));
     const isNamed = given.some((key) => identityOf(type, use.resource, key));
     const mayBeMissing = use.kind === "read" && !planning.hasState && !isNamed && of("create", use.resource).length > 0;
-    return { ...label(use), mayBeMissing: mayBeMissing || undefined, ...filledIn(planning, use) };
+    const filled = filledIn(planning, use);
+    return { ...label(use), mayBeMissing: (mayBeMissing && !filled.skip) || undefined, ...filled };
   });
 
   const cycles = (write ? uses : []).flatMap((create) => {

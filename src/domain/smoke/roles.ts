@@ -61,23 +61,36 @@ export function usesOf(type: TypeDescription, method: MethodInfo): Use[] {
   const picks = (key: string): boolean =>
     PICKER.test(wordsOf(key).join("")) &&
     (!/^(type|kind)$/.test(key) || !deletes.length || deletes.some((other) => key in other.arguments.fields));
-  const picked = branches.flatMap((schema) => {
+  const uses = branches.flatMap((schema) => {
     const [key, field] = Object.entries(schema.properties ?? {}).find(([key, field]) =>
       picks(key) && choicesOf(field).some((value) =>
         typeof value === "string"
       )
     ) ?? [];
     return key && field
-      ? choicesOf(field).map((value) => ({ ...role, method, schema, resource: `${value}`, picks: { [key]: value } }))
+      ? choicesOf(field).map((value) => ({
+        ...role,
+        method,
+        schema,
+        resource: picked(method, role, value),
+        picks: { [key]: value },
+      }))
       : [];
   });
-  return picked.length ? picked : [{ ...role, method, schema: branches[0], picks: {} }];
+  return uses.length ? uses : [{ ...role, method, schema: branches[0], picks: {} }];
 }
 
 /** What a call with these arguments is about. */
 export function resourceOf(type: TypeDescription, method: MethodInfo, args: Fields): string {
   const [key] = Object.keys(usesOf(type, method)[0].picks);
-  return key ? `${args[key] ?? method.arguments.json.properties?.[key]?.default}` : roleOf(type, method).resource;
+  const role = roleOf(type, method);
+  return key ? picked(method, role, args[key] ?? method.arguments.json.properties?.[key]?.default) : role.resource;
+}
+
+/** With `resourceType: server`, `delete` is about a server, but `delete_tag` and `delete_all` are not. */
+function picked({ name }: MethodInfo, { resource }: Pick<Use, "resource">, value: unknown): string {
+  const isGeneric = wordsOf(name).length === 1 || /^(resource|entity|object|item)$/.test(singular(resource));
+  return isGeneric ? `${value}` : `${value}-${resource}`;
 }
 
 function branchesOf({ arguments: { json } }: MethodInfo): JsonSchema[] {

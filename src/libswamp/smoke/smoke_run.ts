@@ -125,6 +125,7 @@ export class SmokeRun {
     const name = thing?.name ?? smokeName(resource, this.#time);
     const { step, problem } = await resolved(planned, this.#variables(name, thing?.id));
     const cause = this.plan.steps.find(({ id }) => id && !(id in this.#steps) && problem?.includes(id));
+    if (problem?.includes("smoke.id") && !thing?.id) return { status: "failed", error: `no id is known for ${name}` };
     if (problem) return cause ? skipped(`the step ${cause.id} did not pass`) : { status: "failed", error: problem };
 
     const noun = nounOf(type, definition, step);
