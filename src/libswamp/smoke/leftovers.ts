@@ -23,7 +23,8 @@ export function removalFile({ root }: Workspace, { name }: Made, serial: number)
 
 export async function saveRemoval(workspace: Workspace, file: string, plan: SmokePlan & { leftover: Made }) {
   const { redactor, writer } = workspace;
-  const spares = (text: string, isKey: boolean): boolean => isKey || text === plan.leftover.name;
+  const spares = (text: string, isKey: boolean): boolean =>
+    isKey || [plan.leftover.name, plan.leftover.id].includes(text);
   const cleanup = plan.cleanup.map((step) => ({
     ...step,
     ...redactor.value({ arguments: step.arguments, globalArguments: step.globalArguments }, spares),
