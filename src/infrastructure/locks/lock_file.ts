@@ -2,11 +2,12 @@ import { errnoOf, messageOf } from "../../domain/common/errors.ts";
 import { fnv1a } from "../../domain/common/hash.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { after } from "../../domain/common/timers.ts";
-import { jsonOrUndefined } from "../../domain/common/values.ts";
+import { jsonOrUndefined, once } from "../../domain/common/values.ts";
 import type { LockInfo } from "../../domain/datastores/locks.ts";
 import { checkValue } from "../../domain/schemas/json_schema.ts";
 import { record, TEXT, TIME } from "../../domain/schemas/shapes.ts";
 import { ifPresent, ioError } from "../files/disk_reader.ts";
+import { glance } from "../files/libc.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { isAlive } from "../processes/process_table.ts";
 
@@ -71,16 +72,16 @@ export function flock(file: Deno.FsFile, exclusive: boolean): boolean {
   }
 }
 
-function userName(): string {
+const userName = once((): string => {
   const account = (): string | undefined =>
     new RegExp(`^([^:]+):[^:]*:${Deno.uid()}:`, "m").exec(lockText("/etc/passwd") ?? "")?.[1];
   return Deno.env.get("USER") || Deno.env.get("LOGNAME") || account() || "unknown";
-}
+});
 
 /** `""` for one that is there and cannot be read, such as another user's. */
 function lockText(path: string): string | undefined {
   try {
-    return ifPresent(() => Deno.readTextFileSync(path));
+    return glance(path) === "absent" ? undefined : ifPresent(() => Deno.readTextFileSync(path));
   } catch (error) {
     if (errnoOf(error) === "EACCES" || errnoOf(error) === "EISDIR") return "";
     throw ioError("read", path, error);
@@ -108,7 +109,7 @@ export function tryLock(path: string, writer: SafeWriter, observer: Observer): (
   }
 
   let pinned = pin(path);
-  const isOurs = (): boolean => inspectLock(path)?.info?.nonce === nonce;
+  const isOurs = (): boolean => lockText(path)?.includes(nonce) ?? false;
   const renew = (): void => {
     try {
       if (!isOurs()) return warn(observer, `The lock ${path} was taken over by another process`);
