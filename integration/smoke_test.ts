@@ -141,7 +141,7 @@ Deno.test("nothing is changed through an argument that names what exists, whoeve
       - {method: update, resource: widget, arguments: {id: "\${{ steps.all.attributes.items[0].id }}", color: red}}
       - {method: delete, resource: widget, arguments: {id: "\${{ smoke.name }}-none"}, expect: failure, error: "404"}
 cleanup:
-      - {method: delete, resource: gadget, arguments: {id: w1}}
+      - {method: delete, resource: gadget, arguments: {id: "\${{ smoke.id }}"}}
       - {method: delete, resource: widget, arguments: {id: "\${{ smoke.id }}"}}`,
   });
   const { calls } = await smoke(box, "--write --plan-file plan.yaml");
@@ -151,6 +151,21 @@ cleanup:
   );
   assert.deepEqual(api.changes().filter((call) => /w1|prod|PATCH/.test(call)), []);
   assert.deepEqual(api.names(), ["prod", leftovers[0].name]);
+
+  const sent = api.requests.length;
+  box.write({ "plan.yaml": box.read("plan.yaml").replaceAll("${{ smoke.id }}", "w1") });
+  const refused = await box.run("model smoke widgets --write --plan-file plan.yaml");
+  assert.deepEqual([refused.code, api.requests.length], [1, sent]);
+  assert.match(refused.stderr, /cleanup\[1\]: would be refused: id names something/);
+});
+
+Deno.test("a child gets its parent's id, which a list gives if the create stored none", async () => {
+  await using api = widgetApi();
+  using box = widgetRepo(api.url, SHAPES.nested);
+  const { passed, errors } = await smoke(box, "--write");
+  assert.ok(passed, errors);
+  assert.deepEqual(api.changes(), ["POST /widgets", "POST /gadgets", "DELETE /gadgets/w3", "DELETE /widgets/w2"]);
+  assert.equal(JSON.parse(api.requests.findLast(({ method }) => method === "POST").body).widgetId, "w2");
 });
 
 Deno.test("a denial is no failure unless every call is denied, and a call that hangs is one", async () => {
@@ -209,7 +224,7 @@ Deno.test("an upgrade does not bring the model's own name back, and the files th
   box.write(widgetModel(SHAPES.stored + show, "name: text", upgrades));
   const before = contents(box);
   const { passed, errors, calls } = await smoke(box, "--write");
-  assert.deepEqual([passed, calls[1], calls.at(-1)], [true, "show_log passed", "delete passed"], errors);
+  assert.deepEqual([passed, calls[0], calls.at(-1)], [true, "show_log passed", "delete passed"], errors);
   assert.deepEqual([api.names(), contents(box)], [["prod"], before]);
 });
 

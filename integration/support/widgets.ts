@@ -83,6 +83,13 @@ export const SHAPES = {
     create: m({ resourceType: kinds, name: text }, async ({ resourceType, name }, c) =>
       save(c, name, await api(c, "POST", resourceType, { name }))),
     delete: m({ resourceType: kinds, id: text }, (a, c) => api(c, "DELETE", a.resourceType + "/" + a.id)),`,
+  /** A gadget belongs to a widget, whose create stores nothing. */
+  nested: `
+    createGadget: m({ widgetId: text, name: text }, async (a, c) => save(c, "main", await api(c, "POST", "gadgets", a))),
+    deleteGadget: m({ id: text }, (a, c) => api(c, "DELETE", "gadgets/" + a.id)),
+    listWidgets: m({}, async (_, c) => save(c, "all", { items: await api(c, "GET", "widgets") })),
+    createWidget: m({ name: text }, (a, c) => api(c, "POST", "widgets", a)),
+    deleteWidget: m({ widgetId: text }, (a, c) => api(c, "DELETE", "widgets/" + a.widgetId)),`,
   /** What it changes is named by an argument that nothing marks as a name. */
   astray: `
     create: m({ name: text }, async (args, c) => save(c, "main", await api(c, "POST", "widgets", args))),

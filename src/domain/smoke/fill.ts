@@ -70,7 +70,7 @@ function exampleOf({ examples, example }: JsonSchema): unknown {
   return Array.isArray(examples) ? examples[0] : example;
 }
 
-function sampleOf(field: JsonSchema): unknown {
+export function sampleOf(field: JsonSchema): unknown {
   const value = field.default ?? exampleOf(field) ?? choicesOf(field)[0];
   if (value !== undefined) return value;
   const item = field.items && sampleOf(field.items);

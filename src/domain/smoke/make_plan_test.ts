@@ -8,7 +8,8 @@ import { newDefinition } from "../models/definition.ts";
 import { inProcessType } from "../models/in_process_type.ts";
 import { makePlan, narrowed } from "./make_plan.ts";
 import { objectionTo } from "./ownership.ts";
-import { givenTo, readPlan } from "./plan.ts";
+import { givenTo } from "./plan.ts";
+import { readPlan } from "./read_plan.ts";
 import { roleOf } from "./roles.ts";
 
 const [NAME, ID] = ["${{ smoke.name }}", "${{ smoke.id }}"];
@@ -17,13 +18,14 @@ const text = z.string();
 /** Each method is its fields or its schema, or `[fields, kind]`. `given` has the definition's arguments by method. */
 function planning(
   methods,
-  { globals = {}, values = {}, given = {}, stores = {}, type = "@acme/widget", inputs }: never = {},
+  { globals = {}, values = {}, given = {}, stores = {}, type = "@acme/widget", inputs, specs = { state: stores } }:
+    never = {},
 ) {
   const code = {
     type,
     version: "2026.03.01.1",
     globalArguments: z.object(globals),
-    resources: { state: { schema: z.object(stores), lifetime: "infinite", garbageCollection: 1 } },
+    resources: mapValues(specs, (fields) => ({ schema: z.object(fields), lifetime: "infinite", garbageCollection: 1 })),
     methods: mapValues(methods, (method) => {
       const [fields, kind] = [method].flat();
       return { description: "", kind, arguments: fields.parse ? fields : z.object(fields), execute() {} };
@@ -131,6 +133,56 @@ Deno.test("an enum or a union that picks the resource gives a cycle for each val
   ]);
 });
 
+Deno.test("an enum picks the resource under any name if its values say so, and a kind does so on create alone", () => {
+  const pets = z.enum(["cat", "dog"]);
+  const made = (methods, rest?) => running(calls(methods, rest)).join();
+  const [create, one, specs] = [{ pet: pets, name: text }, { id: text }, { cat: {}, dog: {} }];
+  const each = "create cat,create dog,delete dog,delete cat";
+  assert.equal(made({ create, delete: { pet: pets, ...one } }, { specs }), each);
+  assert.equal(made({ create, delete: one }, { specs }), each);
+  assert.equal(made({ create: { kind: pets, name: text }, delete: one }), each);
+  assert.equal(made({ create, deleteCat: one, deleteDog: one }), "create cat,create dog,deleteDog dog,deleteCat cat");
+  assert.equal(made({ create, delete: { pet: pets, ...one } }), "create widget,delete widget");
+});
+
+Deno.test("a child is made in the test's own parent, whose id is not looked for under the child's word", () => {
+  const steps = calls({
+    createTicket: { projectId: text, title: text },
+    updateTicket: { projectId: text, id: text, note: text },
+    deleteTicket: { projectId: text, id: text },
+    createProject: { name: text },
+    getProject: { projectId: text },
+    deleteProject: { projectId: text },
+  }, { specs: { project: { id: text }, ticket: { id: text, projectId: text, note: text.optional() } } });
+  const projectId = "${{ steps.create_project.id }}";
+  assert.deepEqual(steps.map((step) => [step.method, step.skip ?? step.arguments]), [
+    ["createProject", { name: NAME }],
+    ["getProject", { projectId: ID }],
+    ["createTicket", { title: NAME, projectId }],
+    ["updateTicket", "no value for note"],
+    ["deleteTicket", { id: ID, projectId }],
+    ["deleteProject", { projectId: ID }],
+  ]);
+  const circle = { createA: { name: text, bId: text }, createB: { name: text, aId: text } };
+  assert.deepEqual(running(calls({ ...circle, deleteA: { id: text }, deleteB: { id: text } })), []);
+});
+
+Deno.test("the one id that a bare delete needs is that of what create made, unless create takes it too", () => {
+  const removal = (create) => calls({ create: { name: text, ...create }, delete: { noteId: text } }).at(-1);
+  assert.deepEqual([removal({}).arguments, removal({}).skip], [{ noteId: ID }, undefined]);
+  assert.equal(removal({ noteId: text }).skip, "no value for noteId");
+});
+
+Deno.test("without --write, only what --write would run is said to need it", () => {
+  const about = planning({ create: { name: text }, sync: {}, delete: {}, reboot: {}, deleteKey: {} });
+  const { steps } = makePlan(about, { write: false, methods: [] });
+  assert.deepEqual(steps.filter(({ skip }) => skip === "needs --write").map(({ method }) => method), [
+    "create",
+    "sync",
+    "delete",
+  ]);
+});
+
 Deno.test("a generated cloud model gets the name in each global argument that is one", () => {
   const steps = calls({ create: {}, update: {}, sync: {}, delete: { identifier: text } }, {
     type: "@acme/aws/s3/bucket",
@@ -176,8 +228,9 @@ Deno.test("the id of what was made is no licence for another kind of resource, o
 });
 
 Deno.test("a faulty plan is refused with each problem and its line", async () => {
-  const { type } = planning({ create: { name: text }, delete: { id: text } });
-  const refused = (plan, ...parts) => assert.rejects(readPlan(plan, "p.yaml", type), refusal("invalid_file", ...parts));
+  const about = planning({ create: { name: text }, delete: { id: text }, list: {} });
+  const refused = (plan, ...parts) =>
+    assert.rejects(readPlan(plan, "p.yaml", about), refusal("invalid_file", ...parts));
   await refused("", "p.yaml:1:1", "expected object");
   await refused("steps:\n- method: create\n  args: {}", "p.yaml:3:3", "steps[0].args: is not declared");
   await refused("type: other/type\nsteps: []", "but the model has the type @acme/widget");
@@ -187,6 +240,20 @@ Deno.test("a faulty plan is refused with each problem and its line", async () =>
     "steps[1].resource: is required",
     'needs a delete of "widget" under cleanup (line 4)',
   );
+
+  const cleaning = (rest) =>
+    `steps:
+- {id: old, method: list}
+- {id: made, method: create, resource: widget, arguments: {name: "${NAME}"}}
+cleanup:
+- {method: delete, resource: widget, ${rest}}`;
+  const by = (id) => cleaning(`arguments: {id: "${id}"}`);
+  await refused(by("w1"), "cleanup[0]: would be refused: id names something that this test did not create (line 5)");
+  await refused(by("${{ steps.old.attributes.id }}"), "id names something");
+  await refused(by("${{ steps.mad.id }}"), "a step that the plan does not have");
+  await refused(cleaning("case: bare"), "no value for id");
+  await refused(cleaning("skip: later"), "needs a delete");
+  for (const id of [ID, NAME, "${{ steps.made.attributes.id }}"]) await readPlan(by(id), "p.yaml", about);
 });
 
 const KEYS = ["name", "id", "widgetId", "widget_name", "ids", "title", "color", "zoneId", "resourceType"];
@@ -216,7 +283,7 @@ const anyPlanning = fc.tuple(
 Deno.test("any plan reads back as it was printed, and without --write starts only reads", async () => {
   await holds(fc.asyncProperty(anyPlanning, fc.boolean(), async (about, write) => {
     const plan = makePlan(about, { write, methods: [] });
-    assert.deepEqual(await readPlan(toYaml(plan), "p.yaml", about.type), plan);
+    assert.deepEqual(await readPlan(toYaml(plan), "p.yaml", about), plan);
     const started = [...plan.steps, ...plan.cleanup].filter(({ skip, expect }) => !skip && !expect);
     const allowed = write ? /^(?!reboot|purge|delete_all)/ : /^(get|list)$/;
     for (const { method } of started) assert.match(method, allowed);

@@ -95,6 +95,13 @@ function mayName(values: Fields): string[] {
   return Object.keys(values).filter((key) => typeof values[key] !== "boolean" && !isSetting(key));
 }
 
+/** The arguments that have the name in them. */
+export function namesIn(step: SmokeStep, definition: Definition, name: string): string[] {
+  const { args, globals } = givenTo(step, definition);
+  const entries = [...Object.entries(args), ...Object.entries(globals)];
+  return [...new Set(entries.filter(([, value]) => holdsName(JSON.stringify(value), name)).map(([key]) => key))];
+}
+
 /** An API may change the case of a name, or put it in a path. */
 export function holdsName(value: unknown, name: string): boolean {
   return typeof value === "string" && value.toLowerCase().replaceAll("_", "-").includes(name);

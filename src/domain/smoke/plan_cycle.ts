@@ -2,37 +2,57 @@
 import { type Fields, mapValues, own } from "../common/values.ts";
 import { storedArguments } from "../models/definition.ts";
 import type { JsonSchema } from "../schemas/json_schema.ts";
-import { filledIn, type Fixed, type Planning } from "./fill.ts";
+import { filledIn, type Fixed, type Planning, sampleOf } from "./fill.ts";
 import { aimOf, objectionTo, type Subject } from "./ownership.ts";
 import { smokeName, type SmokeStep } from "./plan.ts";
-import { choicesOf, identityOf, isText, type Use, wordsOf } from "./roles.ts";
+import { choicesOf, identityOf, isText, nounFor, type Use, wordsOf } from "./roles.ts";
 
 const NAME = "${{ smoke.name }}";
 const ID = "${{ smoke.id }}";
 
-/** A step for each of `between` and for `remove`, after that of `create`. If those two cannot both run, none does. */
-export function planCycle(planning: Planning, create: Use, between: Use[], remove: Use): SmokeStep[] {
-  const { type, definition } = planning;
-  const { resource } = create;
-  const id = wordsOf(`create ${resource}`).join("_");
-  const namedBy = namingArguments(planning, create, remove);
-  const subject: Subject = { noun: resource, namedBy, isOurs: (value) => value.startsWith("${{ s") };
+export interface Cycle {
+  /** The plan's word for what it makes. */
+  label: string;
+  create: Use;
+  between: Use[];
+  remove: Use;
+}
 
-  const specs = Object.values(type.resources).map(({ schema }) => schema.fields);
-  const known = (key: string): unknown =>
-    specs.some((fields) => key in fields) && !(key in create.method.arguments.fields) && /^[a-z]\w*$/i.test(key)
+export function stepIdOf({ label }: Cycle): string {
+  return wordsOf(`create ${label}`).join("_");
+}
+
+/**
+ * A step for each of `between` and for `remove`, after that of `create`. If those two cannot both run, none does.
+ * `ofParent` gives an argument that means what an earlier cycle makes.
+ */
+export function planCycle(planning: Planning, cycle: Cycle, ofParent: (key: string) => unknown): SmokeStep[] {
+  const { type, definition } = planning;
+  const { label, create, between, remove } = cycle;
+  const id = stepIdOf(cycle);
+  const namedBy = namingArguments(planning, create, remove);
+  const subject: Subject = { noun: create.resource, namedBy, isOurs: (value) => value.startsWith("${{ s") };
+
+  // A ticket's `projectId` says nothing of what a project stores.
+  const named = Object.keys(type.resources).filter((name) => nounFor(name) === nounFor(label));
+  const specs = (named.length ? named : Object.keys(type.resources)).map((name) => type.resources[name].schema);
+  const stored = (key: string, isSure = true): unknown =>
+    specs.some(({ fields, json }) => isSure ? json.required?.includes(key) : key in fields) &&
+      !(key in create.method.arguments.fields) && /^[a-z]\w*$/i.test(key)
       ? `\${{ steps.${id}.attributes.${key} }}`
       : undefined;
   // Generated cloud models call it `identifier` whether it is an id or, as mostly, the resource's own kind of name.
   const isName = (key: string): boolean => key === "identifier" && namedBy.some((other) => other !== "name");
-  const idFor = (key: string): unknown => (key === "id" ? ID : known(key)) ?? (isName(key) ? NAME : ID);
+  const idFor = (key: string): unknown => (key === "id" ? ID : stored(key, false)) ?? (isName(key) ? NAME : ID);
   const fixed = (use: Use): Fixed => aimed(planning, use, namedBy, idFor);
-  const made = filledIn(planning, create, fixed(create));
+  const made = filledIn(planning, create, fixed(create), ofParent);
   const steps = [create, ...between, remove].map((use): SmokeStep => {
-    const fromCreate = (key: string): unknown =>
-      use.kind === "update" ? known(key) : own(made.arguments, key) ?? known(key);
-    const filled = use === create ? made : filledIn(planning, use, fixed(use), fromCreate);
-    const step = { id: use === create ? id : undefined, method: use.method.name, resource, case: use.kind, ...filled };
+    // An update is worth more with a value of its own.
+    const known = (key: string): unknown =>
+      ofParent(key) ?? (use.kind === "update" ? sampleOf(use.schema.properties?.[key] ?? {}) : undefined) ??
+        own(made.arguments, key) ?? stored(key);
+    const filled = use === create ? { id, ...made } : filledIn(planning, use, fixed(use), known);
+    const step = { id: undefined, method: use.method.name, resource: label, case: use.kind, ...filled };
     if (step.skip) return step;
     if (use.kind !== "read") return { ...step, skip: objectionTo(type, definition, step, subject) };
     if (!Object.keys(aimOf(type, definition, step, subject).direct).length) subject.seen = "ours";

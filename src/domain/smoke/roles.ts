@@ -15,7 +15,7 @@ export interface Use {
 
 /** A name like `getOrCreate` or `find_and_replace` promises more than a read. */
 const JOINS = ["and", "or", "then"];
-const PICKER = /^(resource|entity|object|item)?(type|kind)?$/;
+const PICKER = /^(resource|entity|object|item|collection)?(type|kind)?$/;
 const GENERIC_SPEC = /^(state|resource|result|main|data|info|item|output|current)$/;
 const IDENTITY = /^(.*?)(?:(name|slug)|id|identifier|uuid|uid|arn)s?$/;
 
@@ -27,11 +27,19 @@ export function singular(noun: string): string {
   return noun.replace(/ies$/, "y").replace(/(?<=ss|x|ch|sh)es$|(?<![su])s$/, "");
 }
 
+export function nounFor(name: string): string {
+  return singular(wordsOf(name).join("-"));
+}
+
 /** What a bare `create` makes, by each name that it has: that of the type's only resource, and the type's own. */
-function ownNouns({ type, resources }: TypeDescription): string[] {
+function ownNouns({ type, resources, methods, globalArguments }: TypeDescription): string[] {
   const [spec, ...others] = Object.keys(resources);
   const names = [...spec && !others.length && !GENERIC_SPEC.test(spec) ? [spec] : [], type.split("/").at(-1) ?? ""];
-  return names.map((name) => singular(wordsOf(name).join("-")) || "resource");
+  // It is a widget too, if all that `delete` needs is a `widgetId` that `create` cannot have been given.
+  const [key = "", ...more] = methods.delete?.arguments.json.required ?? [];
+  const isNew = !more.length && !(key in { ...methods.create?.arguments.fields, ...globalArguments?.fields });
+  const stem = isNew && /^(.+)(Id|_id)$/.exec(key)?.[1];
+  return [...names, ...stem ? [stem] : []].map((name) => nounFor(name) || "resource");
 }
 
 export function roleOf(type: TypeDescription, method: MethodInfo): Pick<Use, "kind" | "resource"> {
@@ -56,17 +64,17 @@ export function mayAlter(type: TypeDescription, method: MethodInfo): boolean {
 export function usesOf(type: TypeDescription, method: MethodInfo): Use[] {
   const role = roleOf(type, method);
   const branches = branchesOf(method);
-  // A bare `type` is as often a property, such as that of a DNS record. It picks if a delete takes it too.
   const deletes = Object.values(type.methods).filter((other) => roleOf(type, other).kind === "delete");
-  const picks = (key: string): boolean =>
-    PICKER.test(wordsOf(key).join("")) &&
-    (!/^(type|kind)$/.test(key) || !deletes.length || deletes.some((other) => key in other.arguments.fields));
+  const picks = ([key, field]: [string, JsonSchema]): boolean => {
+    const values = choicesOf(field);
+    if (!values.some((value) => typeof value === "string")) return false;
+    const isShared = !deletes.length || deletes.some((other) => key in other.arguments.fields);
+    // A bare `type` is as often a property, such as that of a DNS record. It picks if a delete takes it too.
+    if (PICKER.test(wordsOf(key).join("")) && (isShared || !/^(type|kind)$/.test(key))) return true;
+    return areAmong(values, isShared ? Object.keys(type.resources) : deletes.map((one) => roleOf(type, one).resource));
+  };
   const uses = branches.flatMap((schema) => {
-    const [key, field] = Object.entries(schema.properties ?? {}).find(([key, field]) =>
-      picks(key) && choicesOf(field).some((value) =>
-        typeof value === "string"
-      )
-    ) ?? [];
+    const [key, field] = Object.entries(schema.properties ?? {}).find(picks) ?? [];
     return key && field
       ? choicesOf(field).map((value) => ({
         ...role,
@@ -78,6 +86,11 @@ export function usesOf(type: TypeDescription, method: MethodInfo): Use[] {
       : [];
   });
   return uses.length ? uses : [{ ...role, method, schema: branches[0], picks: {} }];
+}
+
+/** Whether there are several values, and each is one of these nouns. */
+export function areAmong(values: unknown[], nouns: string[]): boolean {
+  return values.length > 1 && values.every((value) => nouns.map(nounFor).includes(nounFor(`${value}`)));
 }
 
 /** What a call with these arguments is about. */

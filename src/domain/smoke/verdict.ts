@@ -18,7 +18,7 @@ const STATUS_PLACES = ["status", "statusCode", "response.status", "$metadata.htt
 const STATUS_IN_TEXT = /(?<![\w/.#-]|[\w\]]:(?=\d+\/)|\d:)[45]\d\d(?![\w/-]|\.\d)/;
 const DENIAL = /unauthori[sz]ed|unauthenticated|forbidden|access ?denied|PERMISSION_DENIED/i;
 const ABSENCE =
-  /not.?found|does not exist|no such|\bno .*\b(state|data|stored|found)\b|\bcreate\b.* first|was deleted/i;
+  /not.?found|does not exist|no such|\bno .*\b(state|data|stored|found)\b|\bcreate\b.* first|\brun create\b|\byet\b|was deleted|properties of null/i;
 
 /** Extensions throw what they like, so the status is looked for where HTTP clients put it, and then in the text. */
 function httpStatus({ message, thrown }: Failure): number | undefined {

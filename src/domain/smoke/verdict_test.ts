@@ -34,8 +34,9 @@ Deno.test("a step that expects an error passes only with that one", () => {
 });
 
 Deno.test("only absence excuses a read of what may not exist yet", () => {
-  const said = ["404", "No data found - run create first", "500 not found", "415"];
+  const said = ["404", "No data found - run create first", "It has no server yet", "500 not found", "415"];
   assert.deepEqual(said.map((message) => status({ mayBeMissing: true }, message)), [
+    "skipped",
     "skipped",
     "skipped",
     "failed",
@@ -45,7 +46,7 @@ Deno.test("only absence excuses a read of what may not exist yet", () => {
 });
 
 Deno.test("the id is that of the record with the name, never that of a neighbour or of the list's owner", () => {
-  const type = { type: "@acme/widget", resources: {} };
+  const type = { type: "@acme/widget", resources: {}, methods: {} };
   const ids = (data) => identitiesIn(type, "widget", recordsNamed(data, "smoke-test-1") ?? [], "id");
   assert.deepEqual(ids({ id: "owner", items: [{ id: 1, name: "prod" }, { id: 2, name: "smoke-test-1" }] }), ["2"]);
   assert.deepEqual(ids({ uuid: "u", id: 3, zoneId: 9, attributes: { name: "a/SMOKE_TEST_1" } }), ["3", "u"]);

@@ -7,7 +7,8 @@ import { readText } from "../../domain/files/parse.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import { methodOf, type TypeDescription } from "../../domain/models/model_type.ts";
 import { makePlan, narrowed } from "../../domain/smoke/make_plan.ts";
-import { readPlan, type SmokePlan } from "../../domain/smoke/plan.ts";
+import type { SmokePlan } from "../../domain/smoke/plan.ts";
+import { readPlan } from "../../domain/smoke/read_plan.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { requireModel } from "../lookup/find_model.ts";
 import { requireType } from "../lookup/find_type.ts";
@@ -83,7 +84,7 @@ async function planned(
     .some(({ tags, lifecycle }) => tags.type === "resource" && lifecycle !== "deleted");
   const plan = planFile === undefined
     ? makePlan({ type, definition, hasState }, { write, methods })
-    : await readPlan(readText(workspace.files, planFile) ?? missing(planFile), planFile, type);
+    : await readPlan(readText(workspace.files, planFile) ?? missing(planFile), planFile, { type, definition });
   return { type, definition, plan: narrowed(plan, { type }, methods) };
 }
 

@@ -3,8 +3,16 @@ import { defined, type Fields, isFields } from "../../domain/common/values.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import type { MethodKind, TypeDescription } from "../../domain/models/model_type.ts";
 import { NEEDS_WRITE } from "../../domain/smoke/make_plan.ts";
-import { aimOf, holdsName, identitiesIn, nounOf, objectionTo, recordsNamed } from "../../domain/smoke/ownership.ts";
-import type { Subject } from "../../domain/smoke/ownership.ts";
+import {
+  aimOf,
+  holdsName,
+  identitiesIn,
+  namesIn,
+  nounOf,
+  objectionTo,
+  recordsNamed,
+  type Subject,
+} from "../../domain/smoke/ownership.ts";
 import { givenTo, type Made, smokeName, type SmokePlan, type SmokeStep } from "../../domain/smoke/plan.ts";
 import { mayAlter, roleOf } from "../../domain/smoke/roles.ts";
 import { type Verdict, verdictOn } from "../../domain/smoke/verdict.ts";
@@ -49,7 +57,7 @@ export class SmokeRun {
   readonly #things: Thing[] = [];
   /** The resources whose `create` has come up. Later steps about one of them are about what that made. */
   readonly #begun = new Set<string | undefined>();
-  readonly #steps: Fields = {};
+  readonly #steps: Record<string, Fields> = {};
   readonly #own: TemporaryCopy;
   #started = 0;
 
@@ -125,7 +133,9 @@ export class SmokeRun {
     const name = thing?.name ?? smokeName(resource, this.#time);
     const { step, problem } = await resolved(planned, this.#variables(name, thing?.id));
     const cause = this.plan.steps.find(({ id }) => id && !(id in this.#steps) && problem?.includes(id));
-    if (problem?.includes("smoke.id") && !thing?.id) return { status: "failed", error: `no id is known for ${name}` };
+    if (problem?.includes("smoke.id") && !thing?.id) {
+      return { status: "failed", error: `the create stored no id for ${name}, and no list shows one` };
+    }
     if (problem) return cause ? skipped(`the step ${cause.id} did not pass`) : { status: "failed", error: problem };
 
     const noun = nounOf(type, definition, step);
@@ -205,7 +215,10 @@ export class SmokeRun {
       const [other] = identitiesIn(this.type, noun, records.slice(0, 1), "name");
       if (other) return { status: "failed", error: `it stored "${other}" in place of ${name}, which is left alone` };
     }
-    const ids = identitiesIn(this.type, noun, records ?? [], "id");
+    const idsIn = (found: Fields[] = []): string[] => identitiesIn(this.type, noun, found, "id");
+    if (!called.failure && !idsIn(records).length) records = await this.#lookFor(name) ?? records;
+    const ids = idsIn(records);
+    if (step.id && !called.failure) Object.assign(this.#steps[step.id], defined({ name, id: ids[0] }));
     if (earlier.some(({ id }) => id === ids[0])) return verdict;
     const made = {
       resource,
@@ -266,11 +279,4 @@ export class SmokeRun {
 
 function skipped(error: string): Verdict {
   return { status: "skipped", error };
-}
-
-/** The arguments that have the name in them. */
-function namesIn(step: SmokeStep, definition: Definition, name: string): string[] {
-  const { args, globals } = givenTo(step, definition);
-  const entries = [...Object.entries(args), ...Object.entries(globals)];
-  return [...new Set(entries.filter(([, value]) => holdsName(JSON.stringify(value), name)).map(([key]) => key))];
 }
