@@ -223,6 +223,29 @@ Deno.test("mcp: calls run side by side, and cancelling one stops only that", asy
   assert.equal((await mcp.fails("model_method_run", { ...shell("sleep 100"), timeout: "1" })).code, "cancelled");
 });
 
+Deno.test("mcp: a cancel from outside stops its run, and spares the server and the other calls", async () => {
+  const waits = "echo $$ > a; mv a pid; sleep 100";
+  using box = new Sandbox({ ...SHELL, ...workflow("flow", waits) });
+  await using mcp = await connect(box);
+  const spared = mcp.ok("model_method_run", shell("until [ -f go ]; do sleep 0.05; done; echo spared", "other"));
+  const [method, flow] = [["model_method_run", shell(waits)], ["workflow_run", { workflow: "flow" }]];
+  for (
+    const [call, cancel] of [[method, "model cancel sh"], [flow, "workflow cancel flow"], [flow, "model cancel sh"]]
+  ) {
+    const doomed = mcp.fails(...call);
+    await until(() => box.exists("pid"), "the method");
+    await box.ok(`${cancel} --reason enough`);
+    const { code, status, error } = await doomed;
+    assert.equal(code ?? status, "cancelled");
+    if (call === method) assert.match(error, /enough/);
+    await until(() => !isAlive(Number(box.read("pid"))), "the end of its shell");
+    Deno.removeSync(`${box.repo}/pid`);
+  }
+  box.write({ go: "" });
+  assert.equal(attributes(await spared).stdout, "spared");
+  assert.equal((await box.ok("model output search cancelled")).results.length, 3);
+});
+
 Deno.test("mcp: no sandbox outlives its call, even one that spins", async () => {
   using box = new Sandbox({
     ".swamp.yaml": "defaultDriver: sandbox\n",

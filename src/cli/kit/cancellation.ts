@@ -6,6 +6,8 @@ const EXIT_ON_SECOND_INTERRUPT = 130;
 
 /** Why a command stops early: a signal, a timeout, or an error that extension code left uncaught. */
 export class Cancellation {
+  /** Inside a server, marks the command's runs, so that cancelling one from outside spares the process. */
+  readonly instanceId?: string;
   readonly #controller = new AbortController();
   readonly #disarm: (() => void)[] = [];
   #watching = false;
@@ -14,7 +16,9 @@ export class Cancellation {
    * `onInterrupt` is called for the first Ctrl-C. A command inside a server leaves the process's signals alone, and is
    * cancelled by `outer`, whose reason completes the sentence "The run was cancelled: ".
    */
-  constructor(private readonly onInterrupt: () => void, private readonly outer?: AbortSignal) {}
+  constructor(private readonly onInterrupt: () => void, private readonly outer?: AbortSignal) {
+    this.instanceId = outer && crypto.randomUUID();
+  }
 
   /** From the first call on, signals no longer end the process, but fire the returned signal. */
   watch(timeout?: { ms: number; text: string }): AbortSignal {

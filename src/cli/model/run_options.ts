@@ -35,6 +35,7 @@ export function runOptions(call: Call): Omit<RunRequest, "model" | "method"> {
     traceHeaders: trace.length ? Object.fromEntries(trace.map((name) => [name, call.text(name) ?? ""])) : undefined,
     skipChecks: skip("check"),
     reports: { skip: skip("report"), onlyNames: call.list("report"), onlyLabels: call.list("report-label") },
+    instanceId: call.cancellation.instanceId,
     signal: call.cancellation.watch(timeout(call)),
   };
 }

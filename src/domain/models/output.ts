@@ -39,6 +39,8 @@ export interface Output {
   /** Relative to the repository; absolute in some older records. */
   logFile?: string;
   pid?: number;
+  /** While it runs in a server, which is not to be stopped for its sake. */
+  instanceId?: string;
 }
 
 export interface StoredOutput {

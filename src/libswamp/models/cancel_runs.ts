@@ -78,7 +78,7 @@ async function stopAll(
   for (const { output } of runs) {
     const served = servedRunOf(workspace, output);
     if (served) workspace.runs.save(asCancelled(served, message));
-    else if (output.pid) pids.add(output.pid);
+    else if (output.pid && !output.instanceId) pids.add(output.pid);
   }
   await Promise.all(Array.from(pids, (pid) => workspace.processes.stop(pid, GRACE_MS)));
   const cancelled = runs.flatMap((run) => {

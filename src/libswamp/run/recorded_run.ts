@@ -17,6 +17,8 @@ import type { Prepared } from "./prepare.ts";
 import type { Caller, RunRequest } from "./request.ts";
 import { untilAborted } from "./until_aborted.ts";
 
+export const HEED_EVERY_MS = 200;
+
 export interface FinishedRun {
   prepared: Prepared;
   output: Output;
@@ -45,14 +47,21 @@ export async function recordedRun(
   { caller, runModelFrom }: Surroundings,
 ): Promise<FinishedRun> {
   const { definition, method } = run;
-  const signal = request.signal ?? new AbortController().signal;
-
   const { stored, log: file } = workspace.outputs.begin(
     definition.type,
     await runningOutput(workspace, run, request, caller),
   );
+  const outputId = stored.output.id;
+  const stopper = new AbortController();
+  const signal = request.instanceId && request.signal
+    ? AbortSignal.any([stopper.signal, request.signal])
+    : request.signal ?? stopper.signal;
+  // What cancels a run in a server does so by way of its record.
+  const heeding = request.instanceId && setInterval(() => {
+    const now = Iterator.from(workspace.outputs.list({ model: definition })).find((one) => one.output.id === outputId);
+    if (now?.output.status === "cancelled") stopper.abort(new SwampError("cancelled", now.output.error?.message ?? ""));
+  }, HEED_EVERY_MS);
   try {
-    const outputId = stored.output.id;
     const log = logSink(workspace, file, request);
     const note = (level: LogEntry["level"], text: string): void => file.append({ level, category: ["swamp"], text });
     request.onEvent?.({
@@ -89,6 +98,7 @@ export async function recordedRun(
       });
     return { prepared: run, output, logFile: file.path, handles, reports, reportData, error, thrown: failure?.thrown };
   } finally {
+    if (heeding) clearInterval(heeding);
     file.close();
   }
 }
@@ -128,7 +138,7 @@ async function attempt(
 async function runningOutput(
   workspace: Workspace,
   { source, method, type }: Prepared,
-  { step }: RunRequest,
+  { step, instanceId }: RunRequest,
   caller?: Caller,
 ): Promise<Output> {
   return {
@@ -150,6 +160,7 @@ async function runningOutput(
     },
     artifacts: { dataArtifacts: [] },
     pid: workspace.processes.pid,
+    instanceId,
   };
 }
 

@@ -40,6 +40,8 @@ export interface RunRequest {
   reports?: ReportFlags;
   /** Cancels the run. If its reason is a `SwampError`, the run ends with that error. */
   signal?: AbortSignal;
+  /** For a process that has other runs too: cancelling this one then leaves the process alone. */
+  instanceId?: string;
   onEvent?(event: RunEvent): void;
   /** For a step of a workflow. */
   step?: StepSetting;

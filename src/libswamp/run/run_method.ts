@@ -78,9 +78,10 @@ function runModel(workspace: Workspace, parent: RunRequest, run: Prepared, calle
   return async (options) => {
     try {
       assertWithinLimits(caller);
-      const { signal, onEvent, tags, traceHeaders } = parent;
+      const { signal, onEvent, tags, traceHeaders, instanceId } = parent;
+      const passedOn = { signal, onEvent, tags, traceHeaders, instanceId };
       const inputs = isFields(options.arguments) ? options.arguments : {};
-      const request = { model: targetOf(options), method: options.method, inputs, signal, onEvent, tags, traceHeaders };
+      const request = { model: targetOf(options), method: options.method, inputs, ...passedOn };
       const located = await locate(workspace, request, inputs, true);
       assertNoCycle(caller, located.definition, request.method);
       const work = (): Promise<FinishedRun> => runLocked(workspace, located, request, { caller, run });

@@ -11,14 +11,13 @@ import type { RunRecorder } from "../../domain/workflows/run_store.ts";
 import { type Hooks, schedule, type Unit } from "../../domain/workflows/scheduler.ts";
 import type { Placement, Step, Workflow } from "../../domain/workflows/workflow.ts";
 import { scopeOf } from "../expressions/scope.ts";
+import { HEED_EVERY_MS } from "../run/recorded_run.ts";
 import type { Execution, Family, Turn } from "./execution.ts";
 import { callMethod, variablesOf } from "./method_step.ts";
 import { performStep } from "./perform_step.ts";
 import type { FinishedWorkflow } from "./request.ts";
 import { elementsOf, type Item } from "./step_values.ts";
 import { runWorkflowReports } from "./workflow_reports.ts";
-
-const HEED_EVERY_MS = 200;
 
 export interface Start extends Pick<Execution, "inputs" | "run" | "above"> {
   /** The workflow after its first pass. */

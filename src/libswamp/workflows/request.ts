@@ -6,12 +6,13 @@ import type { Severity } from "../../domain/workflows/workflow.ts";
 import type { RunRequest } from "../run/request.ts";
 
 /** What holds for every step, in nested runs too. */
-export interface RunSettings
-  extends Pick<RunRequest, "lastEvaluated" | "tags" | "driver" | "traceHeaders" | "skipChecks" | "reports" | "signal"> {
+export interface RunSettings extends
+  Pick<
+    RunRequest,
+    "lastEvaluated" | "tags" | "driver" | "traceHeaders" | "skipChecks" | "reports" | "signal" | "instanceId"
+  > {
   /** The least severity of a failed assertion that fails its job; by default `low`. */
   failOn?: Severity;
-  /** For a process that has other runs too: cancelling this one then leaves the process alone. */
-  instanceId?: string;
   onEvent?(event: WorkflowEvent): void;
 }
 
