@@ -10,6 +10,7 @@ import { mcpFigures } from "./bench/mcp_figures.ts";
 import { pullFigures } from "./bench/pull_figures.ts";
 import { pushFigures } from "./bench/push_figures.ts";
 import { queueFigures } from "./bench/queue_figures.ts";
+import { serveFigures } from "./bench/serve_figures.ts";
 import { startFigures } from "./bench/start_figures.ts";
 import { workflowFigures } from "./bench/workflow_figures.ts";
 
@@ -28,6 +29,7 @@ try {
       ...workflowFigures(scratch),
       ...queueFigures(scratch),
       ...mcpFigures(scratch),
+      ...serveFigures(scratch),
       ...pushFigures(scratch),
       ...pullFigures(scratch),
     ]

@@ -27,6 +27,8 @@ export class Conversation {
     this.#child.ended.then((status) => {
       this.#over = { reason: this.#child.failure("The sandbox", status, limits) };
       for (const { reject } of this.#calls.values()) reject(this.#over.reason);
+      // Otherwise the pipe stays open until it is collected, and a server starts many children.
+      return Promise.allSettled([this.#input.abort()]);
     });
     // An idle child must not keep a program that uses us as a library from ending.
     started.process.unref();
