@@ -1,0 +1,20 @@
+// A run as someone who reviews it needs it.
+import { SwampError } from "../../domain/common/errors.ts";
+import type { WorkflowRun } from "../../domain/workflows/run.ts";
+import type { RunBoard, StoredRun } from "../../domain/workflows/run_store.ts";
+import type { Workflow } from "../../domain/workflows/workflow.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+
+/** @throws SwampError if no run has this whole id. */
+export function requireBoardRun(board: RunBoard, id: string): StoredRun {
+  const stored = board.find(id);
+  if (stored) return stored;
+  throw new SwampError("not_found", `There is no run ${id}`, { hint: "It may have been collected by swamp run gc." });
+}
+
+/** As its file is now, even under a new name; `undefined` if that is gone or broken. */
+export async function workflowOfRun({ workflows }: Workspace, run: WorkflowRun): Promise<Workflow | undefined> {
+  const named = (await workflows.named(run.workflowName))?.workflow;
+  if (named?.id === run.workflowId) return named;
+  return (await workflows.scan()).found.find(({ workflow }) => workflow.id === run.workflowId)?.workflow;
+}

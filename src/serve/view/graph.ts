@@ -1,0 +1,152 @@
+// A run's jobs and steps as a drawing. dagre lays out the steps of each job, and then the jobs.
+import { graphlib, layout } from "@dagrejs/dagre";
+import { count } from "../../domain/common/text.ts";
+import { levelsOf, type Member } from "../../domain/workflows/levels.ts";
+import type { JobRun, Timed, WorkflowRun } from "../../domain/workflows/run.ts";
+import type { Job, Workflow } from "../../domain/workflows/workflow.ts";
+import { address, clipped, h, type Html, icon, type Part, type State, STATES, took } from "./pieces.ts";
+
+const [STEP_WIDTH, STEP_HEIGHT, PADDING, JOB_TITLE, PAGE_WIDTH] = [172, 50, 12, 34, 1080];
+/** More could not be taken in, and dagre's time grows faster than their number. */
+const [MOST_JOBS, MOST_STEPS, MOST_IN_A_JOB] = [10, 40, 12];
+const LAYOUTS_KEPT = 200;
+/** The most telling first. */
+const URGENCY: State[] = ["failed", "waiting_approval", "running", "pending", "succeeded", "skipped"];
+
+interface Drawing {
+  width: number;
+  height: number;
+  shapes: Part;
+}
+
+/** A job or a step. The elements of a `forEach` are one member. */
+interface Vertex<T> extends Member {
+  parts: T[];
+}
+
+interface Layout {
+  width: number;
+  height: number;
+  corners: string[];
+  edges: string[];
+}
+
+/** A run keeps its shape while its states change, many times a second. */
+const layouts = new Map<string, Layout>();
+
+export function graphOf(run: WorkflowRun, workflow: Workflow | undefined): Html {
+  const declared = new Map(workflow?.jobs.map((job) => [job.name, job]));
+  const jobs = run.jobs.map((job, weight) => (
+    { name: job.jobName, weight, after: declared.get(job.jobName)?.dependsOn.map(({ job }) => job) ?? [], parts: [job] }
+  ));
+  const room = Math.min(MOST_IN_A_JOB, Math.floor(MOST_STEPS / Math.min(jobs.length, MOST_JOBS)));
+  const { width, height, shapes } = drawn(jobs, MOST_JOBS, "job", address(["runs", run.id]), (job) => jobBox(run, job, declared.get(job.jobName), room));
+  return h`<div class="card graph" tabindex="0" role="group" aria-label="Jobs and steps"><svg width="${width + 2}" height="${height + 2}">
+    <marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="6" markerHeight="6" orient="auto"><path d="M0 0l8 4-8 4z"/></marker>
+    <g transform="translate(1 1)">${shapes}</g></svg></div>`;
+}
+
+function jobBox(run: WorkflowRun, { jobName: job, steps, status }: JobRun, declared: Job | undefined, room: number): Drawing {
+  const needs = new Map(declared?.steps.map(({ name, dependsOn }) => [name, dependsOn.map(({ step }) => step)]));
+  const vertices = Array.from(
+    Map.groupBy(steps, ({ elementOf, stepName }) => elementOf ?? stepName),
+    ([name, parts], weight) => ({ name, weight, after: needs.get(name) ?? [], parts }),
+  );
+  const inner = drawn(vertices, room, "step", address(["runs", run.id], { job }), (step) => {
+    const detail = [STATES[step.status].label, step.status !== "waiting_approval" && took(step)].filter(Boolean).join(" · ");
+    return card(step.stepName, detail, step.status, address(["runs", run.id, "step"], { job, step: step.stepName }));
+  });
+  const [width, height] = [Math.max(inner.width, STEP_WIDTH) + 2 * PADDING, inner.height + JOB_TITLE + PADDING];
+  const { label } = STATES[status];
+  const shapes = h`<g class="job ${status}"><title>${job}</title><rect width="${width}" height="${height}" rx="10"/>
+    <text x="${PADDING + 2}" y="22">${clipped(job, Math.floor((width - 2 * PADDING) / 7.5 - label.length))}</text>
+    <text class="detail" x="${width - PADDING - 2}" y="22" text-anchor="end">${label}</text></g>
+    <g transform="translate(${PADDING} ${JOB_TITLE})">${inner.shapes}</g>`;
+  return { width, height, shapes };
+}
+
+function card(name: string, detail: string, status: State, href: string, kind = ""): Drawing {
+  const shapes = h`<a class="step ${status} ${kind}" href="${href}"><title>${name}: ${detail}</title>
+    <rect width="${STEP_WIDTH}" height="${STEP_HEIGHT}" rx="7"/>${icon(status, 10, 9)}
+    <text x="33" y="21.5">${clipped(name, 18)}</text><text class="detail" x="33" y="38">${clipped(detail, 23)}</text></a>`;
+  return { width: STEP_WIDTH, height: STEP_HEIGHT, shapes };
+}
+
+/**
+ * Draws the parts in the order in which they start. Of more than `room`, it draws those around the most urgent one, and
+ * one box each for all that come before and after. Those lead to `list`.
+ */
+function drawn<T extends Timed & { status: State }>(
+  vertices: Vertex<T>[],
+  room: number,
+  noun: string,
+  list: string,
+  draw: (part: T) => Drawing,
+): Drawing {
+  const { levels, cycle } = levelsOf(vertices);
+  const all = (cycle ? vertices : levels.flat()).flatMap((vertex) => vertex.parts.map((part) => ({ vertex, part })));
+  const urgent = (some: typeof all): State => URGENCY.find((one) => some.some(({ part }) => part.status === one)) ?? "pending";
+  const worst = urgent(all);
+  const focus = all.findIndex(({ part }) => part.status === worst);
+  const shown = all.length > room ? Math.max(2, Math.floor(room / 2) - 2) : room;
+  const from = Math.max(0, Math.min(focus - Math.floor(shown / 2), all.length - shown));
+  const boxes = [all.slice(0, from), ...all.slice(from, from + shown).map((one) => [one]), all.slice(from + shown)]
+    .filter(({ length }) => length);
+  const drawings = boxes.map((box) => {
+    if (box.length === 1) return draw(box[0].part);
+    const status = urgent(box);
+    const alike = box.filter(({ part }) => part.status === status).length;
+    const detail = `${alike === box.length ? "All" : alike} ${STATES[status].label.toLowerCase()}`;
+    return card(count(box.length, noun), detail, status, `${list}#timeline`, "folded");
+  });
+
+  const names = boxes.map((box) => new Set(box.map(({ vertex }) => vertex.name)));
+  const edges = boxes.flatMap((box, to) => {
+    const needed = new Set(box.flatMap(({ vertex }) => vertex.after));
+    return names.flatMap((held, from) => from === to || held.isDisjointFrom(needed) ? [] : [[from, to]]);
+  });
+  const { corners, ...placed } = layoutOf(drawings.map(({ width, height }) => [width, height]), edges);
+  const shapes = [
+    placed.edges.map((path) => h`<path class="edge" d="${path}" marker-end="url(#arrow)"/>`),
+    drawings.map(({ shapes }, at) => h`<g transform="translate(${corners[at]})">${shapes}</g>`),
+  ];
+  return { ...placed, shapes };
+}
+
+/** From left to right; or downwards, if only that comes near to fitting the page. */
+function layoutOf(sizes: number[][], edges: number[][]): Layout {
+  const key = JSON.stringify([sizes, edges]);
+  let best = layouts.get(key);
+  if (best) return best;
+  best = laidOut(sizes, edges, "LR");
+  const upright = best.width > PAGE_WIDTH && laidOut(sizes, edges, "TB");
+  if (upright && upright.width < best.width) best = upright;
+  if (layouts.size >= LAYOUTS_KEPT) layouts.clear();
+  layouts.set(key, best);
+  return best;
+}
+
+function laidOut(sizes: number[][], edges: number[][], rankdir: "LR" | "TB"): Layout {
+  if (!sizes.length) return { width: 0, height: 0, corners: [], edges: [] };
+  const graph = new graphlib.Graph().setGraph({ rankdir, nodesep: 12, edgesep: 10, ranksep: rankdir === "LR" ? 34 : 26 });
+  sizes.forEach(([width, height], at) => graph.setNode(`${at}`, { width, height }));
+  for (const [from, to] of edges) graph.setEdge(`${from}`, `${to}`, {});
+  layout(graph);
+  const nodes = sizes.map((_, at) => graph.node(`${at}`));
+  const [dx, dy] = rankdir === "LR" ? [1, 0] : [0, 1];
+  const side = (at: number, way: number): { x: number; y: number } => (
+    { x: nodes[at].x + way * dx * nodes[at].width / 2, y: nodes[at].y + way * dy * nodes[at].height / 2 }
+  );
+  // From the middle of one side to the middle of the other, by way of dagre's points where it passes other boxes.
+  const paths = edges.map(([from, to]) =>
+    [side(from, 1), ...graph.edge(`${from}`, `${to}`).points.slice(1, -1).filter((_: unknown, __: number, { length }: unknown[]) => length > 1), side(to, -1)]
+      .map(({ x, y }, at, points) => {
+        if (!at) return `M${x} ${y}`;
+        const last = points[at - 1];
+        const [bendX, bendY] = [dx * (x - last.x) / 2, dy * (y - last.y) / 2];
+        return `C${last.x + bendX} ${last.y + bendY} ${x - bendX} ${y - bendY} ${x} ${y}`;
+      }).join("")
+  );
+  const { width = 0, height = 0 } = graph.graph();
+  return { width, height, corners: nodes.map(({ x, y, width, height }) => `${x - width / 2} ${y - height / 2}`), edges: paths };
+}

@@ -1,0 +1,51 @@
+// Keeps the page current. The server sends its body whenever that changes, and only what differs is touched, so that
+// focus, scrolling and a reason that is half typed all stay.
+const main = document.querySelector("main");
+const offline = document.querySelector("#offline");
+let source;
+
+const isSame = (a, b) => a.nodeName === b.nodeName && a.id === b.id;
+
+function update(old, fresh) {
+  if (old.isEqualNode(fresh)) return;
+  if (old.nodeType !== Node.ELEMENT_NODE) return void (old.nodeValue = fresh.nodeValue);
+  for (const { name } of [...old.attributes]) if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  const follows = old.matches(".log") && old.scrollTop + old.clientHeight >= old.scrollHeight - 4;
+  updateChildren(old, fresh);
+  if (follows) old.scrollTop = old.scrollHeight;
+}
+
+function updateChildren(parent, fresh) {
+  const wanted = [...fresh.childNodes];
+  const ids = new Set(wanted.map(({ id }) => id));
+  for (const child of [...parent.children]) if (child.id && !ids.has(child.id)) child.remove();
+  wanted.forEach((node, index) => {
+    const here = parent.childNodes[index] ?? null;
+    const rest = node.id ? [...parent.childNodes].slice(index) : here ? [here] : [];
+    const match = rest.findIndex((old) => isSame(old, node));
+    if (match < 0) return void parent.insertBefore(node, here);
+    // Moving the match would take the focus from it.
+    for (const passed of rest.slice(0, match)) passed.remove();
+    update(rest[match], node);
+  });
+  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+}
+
+// A browser has only six connections to a server, so a hidden tab gives up its own.
+function connect() {
+  source?.close();
+  if (document.hidden) return;
+  source = new EventSource(location.href);
+  source.onerror = () => offline.textContent = "Not live: swamp serve does not answer. If it was restarted, open its new link.";
+  source.onmessage = ({ data }) => {
+    const template = document.createElement("template");
+    template.innerHTML = JSON.parse(data);
+    updateChildren(main, template.content);
+    offline.textContent = "";
+  };
+}
+
+for (const log of document.querySelectorAll(".log.end")) log.scrollTop = log.scrollHeight;
+document.addEventListener("visibilitychange", connect);
+connect();

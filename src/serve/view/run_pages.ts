@@ -1,0 +1,117 @@
+import type { Timed, WorkflowRun } from "../../domain/workflows/run.ts";
+import { derivedOf } from "../../domain/workflows/run_record.ts";
+import { WORKFLOW_TYPE } from "../../domain/reports/storage.ts";
+import { requireBoardRun, workflowOfRun } from "../../libswamp/history/review_run.ts";
+import { gatesOf } from "../../libswamp/workflows/approvals.ts";
+import { gateForms, inputsOf, runButtons } from "./actions.ts";
+import { download, logExcerpt, reportsOf } from "./contents.ts";
+import { graphOf } from "./graph.ts";
+// deno-fmt-ignore
+import {
+  address, block, choices, clipped, empty, facts, h, heading, interval, link, type Page, paged, param, type Part,
+  section, span, type State, state, STATES, table, took, varied, type Visit, when,
+} from "./pieces.ts";
+
+export async function runPage(visit: Visit): Promise<Page> {
+  const { run } = requireBoardRun(visit.board, visit.params.run);
+  const workflow = await workflowOfRun(visit.workspace, run);
+  const forms = gateForms(run, workflow);
+  const hasExpired = run.status === "suspended" && !forms.length && gatesOf(run).length > 0;
+  const { failedStep, failureReason } = derivedOf(run);
+  const reason = run.status === "cancelled"
+    ? run.tags?.cancel_reason
+    : run.status === "failed" && [failedStep, failureReason].filter(Boolean).join(": ");
+  return framed(visit, run, "", [
+    reason && h`<div id="reason">${block(clipped(reason, 2000), run.status === "failed" ? "problem" : "")}</div>`,
+    hasExpired && h`<p class="note" id="expired">The time for an approval has passed. Cancel this run, and start another.</p>`,
+    forms,
+    section("Graph", graphOf(run, workflow), !workflow && h`<span>Its workflow file is gone or broken, so no order is drawn.</span>`),
+    timeline(run, visit.url),
+  ]);
+}
+
+export function logPage(visit: Visit): Page {
+  const stored = requireBoardRun(visit.board, visit.params.run);
+  const whole = link(address(["runs", stored.run.id, "log", "raw"]), "Download");
+  const log = logExcerpt(visit.workspace.runs.logOf(stored), visit.url, true);
+  return framed(visit, stored.run, "log", section("Log", log ?? empty("This run has logged nothing on this machine."), log && whole));
+}
+
+export function wholeLog({ board, params, workspace }: Visit): Response {
+  return download(workspace.runs.logOf(requireBoardRun(board, params.run)), `${params.run}.log`);
+}
+
+export async function reportsPage(visit: Visit): Promise<Page> {
+  const { run } = requireBoardRun(visit.board, visit.params.run);
+  const reports = await reportsOf(visit.workspace, { type: WORKFLOW_TYPE, id: run.workflowId }, run.workflowDataArtifacts);
+  const none = empty("A run has its reports once it has succeeded or failed. Those of a step are on its page.", "swamp report search");
+  return framed(visit, run, "reports", section("Reports", reports.length ? reports : none));
+}
+
+/** Below what every page of a run begins with. */
+export function framed({ url }: Visit, run: WorkflowRun, tab: string, body: Part): Page {
+  const home = address(["runs", run.id]);
+  const { completed, total } = derivedOf(run).stepProgress;
+  const tabs = [["Summary", home, ""], ["Log", `${home}/log`, "log"], ["Reports", `${home}/reports`, "reports"]];
+  if (tab === "step") tabs.push([clipped(param(url, "step") ?? "", 30), varied(url, {}), tab]);
+  return {
+    title: `${run.workflowName} ${run.id.slice(0, 8)}`,
+    live: true,
+    body: [
+      heading(
+        h`${run.workflowName} <span role="status">${state(run.status)}</span>`,
+        [link("/runs", "Runs"), " / ", h`<code>${run.id}</code>`],
+        runButtons(run),
+      ),
+      facts([
+        ["Started", when(run.startedAt)],
+        ["Time", took(run)],
+        ["Steps", `${completed} of ${total} ended`],
+        ["Trigger", run.triggerSource ?? "nested"],
+        ["By", run.initiatedBy !== "ghost" && run.initiatedBy],
+        ["Inputs", inputsOf(run)],
+      ]),
+      choices("tabs", "Views of the run", tabs.map(([text, href, name]) => [text, href, name === tab])),
+      body,
+    ],
+  };
+}
+
+function timeline(run: WorkflowRun, url: URL): Part {
+  const now = Date.now();
+  const timed = (part: Timed & { status: State }): number[] => part.status !== "skipped" && interval(part, now) || [];
+  const all = run.jobs.flatMap(({ jobName, steps }) => steps.map((step) => ({ jobName, step, times: timed(step) })));
+  const moments = [...timed(run), ...all.flatMap(({ times }) => times)];
+  const [first, last] = [Math.min, Math.max].map((pick) => moments.reduce((a, b) => pick(a, b), moments[0] ?? 0));
+  const share = (ms: number): string => `${(99.5 * ms / (last - first || 1)).toFixed(2)}%`;
+
+  const [job, status, order] = ["job", "state", "order"].map((name) => param(url, name));
+  const rows = all.filter(({ jobName, step }) => jobName === (job ?? jobName) && step.status === (status ?? step.status));
+  const length = ({ times: [start = 0, end = 0] }: typeof all[0]): number => end - start;
+  rows.sort((a, b) => order ? length(b) - length(a) : (a.times[0] ?? last + 1) - (b.times[0] ?? last + 1));
+  const choice = (text: string, name: string, value: string): [string, string, boolean] => {
+    const chosen = param(url, name) === value;
+    return [text, `${varied(url, { [name]: chosen ? undefined : value, page: undefined })}#timeline`, chosen];
+  };
+  const filters = choices("chips", "Steps to show", [
+    ...job ? [choice(`Job ${job}`, "job", job)] : [],
+    ...Array.from(Map.groupBy(all, ({ step }) => step.status), ([one, { length }]) => choice(`${STATES[one].label} ${length}`, "state", one)),
+    choice("Slowest first", "order", "slowest"),
+  ]);
+  const show = (some: typeof rows): Part =>
+    table(
+      ["Step", "State|glyph", `0 to ${span(last - first)}|fill bars`, "Time|number"],
+      some.map(({ jobName, step, times: [start, end] }) => [
+        link(address(["runs", run.id, "step"], { job: jobName, step: step.stepName }), [
+          run.jobs.length > 1 && h`<span class="dim minor">${clipped(jobName, 24)} / </span>`,
+          clipped(step.stepName, 40),
+        ]),
+        state(step.status),
+        start !== undefined && h`<svg class="bar ${step.status}" aria-hidden="true"><rect x="${share(start - first)}" width="${
+          share(Math.max(end - start, (last - first) / 200))
+        }" height="10" rx="2"/></svg>`,
+        start !== undefined && span(end - start),
+      ]),
+    );
+  return section("Timeline", rows.length ? paged(url, rows, show) : empty("No step matches."), filters);
+}
