@@ -7,6 +7,7 @@ import { openWebhooks } from "../../libswamp/triggers/open_webhooks.ts";
 import { scheduledWorkflows } from "../../libswamp/triggers/scheduled.ts";
 import { readServeFile } from "../../libswamp/workflows/serve_file.ts";
 import { startServer } from "../../serve/server/server.ts";
+import { mountView } from "../../serve/view/view.ts";
 import { openHost } from "../../wiring/host.ts";
 import { workspaceWithoutDatastore } from "../../wiring/workspace.ts";
 import { defineBody } from "../kit/command.ts";
@@ -36,6 +37,7 @@ export default defineBody<State>({
     const webhooks = await isolate((workspace) => openWebhooks(workspace, entries));
     const schedulingEnabled = !call.has("no-schedule");
     const lately = reopening(call.workspace.root);
+    const token = crypto.getRandomValues(new Uint8Array(20)).toHex();
     const { port, url, site, stopped } = await startServer({
       host,
       port: wanted,
@@ -44,6 +46,7 @@ export default defineBody<State>({
       isolate,
       webhooks,
       config,
+      mount: (app, site) => mountView(app, site, token),
       readSchedules: schedulingEnabled ? async () => await scheduledWorkflows(lately(), config) : undefined,
     });
     const { terminal } = call;
@@ -52,7 +55,7 @@ export default defineBody<State>({
       terminal.result(
         call.json ? `${JSON.stringify(state)}\n` : renderState(state, terminal.style, site.schedules(), webhooks),
       );
-    tell({ status: "listening", host, port, url, schedulingEnabled });
+    tell({ status: "listening", host, port, url, schedulingEnabled, viewUrl: `${url}/?token=${token}` });
     await new Promise<void>((resolve) => onAbort(stopping, resolve));
     tell({ status: "stopping" });
     await stopped();

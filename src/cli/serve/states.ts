@@ -4,7 +4,7 @@ import { blocks, formatTime, indent, mark, nextStep, table } from "../view/layou
 import type { Style } from "../view/style.ts";
 
 export type State =
-  | { status: "listening"; host: string; port: number; url: string; schedulingEnabled: boolean }
+  | { status: "listening"; host: string; port: number; url: string; schedulingEnabled: boolean; viewUrl: string }
   | { status: "stopping" | "stopped" };
 
 export function renderState(state: State, style: Style, schedules: Schedule[], webhooks: Webhook[]): string {
@@ -14,7 +14,7 @@ export function renderState(state: State, style: Style, schedules: Schedule[], w
   const listing = (head: string[], rows: string[][]): string | false =>
     rows.length > 0 && indent(table(style, head, rows));
   const text = blocks(
-    `${mark(style, true)} Listening on ${style.bold(state.url)}`,
+    `${mark(style, true)} Listening on ${style.bold(state.url)}\n  ${nextStep(style, "Review the runs at", state.viewUrl)}`,
     listing(
       ["Workflow", "Schedule", "Next run"],
       schedules.map((one) => [one.workflowName, one.cronExpression, one.nextRun ? formatTime(one.nextRun) : "never"]),

@@ -13,12 +13,21 @@ export interface Timed {
   completedAt?: string;
 }
 
+/** The other implementation has none of these. */
+interface MethodKeys {
+  modelType?: string;
+  modelId?: string;
+  outputId?: string;
+  /** The method's own log, relative to the repository. */
+  logFile?: string;
+}
+
 export interface StepRun extends Timed {
   stepName: string;
   status: Status;
   error?: string;
   output?:
-    | { type: "model_method"; model: string; method: string; modelType?: string; modelId?: string; outputId?: string }
+    | ({ type: "model_method"; model: string; method: string } & MethodKeys)
     | { type: "workflow"; workflow: string; runId: string; status: RunStatus };
   dataArtifacts?: Artifact[];
   allowedFailure?: boolean;

@@ -28,6 +28,8 @@ export interface DiffRequest {
   from?: number;
   /** By default, the latest. */
   to?: number;
+  /** The lines that may differ before a patch replaces them all. */
+  mostEdits?: number;
 }
 
 /** The search for the shortest patch is quadratic in the lines that differ. Past this many, all are replaced. */
@@ -59,7 +61,7 @@ export async function diffData(workspace: Workspace, request: DiffRequest): Prom
     before.bytes.some((byte, at) => byte !== after.bytes[at]);
   if (before.text === undefined || after.text === undefined) return { ...head, changed };
   const labels = [`${name} v${from.version}`, `${name} v${to.version}`] as const;
-  return { ...head, changed, patch: changed ? patchOf(labels, before.text, after.text) : "" };
+  return { ...head, changed, patch: changed ? patchOf(labels, before.text, after.text, request.mostEdits) : "" };
 }
 
 async function contentOf(
@@ -77,8 +79,8 @@ async function contentOf(
   return { bytes, text, json: contentType === JSON_CONTENT ? jsonOrUndefined(text ?? "") : undefined };
 }
 
-function patchOf(labels: readonly [string, string], before: string, after: string): string {
-  const options = { context: 3, maxEditLength: MOST_EDITS, headerOptions: FILE_HEADERS_ONLY };
+function patchOf(labels: readonly [string, string], before: string, after: string, mostEdits = MOST_EDITS): string {
+  const options = { context: 3, maxEditLength: mostEdits, headerOptions: FILE_HEADERS_ONLY };
   const shortest = createTwoFilesPatch(...labels, before, after, undefined, undefined, options);
   if (shortest !== undefined) return shortest;
   const [old, fresh] = [before, after].map((text) => text.match(/[^\n]*\n|[^\n]+/g) ?? []);

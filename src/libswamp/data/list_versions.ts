@@ -1,4 +1,5 @@
-import type { DataMetadata } from "../../domain/data/metadata.ts";
+import type { DataStore } from "../../domain/data/data_store.ts";
+import type { DataMetadata, ModelRef } from "../../domain/data/metadata.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { requireModel } from "../lookup/find_model.ts";
 import { missingData } from "./get_data.ts";
@@ -31,4 +32,21 @@ export function listVersions(workspace: Workspace, { model, name }: { model: str
       ...lifecycle === "deleted" && { lifecycle, renamedTo },
     }));
   return { dataName: name, ...ownerKeys(definition), versions, total: versions.length };
+}
+
+/** Past so many numbers without a version, listing those that are left is quicker than trying each. */
+const MOST_GAPS = 200;
+
+/** Newest first, and read one by one, so that a page of a long history costs no more than one of a short one. */
+export function* versionsUpTo(data: DataStore, model: ModelRef, name: string, top: number): Generator<DataMetadata, undefined> {
+  let next = top;
+  for (let gaps = 0; next > 0 && gaps < MOST_GAPS; next--) {
+    const found = data.metadata(model, name, next);
+    if (found) yield found;
+    else gaps++;
+  }
+  for (const version of next > 0 ? data.versions(model, name).reverse() : []) {
+    const found = version <= next && data.metadata(model, name, version);
+    if (found) yield found;
+  }
 }

@@ -30,6 +30,8 @@ export interface Decision {
 export interface DecisionRequest {
   workflow: string;
   step: string;
+  /** For where several jobs wait at a step of that name. By default, the first. */
+  job?: string;
   approved: boolean;
   /** By default, the one suspended run. */
   run?: string;
@@ -71,7 +73,7 @@ export async function decideApproval(workspace: Workspace, request: DecisionRequ
       fits: ({ status }) => status === "suspended",
     });
     const gates = gatesOf(run);
-    const gate = gates.find(({ step }) => step.stepName === stepName);
+    const gate = gates.find(({ job, step }) => step.stepName === stepName && job.jobName === (request.job ?? job.jobName));
     if (!gate) {
       throw new SwampError("validation_failed", `The step "${stepName}" of run ${run.id} is not waiting for approval`, {
         hint: gates.length
