@@ -94,7 +94,8 @@ export async function contentOf(workspace: Workspace, model: ModelRef, metadata:
   if (!part.size) return empty("This version is empty.");
   if (part.isBinary) return empty(`${formatSize(part.size)} that are not text. Download them to look at them.`);
   const isWhole = !part.start && part.end === part.size;
-  const json = isWhole && metadata.contentType === JSON_CONTENT && !/\d{16}/.test(part.text) && jsonOrUndefined(part.text);
+  // A long integer would not come back from parsing as it went in.
+  const json = isWhole && metadata.contentType === JSON_CONTENT && !/[\s:,[-]\d{16}/.test(part.text) && jsonOrUndefined(part.text);
   return [
     metadata.contentType === "text/markdown" && (isWhole || !url)
       ? markdown(part.text)

@@ -8,7 +8,7 @@ import { address, clipped, h, type Html, icon, type Part, type State, STATES, to
 
 const [STEP_WIDTH, STEP_HEIGHT, PADDING, JOB_TITLE, PAGE_WIDTH] = [172, 50, 12, 34, 1080];
 /** More could not be taken in, and dagre's time grows faster than their number. */
-const [MOST_JOBS, MOST_STEPS, MOST_IN_A_JOB] = [10, 40, 12];
+const [MOST_JOBS, MOST_STEPS, MOST_EDGES, KEPT_OF_TOO_MANY] = [12, 48, 80, 5];
 const LAYOUTS_KEPT = 200;
 /** The most telling first. */
 const URGENCY: State[] = ["failed", "waiting_approval", "running", "pending", "succeeded", "skipped"];
@@ -39,14 +39,16 @@ export function graphOf(run: WorkflowRun, workflow: Workflow | undefined): Html 
   const jobs = run.jobs.map((job, weight) => (
     { name: job.jobName, weight, after: declared.get(job.jobName)?.dependsOn.map(({ job }) => job) ?? [], parts: [job] }
   ));
-  const room = Math.min(MOST_IN_A_JOB, Math.floor(MOST_STEPS / Math.min(jobs.length, MOST_JOBS)));
+  const fits = run.jobs.flatMap(({ steps }) => steps).length <= MOST_STEPS;
+  const room = Math.floor(MOST_STEPS / (fits ? 1 : Math.min(jobs.length, MOST_JOBS)));
   const { width, height, shapes } = drawn(jobs, MOST_JOBS, "job", address(["runs", run.id]), (job) => jobBox(run, job, declared.get(job.jobName), room));
   return h`<div class="card graph" tabindex="0" role="group" aria-label="Jobs and steps"><svg width="${width + 2}" height="${height + 2}">
     <marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="6" markerHeight="6" orient="auto"><path d="M0 0l8 4-8 4z"/></marker>
     <g transform="translate(1 1)">${shapes}</g></svg></div>`;
 }
 
-function jobBox(run: WorkflowRun, { jobName: job, steps, status }: JobRun, declared: Job | undefined, room: number): Drawing {
+function jobBox(run: WorkflowRun, { jobName: job, steps, ...own }: JobRun, declared: Job | undefined, room: number): Drawing {
+  const status = own.status === "running" && run.status === "suspended" ? run.status : own.status;
   const needs = new Map(declared?.steps.map(({ name, dependsOn }) => [name, dependsOn.map(({ step }) => step)]));
   const vertices = Array.from(
     Map.groupBy(steps, ({ elementOf, stepName }) => elementOf ?? stepName),
@@ -66,9 +68,11 @@ function jobBox(run: WorkflowRun, { jobName: job, steps, status }: JobRun, decla
 }
 
 function card(name: string, detail: string, status: State, href: string, kind = ""): Drawing {
+  // The elements of a `forEach` differ at their ends.
+  const short = name.length > 18 ? clipped(name, 11) + name.slice(-7) : name;
   const shapes = h`<a class="step ${status} ${kind}" href="${href}"><title>${name}: ${detail}</title>
     <rect width="${STEP_WIDTH}" height="${STEP_HEIGHT}" rx="7"/>${icon(status, 10, 9)}
-    <text x="33" y="21.5">${clipped(name, 18)}</text><text class="detail" x="33" y="38">${clipped(detail, 23)}</text></a>`;
+    <text x="33" y="21.5">${short}</text><text class="detail" x="33" y="38">${clipped(detail, 23)}</text></a>`;
   return { width: STEP_WIDTH, height: STEP_HEIGHT, shapes };
 }
 
@@ -88,7 +92,9 @@ function drawn<T extends Timed & { status: State }>(
   const urgent = (some: typeof all): State => URGENCY.find((one) => some.some(({ part }) => part.status === one)) ?? "pending";
   const worst = urgent(all);
   const focus = all.findIndex(({ part }) => part.status === worst);
-  const shown = all.length > room ? Math.max(2, Math.floor(room / 2) - 2) : room;
+  const sizes = new Map(vertices.map(({ name, parts }) => [name, parts.length]));
+  const links = all.flatMap(({ vertex }) => vertex.after).reduce((sum, name) => sum + (sizes.get(name) ?? 0), 0);
+  const shown = all.length > room || links > MOST_EDGES ? Math.min(KEPT_OF_TOO_MANY, room - 2) : room;
   const from = Math.max(0, Math.min(focus - Math.floor(shown / 2), all.length - shown));
   const boxes = [all.slice(0, from), ...all.slice(from, from + shown).map((one) => [one]), all.slice(from + shown)]
     .filter(({ length }) => length);
@@ -138,15 +144,16 @@ function laidOut(sizes: number[][], edges: number[][], rankdir: "LR" | "TB"): La
     { x: nodes[at].x + way * dx * nodes[at].width / 2, y: nodes[at].y + way * dy * nodes[at].height / 2 }
   );
   // From the middle of one side to the middle of the other, by way of dagre's points where it passes other boxes.
-  const paths = edges.map(([from, to]) =>
-    [side(from, 1), ...graph.edge(`${from}`, `${to}`).points.slice(1, -1).filter((_: unknown, __: number, { length }: unknown[]) => length > 1), side(to, -1)]
+  const paths = edges.map(([from, to]) => {
+    const between = graph.edge(`${from}`, `${to}`).points.slice(1, -1);
+    return [side(from, 1), ...between.length > 1 ? between : [], side(to, -1)]
       .map(({ x, y }, at, points) => {
         if (!at) return `M${x} ${y}`;
         const last = points[at - 1];
         const [bendX, bendY] = [dx * (x - last.x) / 2, dy * (y - last.y) / 2];
         return `C${last.x + bendX} ${last.y + bendY} ${x - bendX} ${y - bendY} ${x} ${y}`;
-      }).join("")
-  );
+      }).join("");
+  });
   const { width = 0, height = 0 } = graph.graph();
   return { width, height, corners: nodes.map(({ x, y, width, height }) => `${x - width / 2} ${y - height / 2}`), edges: paths };
 }

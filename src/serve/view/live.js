@@ -36,7 +36,7 @@ function updateChildren(parent, fresh) {
 function connect() {
   source?.close();
   if (document.hidden) return;
-  source = new EventSource(location.href);
+  source = new EventSource(`/live${location.pathname}${location.search}`);
   source.onerror = () => offline.textContent = "Not live: swamp serve does not answer. If it was restarted, open its new link.";
   source.onmessage = ({ data }) => {
     const template = document.createElement("template");
@@ -47,5 +47,10 @@ function connect() {
 }
 
 for (const log of document.querySelectorAll(".log.end")) log.scrollTop = log.scrollHeight;
+const [graph, urgent] = [".graph", ".graph .step:is(.failed, .waiting_approval, .running)"].map((one) => document.querySelector(one));
+if (urgent) {
+  const [outer, inner] = [graph, urgent].map((one) => one.getBoundingClientRect());
+  graph.scrollBy(inner.x - outer.x - (outer.width - inner.width) / 2, inner.y - outer.y - outer.height / 2);
+}
 document.addEventListener("visibilitychange", connect);
 connect();

@@ -100,7 +100,7 @@ function timeline(run: WorkflowRun, url: URL): Part {
   ]);
   const show = (some: typeof rows): Part =>
     table(
-      ["Step", "State|glyph", `0 to ${span(last - first)}|fill bars`, "Time|number"],
+      ["Step", "State|glyph", `0 to ${span(last - first)}|fill`, "Time|number"],
       some.map(({ jobName, step, times: [start, end] }) => [
         link(address(["runs", run.id, "step"], { job: jobName, step: step.stepName }), [
           run.jobs.length > 1 && h`<span class="dim minor">${clipped(jobName, 24)} / </span>`,

@@ -76,7 +76,8 @@ export async function stepPage(visit: Visit): Promise<Page> {
 function logOf({ workspace, url }: Visit, stored: StoredRun, step: StepRun, model = ""): Part {
   const own = step.output?.type === "model_method" && step.output.logFile;
   if (own && METHOD_LOG.test(own)) return logExcerpt(join(workspace.root, own), url, false);
-  const [start, end] = interval(step) ?? [NaN, NaN];
+  const [start, end] = interval(step) ?? [];
+  if (!start || !end) return undefined;
   const name = model.includes("${{") ? undefined : workspace.definitions.find(model)?.definition.name;
   const lines = (readLines(workspace.runs.logOf(stored), -SEARCHED_BYTES, SEARCHED_BYTES)?.text ?? "").split("\n")
     .filter((line) => {

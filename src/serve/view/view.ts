@@ -44,6 +44,8 @@ const ASSETS = {
   "icon.svg": [icon, "image/svg+xml"],
 };
 
+/** Before a page's path, for the events that keep it current. */
+const LIVE = "/live";
 const REDRAW_MS = 500;
 /** However large a page is, keeping it current takes no more than this share of the server's time. */
 const LIVE_SHARE = 0.1;
@@ -52,17 +54,17 @@ const SLICE_MS = 15;
 export function mountView(app: Hono, site: Site, token: string): void {
   const reader = readerOf(site);
   const guards = [ownOrigin, tokenHolders(token)] as const;
-  const visitOf = async (c: Context, signal: AbortSignal): Promise<Visit> => (
-    { ...await reader(), site, url: new URL(c.req.url), params: c.req.param(), signal }
-  );
-  const handler = (route: Route) => async (c: Context): Promise<Response> => {
+  const handler = (route: Route, asEvents = false) => async (c: Context): Promise<Response> => {
     const gone = new AbortController();
     // Not `AbortSignal.any`, which would leave a trace of each request on the server's signal.
     const untilGone = async (body: { onAbort(listener: () => void): void }, work: () => Promise<unknown>) => {
       body.onAbort(() => gone.abort());
       await work().finally(onAbort(site.stopping, () => gone.abort()));
     };
-    const draw = async (): Promise<Page | Response> => await route(await visitOf(c, gone.signal));
+    const url = new URL(c.req.url);
+    if (asEvents) url.pathname = url.pathname.slice(LIVE.length);
+    const draw = async (): Promise<Page | Response> =>
+      await route({ ...await reader(), site, url, params: c.req.param(), signal: gone.signal });
     let [repository, page]: [string, Page | Response | undefined] = ["", undefined];
     try {
       repository = basename((await reader()).workspace.root);
@@ -77,7 +79,7 @@ export function mountView(app: Hono, site: Site, token: string): void {
         : problemPage(isMissing ? "Not found" : "This cannot be shown", error);
     }
     if (page instanceof Response) return c.newResponse(page.body, page);
-    if (page.live && c.req.header("accept") === "text/event-stream") {
+    if (page.live && asEvents) {
       return streamSSE(c, (events) =>
         untilGone(events, async () => {
           for await (const data of changes(draw, gone.signal)) await events.writeSSE({ data });
@@ -93,7 +95,10 @@ export function mountView(app: Hono, site: Site, token: string): void {
       }));
   };
 
-  for (const [path, route] of Object.entries(PAGES)) app.get(path, ...guards, handler(route));
+  for (const [path, route] of Object.entries(PAGES)) {
+    app.get(path, ...guards, handler(route));
+    app.get(LIVE + path, ...guards, handler(route, true));
+  }
   const limit = bodyLimit({ maxSize: 65_536 });
   app.post("/runs/:run/:action{approve|reject|resume|cancel}", ...guards, limit, async (c) => {
     const form = new URLSearchParams(await c.req.text());
@@ -122,7 +127,7 @@ function readerOf(site: Site): () => Promise<Pick<Visit, "workspace" | "board">>
 }
 
 /** So that the first visitor does not wait for it, nor a webhook for all of it. */
-async function readAhead({ workspace, board }: Pick<Visit, "workspace" | "board">, stopping: AbortSignal) {
+async function readAhead({ workspace, board }: Pick<Visit, "workspace" | "board">, stopping: AbortSignal): Promise<void> {
   do await sleep(1); while (!stopping.aborted && board.heads(SLICE_MS).unread);
   for (const { definition } of workspace.definitions.scan({ quiet: true }).found) {
     if (stopping.aborted) return;
