@@ -1,6 +1,5 @@
 // The runs as a process that lives long sees them: it reads again only what has changed.
 import { SwampError } from "../../domain/common/errors.ts";
-import { compareText } from "../../domain/common/text.ts";
 import { isFields } from "../../domain/common/values.ts";
 import type { Area } from "../../domain/datastores/area.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
@@ -10,7 +9,7 @@ import type { RunBoard, RunHead, StoredRun } from "../../domain/workflows/run_st
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import { type Stamp, Stamps } from "../files/stamp.ts";
 
-const RECORD = /^workflow-run-.*\.yaml$/;
+const PREFIX = "workflow-run-";
 /** A running run changes by its journal, or by the death of its process, while its record stays as it is. */
 const RUNNING_LASTS_MS = 250;
 const WHOLE_RUNS_KEPT = 24;
@@ -21,37 +20,45 @@ interface Entry {
   /** Absent until the file, as it is now, has been read. */
   readAt?: number;
   head?: RunHead;
+  /** When the run started, as a number, which is quicker to sort by. */
+  order: number;
+}
+
+interface Folder {
+  stamp?: Stamp;
+  /** By file name. */
+  entries: Map<string, Entry>;
 }
 
 export class DiskRunBoard implements RunBoard {
-  #folders = new Map<string, { stamp?: Stamp; entries: Map<string, Entry> }>();
+  #folders = new Map<string, Folder>();
   /** By path, the longest unused first. */
   readonly #whole = new Map<string, { stamp?: Stamp; readAt: number; stored?: StoredRun }>();
 
   constructor(private readonly area: Area, private readonly read: (path: string) => StoredRun | undefined) {}
 
   heads(budgetMs: number): { heads: RunHead[]; unread: number } {
-    const deadline = performance.now() + budgetMs;
     this.#folders = new Map(this.#folderPaths().map((path) => [path, this.#listed(path)]));
-    const entries = [...this.#folders.values()].flatMap(({ entries }) => [...entries.values()]);
-    // A stamp grows with the time of the change, and is 0 for the very latest.
+    const deadline = performance.now() + budgetMs;
+    const entries = ([] as Entry[]).concat(...this.#folders.values().map(({ entries }) => [...entries.values()]));
+    // What was never read comes first, and of that the newest: a stamp grows with time, and is 0 for the very latest.
     const due = entries.filter(({ readAt, head }) => readAt === undefined || hasAged(readAt, head))
-      .sort((a, b) => (b.stamp || Number.MAX_VALUE) - (a.stamp || Number.MAX_VALUE));
-    for (const [index, entry] of due.entries()) {
-      if (index >= WHOLE_RUNS_KEPT && performance.now() > deadline) break;
+      .sort((a, b) => (a.readAt ?? 0) - (b.readAt ?? 0) || (b.stamp || Number.MAX_VALUE) - (a.stamp || Number.MAX_VALUE));
+    for (const entry of due) {
       const run = withoutJobs(entry.path) ?? this.#stored(entry.path)?.run;
-      Object.assign(entry, { readAt: performance.now(), head: run && headOf(run) });
+      const order = Date.parse(run?.startedAt ?? "") || 0;
+      Object.assign(entry, { readAt: performance.now(), head: run && headOf(run), order });
+      if (performance.now() > deadline) break;
     }
     return {
-      heads: entries.flatMap(({ head }) => head ?? [])
-        .sort((a, b) => compareText(b.startedAt ?? "", a.startedAt ?? "")),
+      heads: entries.filter(({ head }) => head).sort((a, b) => b.order - a.order).map(({ head }) => head!),
       unread: due.filter(({ readAt }) => readAt === undefined).length,
     };
   }
 
   find(id: string): StoredRun | undefined {
     if (!/^[\w-]+$/.test(id)) return undefined;
-    const path = this.#folderPaths().map((folder) => `${folder}/workflow-run-${id}.yaml`)
+    const path = this.#folderPaths().map((folder) => `${folder}/${PREFIX}${id}.yaml`)
       .find((path) => this.area.holds(path) && diskReader.kind(path) === "file");
     return path === undefined ? undefined : this.#stored(path);
   }
@@ -61,17 +68,19 @@ export class DiskRunBoard implements RunBoard {
   }
 
   /** A record is replaced by a rename, so a folder that has not changed holds none that has. */
-  #listed(folder: string): { stamp?: Stamp; entries: Map<string, Entry> } {
+  #listed(folder: string): Folder {
     const before = this.#folders.get(folder);
     return withStamps(folder, (stamps) => {
       const stamp = stamps.of(".");
       if (stamp && stamp === before?.stamp) return before;
       const entries = new Map<string, Entry>();
       for (const { name } of ifPresent(() => Array.from(Deno.readDirSync(folder))) ?? []) {
-        const path = `${folder}/${name}`;
-        if (!RECORD.test(name) || !this.area.holds(path)) continue;
-        const [old, now] = [before?.entries.get(name), stamps.of(name)];
-        entries.set(name, now && now === old?.stamp ? old : { path, stamp: now, head: old?.head });
+        if (!name.endsWith(".yaml") || !name.startsWith(PREFIX)) continue;
+        const old = before?.entries.get(name);
+        const path = old?.path ?? `${folder}/${name}`;
+        if (!old && !this.area.holds(path)) continue;
+        const now = stamps.of(name);
+        entries.set(name, now && now === old?.stamp ? old : { order: 0, ...old, path, stamp: now, readAt: undefined });
       }
       return { stamp, entries };
     });

@@ -36,14 +36,14 @@ Deno.test("after any saves and removals, a board gives what the list does", asyn
   );
 });
 
-Deno.test("without time to spend, a board reads some records and leaves the rest for its next calls", async () => {
+Deno.test("without time to spend, a board reads one record and leaves the rest for its next calls", async () => {
   using disk = new Disk();
   const runs = runsOn(disk);
-  for (let n = 0; n < 30; n++) runs.save(runOf([], { status: "succeeded" }));
+  for (let n = 0; n < 3; n++) runs.save(runOf([], { status: "succeeded" }));
   const board = await runs.board();
-  assert.equal(board.heads(-1).heads.length, 24);
+  assert.equal(board.heads(-1).unread, 2);
   await until(() => board.heads(-1).unread === 0, "the rest");
-  assert.equal(board.heads(-1).heads.length, 30);
+  assert.equal(board.heads(-1).heads.length, 3);
 });
 
 Deno.test("a board follows a running run's journal, and finds nothing by a path", async () => {

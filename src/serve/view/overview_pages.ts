@@ -10,7 +10,7 @@ import {
   section, span, state, STATES, table, took, varied, type Visit, when,
 } from "./pieces.ts";
 
-const READING_MS = 40;
+const READING_MS = 30;
 /** Of each kind, on the overview. */
 const FEW = 6;
 const RUN_ONE = "swamp workflow run NAME";

@@ -49,7 +49,7 @@ const LIVE = "/live";
 const REDRAW_MS = 500;
 /** However large a page is, keeping it current takes no more than this share of the server's time. */
 const LIVE_SHARE = 0.1;
-const SLICE_MS = 15;
+const SLICE_MS = 30;
 
 export function mountView(app: Hono, site: Site, token: string): void {
   const reader = readerOf(site);
