@@ -24,6 +24,11 @@ interface Vertex<T> extends Member {
   parts: T[];
 }
 
+interface Spot {
+  x: number;
+  y: number;
+}
+
 interface Layout {
   width: number;
   height: number;
@@ -136,24 +141,36 @@ function laidOut(sizes: number[][], edges: number[][], rankdir: "LR" | "TB"): La
   if (!sizes.length) return { width: 0, height: 0, corners: [], edges: [] };
   const graph = new graphlib.Graph().setGraph({ rankdir, nodesep: 12, edgesep: 10, ranksep: rankdir === "LR" ? 34 : 26 });
   sizes.forEach(([width, height], at) => graph.setNode(`${at}`, { width, height }));
-  for (const [from, to] of edges) graph.setEdge(`${from}`, `${to}`, {});
+  // dagre puts first the box whose edge it was given last.
+  for (const [from, to] of edges.toReversed()) graph.setEdge(`${from}`, `${to}`, {});
   layout(graph);
   const nodes = sizes.map((_, at) => graph.node(`${at}`));
   const [dx, dy] = rankdir === "LR" ? [1, 0] : [0, 1];
-  const side = (at: number, way: number): { x: number; y: number } => (
+  const side = (at: number, way: number): Spot => (
     { x: nodes[at].x + way * dx * nodes[at].width / 2, y: nodes[at].y + way * dy * nodes[at].height / 2 }
   );
   // From the middle of one side to the middle of the other, by way of dagre's points where it passes other boxes.
-  const paths = edges.map(([from, to]) => {
+  const routes = edges.map(([from, to]): Spot[] => {
     const between = graph.edge(`${from}`, `${to}`).points.slice(1, -1);
-    return [side(from, 1), ...between.length > 1 ? between : [], side(to, -1)]
+    return [side(from, 1), ...between.length > 1 ? between : [], side(to, -1)];
+  });
+  // dagre's own size leaves out an edge that goes round all the boxes.
+  const { width = 0, height = 0 } = graph.graph();
+  const spots = [{ x: 0, y: 0 }, { x: width, y: height }, ...routes.flat()];
+  const [xs, ys] = [spots.map(({ x }) => x), spots.map(({ y }) => y)];
+  const [left, top] = [Math.min(...xs), Math.min(...ys)];
+  const curve = (route: Spot[]): string =>
+    route.map(({ x, y }) => ({ x: x - left, y: y - top }))
       .map(({ x, y }, at, points) => {
         if (!at) return `M${x} ${y}`;
         const last = points[at - 1];
         const [bendX, bendY] = [dx * (x - last.x) / 2, dy * (y - last.y) / 2];
         return `C${last.x + bendX} ${last.y + bendY} ${x - bendX} ${y - bendY} ${x} ${y}`;
       }).join("");
-  });
-  const { width = 0, height = 0 } = graph.graph();
-  return { width, height, corners: nodes.map(({ x, y, width, height }) => `${x - width / 2} ${y - height / 2}`), edges: paths };
+  return {
+    width: Math.max(...xs) - left,
+    height: Math.max(...ys) - top,
+    corners: nodes.map(({ x, y, width, height }) => `${x - width / 2 - left} ${y - height / 2 - top}`),
+    edges: routes.map(curve),
+  };
 }

@@ -10,7 +10,7 @@ const [MOST_MATCHES, MOST_COLUMNS, MOST_MS] = [1000, 12, 120_000];
 /** Without a selection, this keeps the content out of the answer. */
 const RECORD = `{${["modelId", "modelName", "modelType", "name", "createdAt"].map((key) => `"${key}": ${key}`)}, "version": string(version)}`;
 const EXAMPLES = [
-  ["Commands that failed", 'specName == "result" && attributes.exitCode != 0'],
+  ["Slow commands", 'specName == "result" && attributes.durationMs > 1000'],
   ["Everything that a workflow wrote", 'workflowName != ""'],
   ["Older versions too", 'dataType == "resource" && version > 0'],
 ];
