@@ -77,6 +77,9 @@ Deno.test("the view lets in only its token, under its own host and origin, and a
   const twice = await view.post(`${run}/approve`, form);
   assert.deepEqual([twice.status, /is not waiting for approval/.test(twice.body)], [409, true]);
   assert.match((await view.post(`${run}/resume`)).body, /still waits for approval/);
+  assert.match(await view.page(run), /Needs approval/);
+  await view.post(`${run}/cancel`);
+  assert.doesNotMatch(await view.page(run), /Needs approval|Running/);
 });
 
 Deno.test("a step's page has its own log, error, data and reports, as text and without secrets", async () => {

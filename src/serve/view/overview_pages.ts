@@ -1,5 +1,4 @@
 import { matchesQuery } from "../../domain/common/text.ts";
-import { hasEnded } from "../../domain/workflows/run.ts";
 import type { RunHead } from "../../domain/workflows/run_store.ts";
 import { workflowOfRun } from "../../libswamp/history/review_run.ts";
 import type { Schedule } from "../server/site.ts";
@@ -84,7 +83,7 @@ function runTable(runs: RunHead[]): Html {
           why && h`<small>${clipped(why, 140)}</small>`
         }`,
         state(run.status),
-        hasEnded(run) && completed === total ? `${total}` : `${completed} of ${total}`,
+        `${completed} of ${total}`,
         run.triggerSource ?? "nested",
         when(run.startedAt),
         took(run),
