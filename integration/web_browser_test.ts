@@ -6,7 +6,8 @@ import { startServe } from "./support/served.ts";
 import { after, shell, workflow } from "./support/workflows.ts";
 
 const HOSTILE = `<img src=x onerror="document.title='ran'">`;
-const waitFor = (file: string) => `echo waiting for ${file}; for i in $(seq 1200); do [ -e ${file} ] && break; sleep 0.05; done`;
+const waitFor = (file: string) =>
+  `echo waiting for ${file}; for i in $(seq 1200); do [ -e ${file} ] && break; sleep 0.05; done`;
 
 browserTest("the web view in Chromium", async (browser, t) => {
   using sandbox = new Sandbox(workflow("release", [
@@ -25,36 +26,40 @@ browserTest("the web view in Chromium", async (browser, t) => {
     return page;
   };
   const page = await open();
-  const shows = (selector: string, text: string, on = page) => on.locator(selector, { hasText: text }).first().waitFor();
+  const shows = (selector: string, text: string, on = page) =>
+    on.locator(selector, { hasText: text }).first().waitFor();
   const newest = async () => (await sandbox.ok("workflow history get release"));
 
-  await t.step("a run from the command line is watched to its gate, approved by keyboard, and seen to finish", async () => {
-    assert.equal(page.url(), `${server.url}/`);
-    await shows("#in-progress", "swamp workflow run NAME");
-    const running = sandbox.run("workflow run release");
-    await page.locator("#in-progress a.name").click();
-    await page.locator(".graph .step.running", { hasText: "build" }).click();
-    await shows(".log", "waiting for built");
-    await page.goBack();
-    sandbox.write({ built: "" });
-    await running;
-    await shows(".graph .step.waiting_approval", "Needs approval");
-    await shows(".prompt", HOSTILE);
+  await t.step(
+    "a run from the command line is watched to its gate, approved by keyboard, and seen to finish",
+    async () => {
+      assert.equal(page.url(), `${server.url}/`);
+      await shows("#in-progress", "swamp workflow run NAME");
+      const running = sandbox.run("workflow run release");
+      await page.locator("#in-progress a.name").click();
+      await page.locator(".graph .step.running", { hasText: "build" }).click();
+      await shows(".log", "waiting for built");
+      await page.goBack();
+      sandbox.write({ built: "" });
+      await running;
+      await shows(".graph .step.waiting_approval", "Needs approval");
+      await shows(".prompt", HOSTILE);
 
-    await page.getByLabel("Reason", { exact: true }).pressSequentially("Looks fine");
-    await page.keyboard.press("Enter");
-    const before = await page.locator("#timeline").innerText();
-    await page.waitForFunction((old) => document.querySelector("#timeline").innerText !== old, before);
-    // Neither Enter nor the update has sent the form, or taken the focus from it.
-    await page.keyboard.type(" to me");
-    for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
-    await shows(".graph .step.running", "deploy");
-    sandbox.write({ deployed: "" });
-    await shows("h1", "Succeeded");
-    await page.locator("#timeline").getByRole("link", { name: "sign-off" }).click();
-    await shows("#step", "Looks fine to me");
-    assert.equal((await newest()).status, "succeeded");
-  });
+      await page.getByLabel("Reason", { exact: true }).pressSequentially("Looks fine");
+      await page.keyboard.press("Enter");
+      const before = await page.locator("#timeline").innerText();
+      await page.waitForFunction((old) => document.querySelector("#timeline").innerText !== old, before);
+      // Neither Enter nor the update has sent the form, or taken the focus from it.
+      await page.keyboard.type(" to me");
+      for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
+      await shows(".graph .step.running", "deploy");
+      sandbox.write({ deployed: "" });
+      await shows("h1", "Succeeded");
+      await page.locator("#timeline").getByRole("link", { name: "sign-off" }).click();
+      await shows("#step", "Looks fine to me");
+      assert.equal((await newest()).status, "succeeded");
+    },
+  );
 
   await t.step("a reason stays with its gate while others come and go", async () => {
     const first = await sandbox.ok("workflow run release");
@@ -62,7 +67,10 @@ browserTest("the web view in Chromium", async (browser, t) => {
     await page.getByLabel("Reason").fill("Not this one");
     const second = await sandbox.ok("workflow run release");
     await page.locator(`form[action*="${second.id}"]`).waitFor();
-    assert.deepEqual(await page.getByLabel("Reason").evaluateAll((all) => all.map(({ value }) => value)), ["", "Not this one"]);
+    assert.deepEqual(await page.getByLabel("Reason").evaluateAll((all) => all.map(({ value }) => value)), [
+      "",
+      "Not this one",
+    ]);
     await sandbox.ok(`workflow cancel release --run ${second.id}`);
     await page.locator(`form[action*="${second.id}"]`).waitFor({ state: "detached" });
     await page.getByRole("button", { name: "Reject" }).click();

@@ -18,7 +18,11 @@ async function openView(sandbox: Sandbox, env = {}) {
   // Not by `fetch`, which will not send a Host of ours.
   const send = (path: string, headers = {}, form?: Record<string, string>) =>
     new Promise((resolve, reject) =>
-      request(server.url + path, { method: form ? "POST" : "GET", agent: false, headers: { accept: "text/html", ...headers } })
+      request(server.url + path, {
+        method: form ? "POST" : "GET",
+        agent: false,
+        headers: { accept: "text/html", ...headers },
+      })
         .on("response", async (one) => resolve({ status: one.statusCode, headers: one.headers, body: await text(one) }))
         .on("error", reject).end(form && String(new URLSearchParams(form)))
     );
@@ -52,7 +56,9 @@ Deno.test("the view lets in only its token, under its own host and origin, and a
 
   const status = async (...ask) => (await send(...ask)).status;
   const run = `/runs/${id}`;
-  for (const path of ["/", "/live/", "/runs", run, `${run}/log/raw`, "/models", "/models/a/data/b/raw", "/query?q=true"]) {
+  for (
+    const path of ["/", "/live/", "/runs", run, `${run}/log/raw`, "/models", "/models/a/data/b/raw", "/query?q=true"]
+  ) {
     assert.equal(await status(path), 401, path);
     assert.equal(await status(path, { cookie: `${cookie}0` }), 401, path);
     assert.equal(await status(path, { cookie, host: "view.example" }), 403, path);
@@ -62,7 +68,10 @@ Deno.test("the view lets in only its token, under its own host and origin, and a
   assert.equal(await status("/", { cookie, host: "localhost" + origin.slice(origin.lastIndexOf(":")) }), 200);
   assert.deepEqual([await status("/health"), await status("/ready"), await status("/elsewhere")], [200, 200, 404]);
   for (const headers of [{}, { cookie }]) {
-    assert.match((await send(run, headers)).headers["content-security-policy"], /^default-src 'none'; script-src 'self';/);
+    assert.match(
+      (await send(run, headers)).headers["content-security-policy"],
+      /^default-src 'none'; script-src 'self';/,
+    );
   }
 
   const form = { job: "right", step: "ok", resume: "on" };
@@ -95,12 +104,17 @@ Deno.test("a step's page has its own log, error, data and reports, as text and w
   const query = (q: string, select = "") => view.page(`/query?${new URLSearchParams({ q, select })}`);
   const run = ["", "/log", "/log/raw", "/reports"].map((part) => `/runs/${id}${part}`);
   const pages = await Promise.all([
-    ...[step(HOSTILE), step("fail"), "/", "/runs", ...run, "/models/say", "/models/say/data/result"].map((path) => view.page(path)),
+    ...[step(HOSTILE), step("fail"), "/", "/runs", ...run, "/models/say", "/models/say/data/result"].map((path) =>
+      view.page(path)
+    ),
     query('attributes.stdout.contains("script")', "attributes.stdout"),
     query("true", '[env.HIDDEN, vault.get("main", "KEY")]'),
   ]);
   for (const page of pages) assert.doesNotMatch(page, /hunter/);
-  assert.match(words(pages[0]), /region=north.* Log .*&lt;script&gt; \*\*\* .* Data .* result 1 .* Reports say: execute succeeded/);
+  assert.match(
+    words(pages[0]),
+    /region=north.* Log .*&lt;script&gt; \*\*\* .* Data .* result 1 .* Reports say: execute succeeded/,
+  );
   assert.doesNotMatch(pages[0], /second/);
   assert.match(words(pages[1]), /Error The command failed with exit code 1 Log .* second /);
   assert.match(words(pages[2]), /Recent failures .* ship \w+ fail: The command failed/);
@@ -134,14 +148,19 @@ Deno.test("long lists are paged, large graphs folded, and large or binary conten
       tags: { type: "resource" },
       ownerDefinition: { ownerType: "manual", ownerRef: id },
     }, typeof content === "string" ? encodeText(content) : content);
-  for (let n = 1; n <= 60; n++) await write("usage", "application/json", JSON.stringify({ ok: 1, disk: { used: n * 10 } }));
+  for (let n = 1; n <= 60; n++) {
+    await write("usage", "application/json", JSON.stringify({ ok: 1, disk: { used: n * 10 } }));
+  }
   await data.remove(model, "usage", 59);
   for (const line of ["old", HOSTILE]) await write(HOSTILE, "text/html", `same\n${line}\n`);
   await write("blob", "image/png", new Uint8Array([137, 80, 0, 255]));
   await write("long", "text/plain", "line\n".repeat(100_000));
 
   const item = (path: string, status?: number) => view.page(`/models/disk/data/${path}`, status);
-  assert.match(await item("usage"), /disk.used lies between 100 and 600, and ends at 600[^]*diff\?from=58&amp;to=60[^]*upto=9"/);
+  assert.match(
+    await item("usage"),
+    /disk.used lies between 100 and 600, and ends at 600[^]*diff\?from=58&amp;to=60[^]*upto=9"/,
+  );
   assert.equal((await item("usage?upto=9")).match(/>Version \d<\/a>/g).length, 9);
   assert.match(await item("usage?version=3&plot=ok"), /used&quot;: 30\n[^]*ok lies between 1 and 1/);
   assert.match(words(await item("usage/diff")), /Version 58 Version 60 \/disk\/used 580 600/);
@@ -150,7 +169,9 @@ Deno.test("long lists are paged, large graphs folded, and large or binary conten
   assert.ok((await item("long")).length < 80_000);
   assert.match(await item("long?at=65536"), /65.5 kB to 131.1 kB of 500.0 kB/);
   await item("usage?version=59", 404);
-  const { headers, body } = await view.send(`/models/disk/data/${encodeURIComponent(HOSTILE)}/raw`, { cookie: view.cookie });
+  const { headers, body } = await view.send(`/models/disk/data/${encodeURIComponent(HOSTILE)}/raw`, {
+    cookie: view.cookie,
+  });
   assert.deepEqual(
     [headers["content-type"], headers["content-disposition"].split(";")[0], headers["x-content-type-options"], body],
     ["application/octet-stream", "attachment", "nosniff", `same\n${HOSTILE}\n`],
@@ -164,6 +185,9 @@ Deno.test("long lists are paged, large graphs folded, and large or binary conten
   while ((await view.page("/runs")).includes("Still reading"));
   assert.equal((await view.page("/runs?page=2")).match(/class="name"/g).length, 11);
   assert.equal((await view.page("/runs?status=failed")).match(/class="name"/g).length, 1);
-  assert.match(words(await view.page(`/runs/${large.id}`)), /698 steps All pending .* s700 Failed .* 1297 steps All pending .* 1–50 of 2,000/);
+  assert.match(
+    words(await view.page(`/runs/${large.id}`)),
+    /698 steps All pending .* s700 Failed .* 1297 steps All pending .* 1–50 of 2,000/,
+  );
   assert.match(words(await view.page(`/runs/${large.id}?state=failed`)), /Time s700 Failed $/);
 });

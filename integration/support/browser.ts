@@ -15,9 +15,13 @@ const QUIET = [
 ];
 
 export function browserTest(name: string, test: (browser, t: Deno.TestContext) => Promise<void>): void {
-  Deno.test(executablePath ? name : `${name} (skipped: no chromium on the PATH)`, { ignore: !executablePath }, async (t) => {
-    const { chromium } = await import("playwright-core");
-    await using browser = await chromium.launch({ executablePath, args: QUIET });
-    await test(browser, t);
-  });
+  Deno.test(
+    executablePath ? name : `${name} (skipped: no chromium on the PATH)`,
+    { ignore: !executablePath },
+    async (t) => {
+      const { chromium } = await import("playwright-core");
+      await using browser = await chromium.launch({ executablePath, args: QUIET });
+      await test(browser, t);
+    },
+  );
 }

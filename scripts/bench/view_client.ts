@@ -19,7 +19,8 @@ const PAGES = {
   "/query?q=attributes.n==77": "Searching",
 };
 
-const server = new Deno.Command(join(PROJECT, "dist/swamp"), { args: ["serve", "--port=0", "--json"], stdout: "piped" }).spawn();
+const server = new Deno.Command(join(PROJECT, "dist/swamp"), { args: ["serve", "--port=0", "--json"], stdout: "piped" })
+  .spawn();
 try {
   const { url, viewUrl } = JSON.parse(new TextDecoder().decode((await server.stdout.getReader().read()).value));
   const entry = await fetch(viewUrl, { headers: { accept: "text/html" }, redirect: "manual" });

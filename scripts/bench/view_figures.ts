@@ -21,7 +21,12 @@ export function viewFigures(scratch: string): Figure[] {
     rounds: 1,
     slow: true,
     prepare,
-    subject: { program: Deno.execPath(), args: client, cwd, took: (out) => Math.max(...Object.values<number>(JSON.parse(out)[pass])) },
+    subject: {
+      program: Deno.execPath(),
+      args: client,
+      cwd,
+      took: (out) => Math.max(...Object.values<number>(JSON.parse(out)[pass])),
+    },
   }));
 }
 
@@ -50,7 +55,10 @@ function fill(root: string): void {
     const run: WorkflowRun = { id: `r${n}`, workflowId, workflowName: "chain", status, startedAt: at(n * 600), jobs };
     const log = `${at(n * 600)} [INF] model·method·run·s0·execute: a line\n`.repeat(n === RUNS ? 1e6 : 1);
     const stem = `workflow-run-${run.id}`;
-    write(`workflow-runs/${workflowId}`, { [`${stem}.yaml`]: toYaml({ ...run, ...derivedOf(run) }), [`${stem}.log`]: log });
+    write(`workflow-runs/${workflowId}`, {
+      [`${stem}.yaml`]: toYaml({ ...run, ...derivedOf(run) }),
+      [`${stem}.log`]: log,
+    });
   }
   const same = toYaml({
     id: crypto.randomUUID(),
@@ -64,7 +72,10 @@ function fill(root: string): void {
   for (let n = 1; n <= VERSIONS / 2; n++) {
     for (const [name, version] of [["one", n], [`item-${n}`, 1]]) {
       const entry = `data/command/shell/${modelId}/${name}`;
-      write(`${entry}/${version}`, { raw: `{"n": ${n}}`, "metadata.yaml": `name: ${name}\nversion: ${version}\n${same}` });
+      write(`${entry}/${version}`, {
+        raw: `{"n": ${n}}`,
+        "metadata.yaml": `name: ${name}\nversion: ${version}\n${same}`,
+      });
       if (version === 1 || n === VERSIONS / 2) write(entry, { latest: `${version}` });
     }
   }

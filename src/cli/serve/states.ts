@@ -14,7 +14,9 @@ export function renderState(state: State, style: Style, schedules: Schedule[], w
   const listing = (head: string[], rows: string[][]): string | false =>
     rows.length > 0 && indent(table(style, head, rows));
   const text = blocks(
-    `${mark(style, true)} Listening on ${style.bold(state.url)}\n  ${nextStep(style, "Review the runs at", state.viewUrl)}`,
+    `${mark(style, true)} Listening on ${style.bold(state.url)}\n  ${
+      nextStep(style, "Review the runs at", state.viewUrl)
+    }`,
     listing(
       ["Workflow", "Schedule", "Next run"],
       schedules.map((one) => [one.workflowName, one.cronExpression, one.nextRun ? formatTime(one.nextRun) : "never"]),

@@ -43,7 +43,9 @@ export class DiskRunBoard implements RunBoard {
     const entries = ([] as Entry[]).concat(...this.#folders.values().map(({ entries }) => [...entries.values()]));
     // What was never read comes first, and of that the newest: a stamp grows with time, and is 0 for the very latest.
     const due = entries.filter(({ readAt, head }) => readAt === undefined || hasAged(readAt, head))
-      .sort((a, b) => (a.readAt ?? 0) - (b.readAt ?? 0) || (b.stamp || Number.MAX_VALUE) - (a.stamp || Number.MAX_VALUE));
+      .sort((a, b) =>
+        (a.readAt ?? 0) - (b.readAt ?? 0) || (b.stamp || Number.MAX_VALUE) - (a.stamp || Number.MAX_VALUE)
+      );
     for (const entry of due) {
       const run = withoutJobs(entry.path) ?? this.#stored(entry.path)?.run;
       const order = Date.parse(run?.startedAt ?? "") || 0;

@@ -38,7 +38,12 @@ export function listVersions(workspace: Workspace, { model, name }: { model: str
 const MOST_GAPS = 200;
 
 /** Newest first, and read one by one, so that a page of a long history costs no more than one of a short one. */
-export function* versionsUpTo(data: DataStore, model: ModelRef, name: string, top: number): Generator<DataMetadata, undefined> {
+export function* versionsUpTo(
+  data: DataStore,
+  model: ModelRef,
+  name: string,
+  top: number,
+): Generator<DataMetadata, undefined> {
   let next = top;
   for (let gaps = 0; next > 0 && gaps < MOST_GAPS; next--) {
     const found = data.metadata(model, name, next);

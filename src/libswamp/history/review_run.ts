@@ -11,7 +11,11 @@ import type { Workspace } from "../../domain/workspace/workspace.ts";
  */
 export function requireBoardRun(board: RunBoard, id: string): StoredRun {
   const stored = board.find(id);
-  if (!stored) throw new SwampError("not_found", `There is no run ${id}`, { hint: "List the runs with swamp workflow history search." });
+  if (!stored) {
+    throw new SwampError("not_found", `There is no run ${id}`, {
+      hint: "List the runs with swamp workflow history search.",
+    });
+  }
   if (!hasEnded(stored.run)) return stored;
   const atRest = <T extends { status: Status }>(part: T): T => hasEnded(part) ? part : { ...part, status: "pending" };
   const jobs = stored.run.jobs.map((job) => ({ ...atRest(job), steps: job.steps.map(atRest) }));

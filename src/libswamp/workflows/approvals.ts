@@ -73,7 +73,9 @@ export async function decideApproval(workspace: Workspace, request: DecisionRequ
       fits: ({ status }) => status === "suspended",
     });
     const gates = gatesOf(run);
-    const gate = gates.find(({ job, step }) => step.stepName === stepName && job.jobName === (request.job ?? job.jobName));
+    const gate = gates.find(({ job, step }) =>
+      step.stepName === stepName && job.jobName === (request.job ?? job.jobName)
+    );
     if (!gate) {
       throw new SwampError("validation_failed", `The step "${stepName}" of run ${run.id} is not waiting for approval`, {
         hint: gates.length

@@ -62,7 +62,14 @@ export async function methodStep(turn: Turn, given: MethodTask, begin: () => Abo
   return {
     status,
     error: error && explain(error),
-    output: { type: "model_method", model: definition.name, method, ...about, outputId: output.id, logFile: output.logFile },
+    output: {
+      type: "model_method",
+      model: definition.name,
+      method,
+      ...about,
+      outputId: output.id,
+      logFile: output.logFile,
+    },
     dataArtifacts: dataArtifacts.length ? dataArtifacts : undefined,
   };
 }

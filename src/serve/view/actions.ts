@@ -25,7 +25,9 @@ export async function act({ site, board, params }: Visit, form: URLSearchParams)
     await site.withWorkspace((workspace) => decideApproval(workspace, { workflow, run, ...gate, approved, reason }));
     resumes = approved && form.has("resume") && !gatesOf(requireBoardRun(board, run).run).length;
   }
-  if (resumes) await site.launch((workspace, settings) => resumeWorkflow(workspace, { ...settings, workflow, run, from }));
+  if (resumes) {
+    await site.launch((workspace, settings) => resumeWorkflow(workspace, { ...settings, workflow, run, from }));
+  }
   return new Response(null, { status: 303, headers: { location: address(["runs", run]) } });
 }
 
@@ -42,20 +44,26 @@ export function gateForms(run: WorkflowRun, workflow: Workflow | undefined, name
   const to = (...more: string[]): string => address(["runs", run.id, ...more]);
   // The first button is the one that Enter in a field would press, and nobody is to approve by accident.
   return gates.slice(0, MOST_GATES).map(({ job: { jobName }, step: { stepName, startedAt, approvalPrompt } }) =>
-    h`<form class="card gate waiting_approval" id="gate${address([run.id, jobName, stepName])}" method="post" action="${to("approve")}">
+    h`<form class="card gate waiting_approval" id="gate${address([run.id, jobName, stepName])}" method="post" action="${
+      to("approve")
+    }">
       <button disabled hidden></button><input type="hidden" name="job" value="${jobName}"><input type="hidden" name="step" value="${stepName}">
       <p class="about"><span class="state">${icon("waiting_approval")}Needs approval</span>
         <span>${named && [link(to(), run.workflowName), " / "]}${jobName} / ${stepName}</span>${when(startedAt)}</p>
       <p class="prompt">${approvalPrompt}</p>${named && h`<p>${inputsOf(run)}</p>`}
       <div class="row"><input name="reason" maxlength="2000" aria-label="Reason" placeholder="Reason (optional)" autocomplete="off">
         <label><input type="checkbox" name="resume" checked> Then resume</label>
-        <button class="primary">Approve</button><button class="danger" formaction="${to("reject")}">Reject</button></div></form>`
+        <button class="primary">Approve</button><button class="danger" formaction="${
+      to("reject")
+    }">Reject</button></div></form>`
   );
 }
 
 export function resumeForm(run: WorkflowRun, text: string, from?: string): Html {
   return h`<form id="resume" method="post" action="${address(["runs", run.id, "resume"])}">
-    ${from !== undefined && h`<input type="hidden" name="from" value="${from}">`}<button class="primary">${text}</button></form>`;
+    ${
+    from !== undefined && h`<input type="hidden" name="from" value="${from}">`
+  }<button class="primary">${text}</button></form>`;
 }
 
 export function runButtons(run: WorkflowRun): Html {

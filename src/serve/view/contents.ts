@@ -46,7 +46,10 @@ export function readLines(path: string, offset: number, length: number): Lines |
   const bytes = buffer.subarray(0, file.readSync(buffer) ?? 0);
   const edge = (at: number): number => {
     const near = bytes.subarray(at, at + slack);
-    return Math.min(bytes.length, at + (near.indexOf(10) + 1 || Math.max(0, near.findIndex((byte) => byte >> 6 !== 2))));
+    return Math.min(
+      bytes.length,
+      at + (near.indexOf(10) + 1 || Math.max(0, near.findIndex((byte) => byte >> 6 !== 2))),
+    );
   };
   const [start, end] = [from && edge(0), edge(length)];
   const part = bytes.subarray(start, end);
@@ -67,7 +70,9 @@ export function logLines(text: string, withSource: boolean, atEnd: boolean): Htm
   const lines = text.replace(ESCAPES, "").trimEnd().split("\n").map((line) => {
     const [, time, level, source, said] = /^\S+T([\d:]{8})\S* \[(\w{3})\] (.*?): (.*)$/s.exec(line) ?? [];
     if (!time) return h`<span>${line}\n</span>`;
-    const marks = [time, withSource && source.replace("model·method·run·", ""), level !== "INF" && level].filter(Boolean);
+    const marks = [time, withSource && source.replace("model·method·run·", ""), level !== "INF" && level].filter(
+      Boolean,
+    );
     return h`<span class="${level}"><i>${marks.join(" ")}</i> ${said}\n</span>`;
   });
   return block(lines, atEnd ? "log end" : "log");
@@ -81,26 +86,42 @@ export function logExcerpt(path: string, url: URL, withSource: boolean): Part {
 }
 
 /** The file of a version's content, which is fetched if a datastore has it elsewhere. */
-export async function contentFile({ data, files }: Workspace, model: ModelRef, { name, version }: DataMetadata): Promise<string> {
+export async function contentFile(
+  { data, files }: Workspace,
+  model: ModelRef,
+  { name, version }: DataMetadata,
+): Promise<string> {
   const path = contentPath(data, model, name, version);
   if (!files.kind(path)) await data.content(model, name, version);
   return path;
 }
 
 /** Without an address, only its beginning. */
-export async function contentOf(workspace: Workspace, model: ModelRef, metadata: DataMetadata, url?: URL): Promise<Part> {
-  const part = readLines(await contentFile(workspace, model, metadata), (url && numberParam(url, "at")) ?? 0, PART_BYTES);
+export async function contentOf(
+  workspace: Workspace,
+  model: ModelRef,
+  metadata: DataMetadata,
+  url?: URL,
+): Promise<Part> {
+  const part = readLines(
+    await contentFile(workspace, model, metadata),
+    (url && numberParam(url, "at")) ?? 0,
+    PART_BYTES,
+  );
   if (!part) return empty("The content of this version is missing.", "swamp data verify");
   if (!part.size) return empty("This version is empty.");
   if (part.isBinary) return empty(`${formatSize(part.size)} that are not text. Download them to look at them.`);
   const isWhole = !part.start && part.end === part.size;
   // A long integer would not come back from parsing as it went in.
-  const json = isWhole && metadata.contentType === JSON_CONTENT && !/[\s:,[-]\d{16}/.test(part.text) && jsonOrUndefined(part.text);
+  const json = isWhole && metadata.contentType === JSON_CONTENT && !/[\s:,[-]\d{16}/.test(part.text) &&
+    jsonOrUndefined(part.text);
   return [
     metadata.contentType === "text/markdown" && (isWhole || !url)
       ? markdown(part.text)
       : block(json ? JSON.stringify(json, null, 2) : part.text.replace(ESCAPES, "")),
-    url ? partPager(url, part, part.size - PART_BYTES) : !isWhole && empty("The rest is too long for this page.", "swamp report get NAME"),
+    url
+      ? partPager(url, part, part.size - PART_BYTES)
+      : !isWhole && empty("The rest is too long for this page.", "swamp report get NAME"),
   ];
 }
 
@@ -116,5 +137,7 @@ export function download(path: string, name: string): Response {
   const file = opened(path);
   if (!file) throw new SwampError("not_found", `${name} is not on this machine`);
   const disposition = `attachment; filename="${name.replace(/[^\w.-]/g, "_")}"`;
-  return new Response(file.readable, { headers: { "content-type": "application/octet-stream", "content-disposition": disposition } });
+  return new Response(file.readable, {
+    headers: { "content-type": "application/octet-stream", "content-disposition": disposition },
+  });
 }

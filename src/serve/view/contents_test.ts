@@ -6,7 +6,9 @@ import { readLines } from "./contents.ts";
 Deno.test("the parts of a text, one after the other, are the text", () => {
   using disk = new Disk();
   const path = disk.path("log");
-  const run = fc.tuple(fc.constantFrom("a", "é", "🐸", "line\n", "\n"), fc.nat(900)).map(([text, times]) => text.repeat(times));
+  const run = fc.tuple(fc.constantFrom("a", "é", "🐸", "line\n", "\n"), fc.nat(900)).map(([text, times]) =>
+    text.repeat(times)
+  );
   fc.assert(
     fc.property(fc.array(run), (runs) => {
       Deno.writeTextFileSync(path, runs.join(""));

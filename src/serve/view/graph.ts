@@ -46,13 +46,26 @@ export function graphOf(run: WorkflowRun, workflow: Workflow | undefined): Html 
   ));
   const fits = run.jobs.flatMap(({ steps }) => steps).length <= MOST_STEPS;
   const room = Math.floor(MOST_STEPS / (fits ? 1 : Math.min(jobs.length, MOST_JOBS)));
-  const { width, height, shapes } = drawn(jobs, MOST_JOBS, "job", address(["runs", run.id]), (job) => jobBox(run, job, declared.get(job.jobName), room));
-  return h`<div class="card graph" tabindex="0" role="group" aria-label="Jobs and steps"><svg width="${width + 2}" height="${height + 2}">
+  const { width, height, shapes } = drawn(
+    jobs,
+    MOST_JOBS,
+    "job",
+    address(["runs", run.id]),
+    (job) => jobBox(run, job, declared.get(job.jobName), room),
+  );
+  return h`<div class="card graph" tabindex="0" role="group" aria-label="Jobs and steps"><svg width="${
+    width + 2
+  }" height="${height + 2}">
     <marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="6" markerHeight="6" orient="auto"><path d="M0 0l8 4-8 4z"/></marker>
     <g transform="translate(1 1)">${shapes}</g></svg></div>`;
 }
 
-function jobBox(run: WorkflowRun, { jobName: job, steps, ...own }: JobRun, declared: Job | undefined, room: number): Drawing {
+function jobBox(
+  run: WorkflowRun,
+  { jobName: job, steps, ...own }: JobRun,
+  declared: Job | undefined,
+  room: number,
+): Drawing {
   const status = own.status === "running" && run.status === "suspended" ? run.status : own.status;
   const needs = new Map(declared?.steps.map(({ name, dependsOn }) => [name, dependsOn.map(({ step }) => step)]));
   const vertices = Array.from(
@@ -60,7 +73,9 @@ function jobBox(run: WorkflowRun, { jobName: job, steps, ...own }: JobRun, decla
     ([name, parts], weight) => ({ name, weight, after: needs.get(name) ?? [], parts }),
   );
   const inner = drawn(vertices, room, "step", address(["runs", run.id], { job }), (step) => {
-    const detail = [STATES[step.status].label, step.status !== "waiting_approval" && took(step)].filter(Boolean).join(" · ");
+    const detail = [STATES[step.status].label, step.status !== "waiting_approval" && took(step)].filter(Boolean).join(
+      " · ",
+    );
     return card(step.stepName, detail, step.status, address(["runs", run.id, "step"], { job, step: step.stepName }));
   });
   const [width, height] = [Math.max(inner.width, STEP_WIDTH) + 2 * PADDING, inner.height + JOB_TITLE + PADDING];
@@ -94,7 +109,8 @@ function drawn<T extends Timed & { status: State }>(
 ): Drawing {
   const { levels, cycle } = levelsOf(vertices);
   const all = (cycle ? vertices : levels.flat()).flatMap((vertex) => vertex.parts.map((part) => ({ vertex, part })));
-  const urgent = (some: typeof all): State => URGENCY.find((one) => some.some(({ part }) => part.status === one)) ?? "pending";
+  const urgent = (some: typeof all): State =>
+    URGENCY.find((one) => some.some(({ part }) => part.status === one)) ?? "pending";
   const worst = urgent(all);
   const focus = all.findIndex(({ part }) => part.status === worst);
   const sizes = new Map(vertices.map(({ name, parts }) => [name, parts.length]));
@@ -139,7 +155,12 @@ function layoutOf(sizes: number[][], edges: number[][]): Layout {
 
 function laidOut(sizes: number[][], edges: number[][], rankdir: "LR" | "TB"): Layout {
   if (!sizes.length) return { width: 0, height: 0, corners: [], edges: [] };
-  const graph = new graphlib.Graph().setGraph({ rankdir, nodesep: 12, edgesep: 10, ranksep: rankdir === "LR" ? 34 : 26 });
+  const graph = new graphlib.Graph().setGraph({
+    rankdir,
+    nodesep: 12,
+    edgesep: 10,
+    ranksep: rankdir === "LR" ? 34 : 26,
+  });
   sizes.forEach(([width, height], at) => graph.setNode(`${at}`, { width, height }));
   // dagre puts first the box whose edge it was given last.
   for (const [from, to] of edges.toReversed()) graph.setEdge(`${from}`, `${to}`, {});

@@ -28,7 +28,11 @@ interface Item {
 function itemOf({ workspace, params, url }: Visit, versionParam: string): Item {
   const { definition: model } = requireModel(workspace, params.model);
   const shown = requireVersion(workspace.data, model, params.name, numberParam(url, versionParam));
-  return { model, shown, at: (query, ...below) => address(["models", model.name, "data", shown.name, ...below], query) };
+  return {
+    model,
+    shown,
+    at: (query, ...below) => address(["models", model.name, "data", shown.name, ...below], query),
+  };
 }
 
 function crumbs({ name }: NamedModel): Part {
@@ -46,10 +50,16 @@ export async function itemPage(visit: Visit): Promise<Page> {
   const listed = history.slice(0, PAGE_SIZE);
   const points = await Promise.all(
     listed.filter(({ contentType, size = 0 }) => contentType === JSON_CONTENT && size <= PART_BYTES).reverse()
-      .map(async (one) => ({ ...one, href: at({ version: one.version }), content: await readContent(workspace.data, model, one) })),
+      .map(async (one) => ({
+        ...one,
+        href: at({ version: one.version }),
+        content: await readContent(workspace.data, model, one),
+      })),
   );
   const rows = listed.map((one, index): Part[] => [
-    h`<a href="${varied(url, { version: one.version, at: undefined })}" aria-current="${String(one.version === version)}">Version ${figure(one.version)}</a>`,
+    h`<a href="${varied(url, { version: one.version, at: undefined })}" aria-current="${
+      String(one.version === version)
+    }">Version ${figure(one.version)}</a>`,
     when(one.createdAt),
     one.renamedTo ? `renamed to ${one.renamedTo}` : one.lifecycle === "deleted" ? "deleted" : formatSize(one.size ?? 0),
     history[index + 1] && link(at({ from: history[index + 1].version, to: one.version }, "diff"), "Changes"),
@@ -86,7 +96,8 @@ export async function itemContent(visit: Visit): Promise<Response> {
 }
 
 function compareForm({ at }: Item, from: number, to: number): Html {
-  const field = (name: string, value: number): Html => h`<input type="number" min="1" required name="${name}" value="${value}">`;
+  const field = (name: string, value: number): Html =>
+    h`<input type="number" min="1" required name="${name}" value="${value}">`;
   return h`<form class="row" action="${at({}, "diff")}"><label>From ${field("from", from)}</label>
     <label>to ${field("to", to)}</label><button>Compare</button></form>`;
 }
@@ -95,7 +106,8 @@ export async function diffPage(visit: Visit): Promise<Page> {
   const { workspace, url } = visit;
   const item = itemOf(visit, "to");
   const { model, shown: { name, version: to, size = 0 }, at } = item;
-  const from = numberParam(url, "from") ?? versionsUpTo(workspace.data, model, name, to - 1).next().value?.version ?? to;
+  const from = numberParam(url, "from") ?? versionsUpTo(workspace.data, model, name, to - 1).next().value?.version ??
+    to;
   const command = `swamp data diff ${shellWord(model.name)} ${shellWord(name)} --from ${from} --to ${to}`;
   const isLarge = Math.max(size, requireVersion(workspace.data, model, name, from).size ?? 0) > MOST_DIFF_BYTES;
   const diff = !isLarge && await diffData(workspace, { model: model.id, name, from, to, mostEdits: MOST_EDITS });
@@ -108,7 +120,9 @@ export async function diffPage(visit: Visit): Promise<Page> {
       return paged(url, diff.changes, (some) =>
         table(
           ["Path", `Version ${from}|half`, `Version ${to}|half`],
-          some.map(({ path, before, after }) => [h`<code>${clipped(path || "/", 80)}</code>`, side("del", before), side("ins", after)]),
+          some.map((
+            { path, before, after },
+          ) => [h`<code>${clipped(path || "/", 80)}</code>`, side("del", before), side("ins", after)]),
         ));
     }
     if (diff.patch === undefined) return empty("The two versions differ, and are not text.");
@@ -117,12 +131,19 @@ export async function diffPage(visit: Visit): Promise<Page> {
       const tag = { "+": "ins", "-": "del", "@": "i" }[line[0]] ?? "span";
       return h`<${tag}>${clipped(line, 1000)}\n</${tag}>`;
     });
-    return [block(marked, "patch"), lines.length > MOST_PATCH_LINES && empty("The rest is too long for this page.", command)];
+    return [
+      block(marked, "patch"),
+      lines.length > MOST_PATCH_LINES && empty("The rest is too long for this page.", command),
+    ];
   };
   return {
     title: `Changes to ${name}`,
     body: [
-      heading(`Version ${figure(from)} to ${figure(to)}`, [crumbs(model), " / ", link(at({ version: to }), name)], compareForm(item, from, to)),
+      heading(
+        `Version ${figure(from)} to ${figure(to)}`,
+        [crumbs(model), " / ", link(at({ version: to }), name)],
+        compareForm(item, from, to),
+      ),
       body(),
     ],
   };

@@ -9,7 +9,9 @@ const isSame = (a, b) => a.nodeName === b.nodeName && a.id === b.id;
 function update(old, fresh) {
   if (old.isEqualNode(fresh)) return;
   if (old.nodeType !== Node.ELEMENT_NODE) return void (old.nodeValue = fresh.nodeValue);
-  for (const { name } of [...old.attributes]) if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const { name } of [...old.attributes]) {
+    if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);
+  }
   for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   const follows = old.matches(".log") && old.scrollTop + old.clientHeight >= old.scrollHeight - 4;
   updateChildren(old, fresh);
@@ -37,7 +39,8 @@ function connect() {
   source?.close();
   if (document.hidden) return;
   source = new EventSource(`/live${location.pathname}${location.search}`);
-  source.onerror = () => offline.textContent = "Not live: swamp serve does not answer. If it was restarted, open its new link.";
+  source.onerror = () =>
+    offline.textContent = "Not live: swamp serve does not answer. If it was restarted, open its new link.";
   source.onmessage = ({ data }) => {
     const template = document.createElement("template");
     template.innerHTML = JSON.parse(data);
@@ -47,7 +50,9 @@ function connect() {
 }
 
 for (const log of document.querySelectorAll(".log.end")) log.scrollTop = log.scrollHeight;
-const [graph, urgent] = [".graph", ".graph .step:is(.failed, .waiting_approval, .running)"].map((one) => document.querySelector(one));
+const [graph, urgent] = [".graph", ".graph .step:is(.failed, .waiting_approval, .running)"].map((one) =>
+  document.querySelector(one)
+);
 if (urgent) {
   const [outer, inner] = [graph, urgent].map((one) => one.getBoundingClientRect());
   graph.scrollBy(inner.x - outer.x - (outer.width - inner.width) / 2, inner.y - outer.y - outer.height / 2);

@@ -13,7 +13,9 @@ const marked = new Marked({
     },
     link({ href, tokens }) {
       const text = this.parser.parseInline(tokens);
-      return /^(https?:\/\/|mailto:)/i.test(href) ? String(h`<a href="${href}" rel="noreferrer">${raw(text)}</a>`) : text;
+      return /^(https?:\/\/|mailto:)/i.test(href)
+        ? String(h`<a href="${href}" rel="noreferrer">${raw(text)}</a>`)
+        : text;
     },
     image: ({ text }) => String(h`[image: ${text}]`),
   },

@@ -4,7 +4,9 @@ import { markdown } from "./markdown.ts";
 
 Deno.test("Markdown keeps its structure and its web links", () => {
   assert.match(
-    String(markdown("# A *b*\n\n[c](https://example.com/?a=1&b) [d](javascript:x) ![e](https://example.com/e.png) <br>")),
+    String(
+      markdown("# A *b*\n\n[c](https://example.com/?a=1&b) [d](javascript:x) ![e](https://example.com/e.png) <br>"),
+    ),
     /<h3>A <em>b<\/em><\/h3><p><a href="https:\/\/example.com\/\?a=1&amp;b" rel="noreferrer">c<\/a> d \[image: e\] &lt;br&gt;<\/p>/,
   );
 });

@@ -21,7 +21,9 @@ export function modelsPage({ workspace, url }: Visit): Page {
         tagList(tags),
       ]),
     );
-  const none = found.length ? empty("No model matches.") : empty("There are no models yet.", "swamp model create command/shell NAME");
+  const none = found.length
+    ? empty("No model matches.")
+    : empty("There are no models yet.", "swamp model create command/shell NAME");
   return {
     title: "Models",
     body: [
@@ -51,9 +53,10 @@ export function modelPage({ workspace, params, url }: Visit): Page {
         when(item.createdAt),
       ]),
     );
-  const none = all.length
-    ? empty("No name matches.")
-    : empty("A model has data once one of its methods has run.", `swamp model method run ${shellWord(model.name)} METHOD`);
+  const none = all.length ? empty("No name matches.") : empty(
+    "A model has data once one of its methods has run.",
+    `swamp model method run ${shellWord(model.name)} METHOD`,
+  );
   return {
     title: model.name,
     body: [
@@ -63,7 +66,11 @@ export function modelPage({ workspace, params, url }: Visit): Page {
         ["File", h`<code>${relative(workspace.root, path)}</code>`],
         ["Tags", tagList(model.tags)],
       ]),
-      section("Data", own.length || reports.length ? paged(url, own.concat(reports), show) : none, all.length > 0 && searchBox(url, "Name")),
+      section(
+        "Data",
+        own.length || reports.length ? paged(url, own.concat(reports), show) : none,
+        all.length > 0 && searchBox(url, "Name"),
+      ),
     ],
   };
 }

@@ -29,16 +29,28 @@ export async function overviewPage({ board, workspace, site }: Visit): Promise<P
     section(title, runs.length ? runTable(runs.slice(0, FEW)) : none, runs.length > FEW && more);
   const all = (status: string, { length }: RunHead[]): Part =>
     length > 0 && link(address(["runs"], { status }), `All ${figure(length)} ${status}`);
-  const noGates = empty("Nothing waits for a decision. A run stops here at a manual_approval step.", "swamp workflow approvals");
+  const noGates = empty(
+    "Nothing waits for a decision. A run stops here at a manual_approval step.",
+    "swamp workflow approvals",
+  );
   return {
     title: "Overview",
     live: true,
     body: [
       heading("Overview"),
       stillReading(unread),
-      section("Approvals", gates.size ? [...gates.values()] : noGates, suspended.length > gates.size && all("suspended", suspended)),
+      section(
+        "Approvals",
+        gates.size ? [...gates.values()] : noGates,
+        suspended.length > gates.size && all("suspended", suspended),
+      ),
       some("In progress", going, empty("Nothing is running.", RUN_ONE), all("running", running)),
-      some("Recent failures", failed, empty("No run has failed.", "swamp workflow history search"), all("failed", failed)),
+      some(
+        "Recent failures",
+        failed,
+        empty("No run has failed.", "swamp workflow history search"),
+        all("failed", failed),
+      ),
       section("Next scheduled", scheduleTable(site.schedules())),
     ],
   };
@@ -53,7 +65,9 @@ export function runsPage({ board, url }: Visit): Page {
   const filters = choices(
     "chips",
     "State",
-    [undefined, ...FILTERS].map((one) => [one ? STATES[one].label : "All", varied(url, { status: one, page: undefined }), one === status]),
+    [undefined, ...FILTERS].map((
+      one,
+    ) => [one ? STATES[one].label : "All", varied(url, { status: one, page: undefined }), one === status]),
   );
   const none = heads.length ? empty("No run matches.") : empty("No workflow has run yet.", RUN_ONE);
   return {
@@ -69,7 +83,8 @@ export function runsPage({ board, url }: Visit): Page {
 }
 
 function stillReading(unread: number): Part {
-  return unread > 0 && h`<p class="note" id="reading">Still reading ${figure(unread)} runs, which are not shown yet.</p>`;
+  return unread > 0 &&
+    h`<p class="note" id="reading">Still reading ${figure(unread)} runs, which are not shown yet.</p>`;
 }
 
 function runTable(runs: RunHead[]): Html {
@@ -79,9 +94,9 @@ function runTable(runs: RunHead[]): Html {
       const { completed, total } = run.stepProgress;
       const why = run.status === "failed" && [run.failedStep, run.failureReason].filter(Boolean).join(": ");
       return [
-        h`<a class="name" href="${address(["runs", run.id])}">${run.workflowName} <code>${run.id.slice(0, 8)}</code></a>${
-          why && h`<small>${clipped(why, 140)}</small>`
-        }`,
+        h`<a class="name" href="${address(["runs", run.id])}">${run.workflowName} <code>${
+          run.id.slice(0, 8)
+        }</code></a>${why && h`<small>${clipped(why, 140)}</small>`}`,
         state(run.status),
         `${completed} of ${total}`,
         run.triggerSource ?? "nested",
@@ -93,7 +108,9 @@ function runTable(runs: RunHead[]): Html {
 }
 
 function scheduleTable(schedules: Schedule[]): Html {
-  if (!schedules.length) return empty("Nothing is scheduled.", "swamp workflow trigger set NAME --schedule '0 6 * * *'");
+  if (!schedules.length) {
+    return empty("Nothing is scheduled.", "swamp workflow trigger set NAME --schedule '0 6 * * *'");
+  }
   return table(
     ["Workflow|fill", "Schedule", "Next run|number"],
     schedules.slice(0, 3 * FEW).map(({ workflowName, cronExpression, nextRun }) => [

@@ -37,7 +37,9 @@ type Query = Record<string, string | number | undefined>;
 
 export function address(segments: string[], query: Query = {}): string {
   const search = new URLSearchParams(Object.entries(defined(query)).map(([key, value]) => [key, String(value)]));
-  return `/${segments.map((part) => encodeURIComponent(part.toWellFormed())).join("/")}${search.size ? `?${search}` : ""}`;
+  return `/${segments.map((part) => encodeURIComponent(part.toWellFormed())).join("/")}${
+    search.size ? `?${search}` : ""
+  }`;
 }
 
 /** This page's address with other values in its query. */
@@ -121,7 +123,9 @@ export function heading(title: Part, above?: Part, beside?: Part): Html {
 
 /** Its id lets the live update tell it from a section that has come or gone. */
 export function section(title: string, body: Part, beside?: Part): Html {
-  return h`<section id="${title.toLowerCase().replace(/\W+/g, "-")}"><header><h2>${title}</h2>${beside}</header>${body}</section>`;
+  return h`<section id="${
+    title.toLowerCase().replace(/\W+/g, "-")
+  }"><header><h2>${title}</h2>${beside}</header>${body}</section>`;
 }
 
 export function empty(text: Part, command?: string): Html {
@@ -137,10 +141,16 @@ export function table(columns: string[], rows: Part[][]): Html {
 }
 
 export function facts(entries: [string, Part][]): Html {
-  return h`<dl class="facts">${entries.map(([name, value]) => value && h`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>`;
+  return h`<dl class="facts">${
+    entries.map(([name, value]) => value && h`<div><dt>${name}</dt><dd>${value}</dd></div>`)
+  }</dl>`;
 }
 
-export function choices(kind: "tabs" | "chips", label: string, all: [text: string, href: string, chosen: boolean][]): Html {
+export function choices(
+  kind: "tabs" | "chips",
+  label: string,
+  all: [text: string, href: string, chosen: boolean][],
+): Html {
   const links = all.map(([text, href, chosen]) => h`<a href="${href}" aria-current="${String(chosen)}">${text}</a>`);
   return h`<nav class="${kind}" aria-label="${label}">${links}</nav>`;
 }

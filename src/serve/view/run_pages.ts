@@ -23,9 +23,14 @@ export async function runPage(visit: Visit): Promise<Page> {
     : run.status === "failed" && [failedStep, failureReason].filter(Boolean).join(": ");
   return framed(visit, run, "", [
     reason && h`<div id="reason">${block(clipped(reason, 2000), run.status === "failed" ? "problem" : "")}</div>`,
-    hasExpired && h`<p class="note" id="expired">The time for an approval has passed. Cancel this run, and start another.</p>`,
+    hasExpired &&
+    h`<p class="note" id="expired">The time for an approval has passed. Cancel this run, and start another.</p>`,
     forms,
-    section("Graph", graphOf(run, workflow), !workflow && h`<span>Its workflow file is gone or broken, so no order is drawn.</span>`),
+    section(
+      "Graph",
+      graphOf(run, workflow),
+      !workflow && h`<span>Its workflow file is gone or broken, so no order is drawn.</span>`,
+    ),
     timeline(run, visit.url),
   ]);
 }
@@ -34,7 +39,12 @@ export function logPage(visit: Visit): Page {
   const stored = requireBoardRun(visit.board, visit.params.run);
   const whole = link(address(["runs", stored.run.id, "log", "raw"]), "Download");
   const log = logExcerpt(visit.workspace.runs.logOf(stored), visit.url, true);
-  return framed(visit, stored.run, "log", section("Log", log ?? empty("This run has logged nothing on this machine."), log && whole));
+  return framed(
+    visit,
+    stored.run,
+    "log",
+    section("Log", log ?? empty("This run has logged nothing on this machine."), log && whole),
+  );
 }
 
 export function wholeLog({ board, params, workspace }: Visit): Response {
@@ -43,8 +53,15 @@ export function wholeLog({ board, params, workspace }: Visit): Response {
 
 export async function reportsPage(visit: Visit): Promise<Page> {
   const { run } = requireBoardRun(visit.board, visit.params.run);
-  const reports = await reportsOf(visit.workspace, { type: WORKFLOW_TYPE, id: run.workflowId }, run.workflowDataArtifacts);
-  const none = empty("A run has its reports once it has succeeded or failed. Those of a step are on its page.", "swamp report search");
+  const reports = await reportsOf(
+    visit.workspace,
+    { type: WORKFLOW_TYPE, id: run.workflowId },
+    run.workflowDataArtifacts,
+  );
+  const none = empty(
+    "A run has its reports once it has succeeded or failed. Those of a step are on its page.",
+    "swamp report search",
+  );
   return framed(visit, run, "reports", section("Reports", reports.length ? reports : none));
 }
 
@@ -86,7 +103,9 @@ function timeline(run: WorkflowRun, url: URL): Part {
   const share = (ms: number): string => `${(99.5 * ms / (last - first || 1)).toFixed(2)}%`;
 
   const [job, status, order] = ["job", "state", "order"].map((name) => param(url, name));
-  const rows = all.filter(({ jobName, step }) => jobName === (job ?? jobName) && step.status === (status ?? step.status));
+  const rows = all.filter(({ jobName, step }) =>
+    jobName === (job ?? jobName) && step.status === (status ?? step.status)
+  );
   const length = ({ times: [start = 0, end = 0] }: typeof all[0]): number => end - start;
   rows.sort((a, b) => order ? length(b) - length(a) : (a.times[0] ?? last + 1) - (b.times[0] ?? last + 1));
   const choice = (text: string, name: string, value: string): [string, string, boolean] => {
@@ -95,7 +114,10 @@ function timeline(run: WorkflowRun, url: URL): Part {
   };
   const filters = choices("chips", "Steps to show", [
     ...job ? [choice(`Job ${job}`, "job", job)] : [],
-    ...Array.from(Map.groupBy(all, ({ step }) => step.status), ([one, { length }]) => choice(`${STATES[one].label} ${length}`, "state", one)),
+    ...Array.from(
+      Map.groupBy(all, ({ step }) => step.status),
+      ([one, { length }]) => choice(`${STATES[one].label} ${length}`, "state", one),
+    ),
     choice("Slowest first", "order", "slowest"),
   ]);
   const show = (some: typeof rows): Part =>
@@ -107,7 +129,8 @@ function timeline(run: WorkflowRun, url: URL): Part {
           clipped(step.stepName, 40),
         ]),
         state(step.status),
-        start !== undefined && h`<svg class="bar ${step.status}" aria-hidden="true"><rect x="${share(start - first)}" width="${
+        start !== undefined &&
+        h`<svg class="bar ${step.status}" aria-hidden="true"><rect x="${share(start - first)}" width="${
           share(Math.max(end - start, (last - first) / 200))
         }" height="10" rx="2"/></svg>`,
         start !== undefined && span(end - start),

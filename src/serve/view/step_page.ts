@@ -46,7 +46,10 @@ export async function stepPage(visit: Visit): Promise<Page> {
     ["Guard", guard && h`<code>${guard.expression}</code> gave <code>${brief(guard.result)}</code>`],
     ["Assertion", assertResult && h`<code>${assertResult.expr}</code> (${assertResult.severity})`],
     ["Question", step.approvalPrompt],
-    [decision?.approved ? "Approved by" : "Rejected by", decision && [decision.decidedBy, ", ", when(decision.decidedAt)]],
+    [
+      decision?.approved ? "Approved by" : "Rejected by",
+      decision && [decision.decidedBy, ", ", when(decision.decidedAt)],
+    ],
     ["Reason", decision?.reason],
   ]);
   const again = run.status === "failed" && declared && resumeForm(run, "Run again from this step", declared.name);
@@ -57,14 +60,22 @@ export async function stepPage(visit: Visit): Promise<Page> {
       some.map(({ name, version }) => {
         const found = workspace.data.metadata(model, name, version);
         const href = address(["models", model.id, "data", name], { version });
-        return [found ? link(href, name) : name, `${version}`, found?.contentType, found ? formatSize(found.size ?? 0) : "deleted"];
+        return [
+          found ? link(href, name) : name,
+          `${version}`,
+          found?.contentType,
+          found ? formatSize(found.size ?? 0) : "deleted",
+        ];
       }),
     ));
   const reports = model ? await reportsOf(workspace, model, dataArtifacts) : [];
-  const log = (called || task) && (logOf(visit, stored, step, called?.model ?? task?.modelIdOrName ?? task?.modelName) ??
-    empty("This step has logged nothing on this machine."));
+  const log = (called || task) &&
+    (logOf(visit, stored, step, called?.model ?? task?.modelIdOrName ?? task?.modelName) ??
+      empty("This step has logged nothing on this machine."));
   return framed(visit, run, "step", [
-    h`<section id="step"><header><h2>${step.stepName}</h2>${again}</header>${declared?.description && h`<p>${declared.description}</p>`}${about}</section>`,
+    h`<section id="step"><header><h2>${step.stepName}</h2>${again}</header>${
+      declared?.description && h`<p>${declared.description}</p>`
+    }${about}</section>`,
     step.error && section("Error", block(clipped(step.error, 20_000), "problem")),
     log && section("Log", log),
     data && section("Data", data),

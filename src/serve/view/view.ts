@@ -127,7 +127,10 @@ function readerOf(site: Site): () => Promise<Pick<Visit, "workspace" | "board">>
 }
 
 /** So that the first visitor does not wait for it, nor a webhook for all of it. */
-async function readAhead({ workspace, board }: Pick<Visit, "workspace" | "board">, stopping: AbortSignal): Promise<void> {
+async function readAhead(
+  { workspace, board }: Pick<Visit, "workspace" | "board">,
+  stopping: AbortSignal,
+): Promise<void> {
   do await sleep(1); while (!stopping.aborted && board.heads(SLICE_MS).unread);
   for (const { definition } of workspace.definitions.scan({ quiet: true }).found) {
     if (stopping.aborted) return;
