@@ -12,6 +12,7 @@ import { pushFigures } from "./bench/push_figures.ts";
 import { queueFigures } from "./bench/queue_figures.ts";
 import { serveFigures } from "./bench/serve_figures.ts";
 import { startFigures } from "./bench/start_figures.ts";
+import { viewFigures } from "./bench/view_figures.ts";
 import { workflowFigures } from "./bench/workflow_figures.ts";
 
 const scratch = await Deno.makeTempDir({ prefix: "swamp-bench-" });
@@ -27,6 +28,7 @@ try {
       ...datastoreFigures(scratch),
       ...driverFigures(scratch),
       ...workflowFigures(scratch),
+      ...viewFigures(scratch),
       ...queueFigures(scratch),
       ...mcpFigures(scratch),
       ...serveFigures(scratch),
