@@ -5,7 +5,7 @@ import { defined, isFields } from "../../domain/common/values.ts";
 import { askProvider, providerError } from "../../domain/datastores/datastore.ts";
 import { GLOBAL_LOCK_FILE, type LockInfo } from "../../domain/datastores/locks.ts";
 import type { DatastoreLock, DatastoreProvider } from "../../domain/datastores/provider.ts";
-import { describeLock, lockTimeout } from "../locks/waiting.ts";
+import { describeLock, isOurs, lockTimeout } from "../locks/waiting.ts";
 import { isAlive } from "../processes/process_table.ts";
 
 /** A lock that takes longer than this is taken to be contended. */
@@ -94,10 +94,6 @@ export class ProviderLocks {
     const { provider, address, timeoutMs } = this.site;
     return provider.createLock(address, defined({ lockKey, maxWaitMs: timeoutMs() }));
   }
-}
-
-export function isOurs({ hostname, pid }: LockInfo): boolean {
-  return pid === Deno.pid && hostname === Deno.hostname();
 }
 
 function isDead({ hostname, pid }: LockInfo): boolean {

@@ -5,9 +5,9 @@ import type { ModelRef } from "../../domain/data/metadata.ts";
 import { askProvider, type Remote, type SyncLimit } from "../../domain/datastores/datastore.ts";
 import { GLOBAL_LOCK_FILE, globalLockKey, type Locks, modelLockKey } from "../../domain/datastores/locks.ts";
 import type { DatastoreSettings } from "../../domain/datastores/settings.ts";
-import { type Obstacle, waitFor } from "../locks/waiting.ts";
+import { isOurs, type Obstacle, waitFor } from "../locks/waiting.ts";
 import type { CacheSync, PushScope } from "./cache_sync.ts";
-import { isOurs, type ProviderLocks, type Release } from "./provider_locks.ts";
+import type { ProviderLocks, Release } from "./provider_locks.ts";
 
 export interface SyncedSite {
   settings: DatastoreSettings;

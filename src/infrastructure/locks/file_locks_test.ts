@@ -78,11 +78,20 @@ Deno.test("a lock is stale once it has expired, or its process on this host is n
     using disk = new Disk({ [LOCK]: heldBy(stale) });
     assert.deepEqual([await locksOf(disk).withModel(MODEL, ran), disk.files(".swamp"), disk.warnings], ["ran", [], []]);
   }
-  for (const live of [{ pid: 2 ** 30 }, { hostname, pid: Deno.pid, holder: undefined }]) {
+  for (const live of [{ pid: 2 ** 30 }, { hostname, pid: Deno.ppid, holder: undefined }]) {
     using disk = new Disk({ [LOCK]: heldBy(live) });
     await assert.rejects(locksOf(disk).withModel(MODEL, never), refusal("lock_timeout", String(live.pid)));
     assert.doesNotMatch(disk.warnings[0], /undefined/);
   }
+});
+
+Deno.test("steps of one process take turns without a warning", async () => {
+  using disk = new Disk();
+  const locks = locksOf(disk, 10_000);
+  assert.deepEqual([await Promise.all([locks.withNames(ran), locks.withNames(ran)]), disk.warnings], [
+    ["ran", "ran"],
+    [],
+  ]);
 });
 
 Deno.test("an unreadable lock is stale 30 s after its last change", async () => {

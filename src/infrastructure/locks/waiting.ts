@@ -13,7 +13,7 @@ export interface Obstacle {
 
 export interface Patience {
   timeoutMs: number;
-  /** Is told once whom we wait for. */
+  /** Is told once whom we wait for, unless that is another step of this process. */
   observer?: Observer;
   signal?: AbortSignal;
 }
@@ -21,6 +21,10 @@ export interface Patience {
 export function describeLock({ key, info }: Obstacle): string {
   const holder = info ? `${info.holder ?? info.hostname} (pid ${info.pid})` : "an unknown process";
   return `the lock ${key}, held by ${holder}`;
+}
+
+export function isOurs({ hostname, pid }: LockInfo): boolean {
+  return pid === Deno.pid && hostname === Deno.hostname();
 }
 
 export function lockTimeout(obstacle: Obstacle, timeoutMs: number): SwampError {
@@ -35,12 +39,15 @@ export async function waitFor<Release extends () => unknown>(
   { timeoutMs, observer, signal }: Patience,
 ): Promise<Release> {
   const deadline = Date.now() + timeoutMs;
-  for (let tries = 0;; tries++) {
+  for (let tries = 0, told = false;; tries++) {
     signal?.throwIfAborted();
     const outcome = await attempt();
     if (typeof outcome === "function") return outcome;
     if (Date.now() >= deadline) throw lockTimeout(outcome, timeoutMs);
-    if (!tries && observer) warn(observer, `Waiting for ${describeLock(outcome)}`);
+    if (observer && !told && !(outcome.info && isOurs(outcome.info))) {
+      warn(observer, `Waiting for ${describeLock(outcome)}`);
+      told = true;
+    }
     await sleep(Math.min(10 * 1.5 ** tries, LONGEST_PAUSE_MS, deadline - Date.now() + 1) * (0.5 + Math.random() / 2));
   }
 }
