@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { definition } from "./support/fixtures.ts";
 import { PASSWORD, postgresTest, startPostgres } from "./support/postgres.ts";
 import { EXECUTABLE, type RunOptions, Sandbox, until } from "./support/sandbox.ts";
+import { KEY } from "./support/workers.ts";
 
 const HELLO = definition("command/shell", "hello");
 const MODEL = `command/shell/${/id: (.*)/.exec(Object.values(HELLO)[0])![1]}`;
@@ -78,16 +79,40 @@ postgresTest("clones on one PostgreSQL database", async (t) => {
     await ann.ok("datastore setup postgres --url $DB");
     assert.match(ann.read(".swamp.yaml"), /url: "?\$DB/);
     const setup = `datastore setup postgres --url ${bob.url}&password=${PASSWORD}`;
-    const env = { PGPASSWORD: PASSWORD };
-    const shown = [await bob.fails(setup), await bob.ok(setup, { env })];
-    assert.match(shown[0].error, /wants a password.*PGPASSWORD/);
+    const shown = [await bob.ok(setup), await bob.fails("datastore sync")];
+    assert.match(shown[0].warnings[0].message, /not saved.*PGPASSWORD/);
+    assert.match(JSON.stringify(shown[1]), /wants a password.*PGPASSWORD/);
+    await bob.ok("datastore sync", { env: { PGPASSWORD: PASSWORD } });
     assert.deepEqual(await ann.said(), ["ann", "bob"]);
     const written = [ann, bob].flatMap((clone) => clone.files(clone.root).map((file) => clone.read(file)));
     assert.ok(!JSON.stringify([shown, written]).includes(PASSWORD));
+    Deno.writeTextFileSync(`${bob.home}/.pgpass`, `127.0.0.1:*:*:postgres:${PASSWORD}\n`, { mode: 0o600 });
+    const { code, stderr } = await bob.run("datastore sync --json");
+    assert.deepEqual([code, stderr], [0, ""]);
+  });
+
+  await step("reach a server that demands TLS and an md5 password", async (ann) => {
+    const certificate = await postgres.demandTls("old");
+    await postgres.sql(ann.url, `SET password_encryption = md5; CREATE USER old SUPERUSER PASSWORD 'pässword'`);
+    const url = ann.url.replace(`postgres:${PASSWORD}`, "old:pässword");
+    const refusal = async (DB) => (await ann.fails("datastore sync", { env: { DB } })).error;
+    assert.match(await refusal(url), /sslmode=verify-full/);
+    assert.match(await refusal(`${url}?sslmode=require`), /self.signed.*sslrootcert=FILE/);
+    ann.url = `${url.replace("127.0.0.1", "localhost")}?sslmode=require&sslrootcert=${certificate}`;
+    const env = { SWAMP_QUEUE_URL: ann.url, SWAMP_QUEUE_KEY: KEY };
+    for (const line of ["datastore sync --json", "worker list --json"]) {
+      const { code, stderr } = await ann.run(line, { env });
+      assert.deepEqual([code, stderr], [0, ""]);
+    }
   });
 
   await step("take turns, and see each other's data, runs and deletions", async (ann, bob) => {
-    await Promise.all([ann.ok("workflow run many"), bob.ok("workflow run many")]);
+    const runs = [ann, bob].map((clone) => clone.spawn(EXECUTABLE, ["workflow", "run", "many", "--json"]));
+    for (const { child, done } of runs) {
+      const { code, stderr } = await done;
+      assert.equal(code, 0, stderr);
+      assert.ok(!stderr.includes(`(pid ${child.pid})`), `it warns of its own lock: ${stderr}`);
+    }
     assert.equal((await bob.said()).sort().join(""), "aabbccdd");
     assert.deepEqual((await bob.ok("workflow history search")).results.map(({ status }) => status), [
       "succeeded",

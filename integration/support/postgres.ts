@@ -1,5 +1,5 @@
 // A throw-away PostgreSQL server, for tests and benchmarks.
-import { join } from "pathe";
+import { join, resolve } from "pathe";
 
 function sh(script: string): string {
   return new TextDecoder().decode(new Deno.Command("/bin/sh", { args: ["-c", script] }).outputSync().stdout).trim();
@@ -33,6 +33,8 @@ export interface Postgres extends AsyncDisposable {
   sql(url: string, statement: string): Promise<string>;
   /** Every table of the database, as text. */
   dump(url: string): Promise<string>;
+  /** Lets this user in only over TLS, by md5. Gives the path of the server's certificate, which is for `localhost`. */
+  demandTls(user: string): Promise<string>;
   start(): Promise<void>;
   /** `immediate` is a crash. */
   stop(mode?: "fast" | "immediate"): Promise<void>;
@@ -44,7 +46,7 @@ export async function startPostgres(): Promise<Postgres> {
   const dir = Deno.makeTempDirSync({ prefix: "swamp-pg-", dir: AS_USER && "/tmp" });
   if (AS_USER) Deno.chownSync(dir, AS_USER.uid, AS_USER.gid);
   const run = async (program: string, ...args: string[]): Promise<string> => {
-    const path = join(Deno.realPathSync(INITDB), "..", program);
+    const path = resolve(Deno.realPathSync(INITDB), "..", program);
     const { success, stdout, stderr } = await new Deno.Command(path, { args, cwd: dir, ...AS_USER }).output();
     if (!success) throw new Error(`${program} failed: ${new TextDecoder().decode(stderr)}`);
     return new TextDecoder().decode(stdout).trim();
@@ -64,6 +66,17 @@ export async function startPostgres(): Promise<Postgres> {
     },
     sql: (url, statement) => run("psql", "-XAtqc", statement, url),
     dump: (url) => run("pg_dump", "--data-only", url),
+    async demandTls(user) {
+      const script = `set -e; cd data; umask 077
+        openssl req -x509 -newkey rsa:2048 -nodes -keyout server.key -out server.crt \\
+          -subj /CN=localhost -addext subjectAltName=DNS:localhost
+        rules=$(cat pg_hba.conf)
+        printf '%s\\n' "hostssl all ${user} all md5" "host all ${user} all reject" "$rules" >pg_hba.conf
+        echo 'ssl = on' >>postgresql.conf`;
+      await run("/bin/sh", "-c", script);
+      await server.restart();
+      return join(dir, "data/server.crt");
+    },
     async start() {
       await run("pg_ctl", "-D", "data", "-l", "log", "-w", "-o", settings, "start");
       running = true;

@@ -1,23 +1,35 @@
 // Connections to PostgreSQL that neither hang nor show a password.
 // @ts-types="@types/pg"
 import pg from "pg";
+import process from "node:process";
 import { errnoOf, type ErrorCode, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { passwordsIn, showUrl } from "./database_url.ts";
 import { type Client, CONNECT_MS, QUERY_MS } from "./plain_client.ts";
 
-/** By SQLSTATE. */
-const HINTS: Record<string, string> = {
-  "28000": "Check the user in the URL, and the server's pg_hba.conf.",
-  "28P01": "Check the user and the password in the URL.",
-  "3D000": "Create it with createdb, or correct the URL.",
-  "42501": "Grant the user CREATE on the database.",
-  "53300": "Raise the server's max_connections.",
-};
+/** By the SQLSTATE or the words of the error. The first that fits counts. */
+const HINTS: [RegExp, string?][] = [
+  [/password must be/, "Set PGPASSWORD, or add a line to ~/.pgpass."],
+  [/^28000.*(no encryption|SSL off)/, "Add ?sslmode=verify-full to the URL, or check the server's pg_hba.conf."],
+  [/^28000/, "Check the user in the URL, and the server's pg_hba.conf."],
+  [/^28P01/, "Check the user and the password in the URL, or else PGPASSWORD or ~/.pgpass."],
+  [/^3D000/, "Create it with createdb, or correct the URL."],
+  [/^42501/, "Connect as the role that made swamp's tables. To make them takes CREATE on the database."],
+  [/^53300/, "Raise the server's max_connections."],
+  [/^[\dA-Z]{5} /],
+  [/certificate/, "Name the certificate to trust with sslrootcert=FILE in the URL. sslmode=no-verify trusts any."],
+  [/^/, "Check the URL, and that the server is running and can be reached from here."],
+];
+
+// Or pg tells our users, with each command, of its own plans for ~/.pgpass.
+process.noDeprecation = true;
 
 /** For a pool or a single client. */
 export function connectionSettings(url: string): pg.PoolConfig {
   return {
-    connectionString: url,
+    // pg takes them so anyway, but with nine lines of warning.
+    connectionString: url.includes("uselibpqcompat=")
+      ? url
+      : url.replace(/(?<=[?&]sslmode=)(prefer|require|verify-ca)/, "verify-full"),
     application_name: "swamp",
     connectionTimeoutMillis: CONNECT_MS,
     query_timeout: QUERY_MS,
@@ -64,8 +76,7 @@ export function databaseError(url: string, thrown: unknown, code: ErrorCode = "n
   // A name with several addresses fails with an error for each.
   const cause = thrown instanceof AggregateError ? thrown.errors[0] : thrown;
   const reason = passwordsIn(url).reduce((text, password) => text.replaceAll(password, "***"), messageOf(cause));
-  const state = stateOf(cause);
-  return new SwampError(code, `PostgreSQL at ${showUrl(url)}: ${reason}`, {
-    hint: state ? HINTS[state] : "Check the URL, and that the server is running and can be reached from here.",
-  });
+  const [, hint] = HINTS.find(([pattern]) => pattern.test(`${stateOf(cause) ?? ""} ${reason}`))!;
+  const shown = reason.replace(/^SASL.*password must be.*/, "it wants a password");
+  return new SwampError(code, `PostgreSQL at ${showUrl(url)}: ${shown}`, { hint });
 }

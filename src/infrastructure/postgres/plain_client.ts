@@ -13,7 +13,7 @@ export const [CONNECT_MS, QUERY_MS] = [10_000, 120_000];
 const [LOGGED_IN, SASL] = [0, 10];
 /** By the id of a type: bytea, int, json, float. Any other stays text. */
 const PARSERS: Record<number, (text: string) => unknown> = {
-  17: (text) => Uint8Array.fromHex(text.slice(2)),
+  17: (text) => text.startsWith("\\x") ? Uint8Array.fromHex(text.slice(2)) : unescaped(text),
   23: Number,
   114: JSON.parse,
   701: Number,
@@ -180,6 +180,12 @@ const int32 = (value: number): Uint8Array => Uint8Array.of(value >> 24, value >>
 function message(kind: string, ...parts: (string | Uint8Array)[]): Uint8Array {
   const body = parts.map((part) => typeof part === "string" ? encodeText(part) : part);
   return concatBytes([encodeText(kind), int32(body.reduce((sum, { length }) => sum + length, 4)), ...body]);
+}
+
+/** For a server with `bytea_output = escape`. */
+function unescaped(text: string): Uint8Array {
+  const plain = text.replace(/\\(\d{3})|\\\\/g, (_, octal) => octal ? String.fromCharCode(parseInt(octal, 8)) : "\\");
+  return Uint8Array.from(plain, (character) => character.charCodeAt(0));
 }
 
 function literal(value: unknown): string {

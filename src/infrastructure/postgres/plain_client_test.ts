@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { PASSWORD, postgresTest, startPostgres } from "../../../integration/support/postgres.ts";
+import { sleep } from "../../domain/common/timers.ts";
 import { connectClient } from "./connect.ts";
 import { connectPlainly } from "./plain_client.ts";
 
@@ -29,6 +30,24 @@ postgresTest("the plain client", async (t) => {
       await assert.rejects(client.query("SELECT FROM nowhere"), { code: "42P01", severity: "ERROR" });
       await client.end();
     }
+  });
+
+  await t.step("reads answers that come in scraps, among notices, with bytes in the old format", async () => {
+    const [url, relay] = [new URL(postgres.url), Deno.listen({ hostname: "127.0.0.1", port: 0 })];
+    const relayed = (async () => {
+      using near = await relay.accept(), far = await Deno.connect({ hostname: url.hostname, port: Number(url.port) });
+      near.setNoDelay();
+      const pass = async (from, to, scrap) => {
+        for (let count; (count = await from.read(scrap)); await sleep(0)) await to.write(scrap.subarray(0, count));
+      };
+      await Promise.race([pass(near, far, new Uint8Array(4096)), pass(far, near, new Uint8Array(3))]);
+    })().finally(() => relay.close());
+    const client = (await connectPlainly(postgres.url.replace(`:${url.port}/`, `:${relay.addr.port}/`), {}))!;
+    await client.query("SET bytea_output = escape; DO $$BEGIN RAISE NOTICE 'hear'; END$$");
+    const bytes = Uint8Array.of(92, 120, 92, 49, 50, 51, 0, 39, 127, 255);
+    assert.deepEqual((await client.query("SELECT $1::bytea AS ž, '🦆' AS t", [bytes])).rows, [{ ž: bytes, t: "🦆" }]);
+    await client.end();
+    await relayed;
   });
 
   await t.step("logs in with any ASCII password, and leaves to pg what it cannot do", async () => {

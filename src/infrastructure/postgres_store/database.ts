@@ -1,5 +1,5 @@
 // The tables of the datastore, and queries that sit out a restart of the server.
-import { messageOf, SwampError } from "../../domain/common/errors.ts";
+import { SwampError } from "../../domain/common/errors.ts";
 import { sleep } from "../../domain/common/timers.ts";
 import { Turns } from "../../domain/common/turns.ts";
 import { showUrl } from "../postgres/database_url.ts";
@@ -83,10 +83,6 @@ export class StoreDatabase {
           this.#hasAnswered && isPassing(thrown) && Date.now() - (this.#awaySince ??= Date.now()) < OUTAGE_MS
         ) {
           await sleep(200);
-        } else if (/^SASL.*password must be/.test(messageOf(thrown))) {
-          throw new SwampError("datastore_error", `${this.name} wants a password, and setup saves none`, {
-            hint: "Set PGPASSWORD, or keep the whole URL in a variable and set it up with --url '$NAME'.",
-          });
         } else throw databaseError(this.url(), thrown, "datastore_error");
       }
     }

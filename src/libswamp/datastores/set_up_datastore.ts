@@ -57,10 +57,14 @@ export async function setUpFilesystem(workspace: Workspace, request: FolderSetup
 }
 
 /**
- * For any type but the filesystem, built in or not.
+ * For any type but the filesystem, built in or not. `saved` is the config as it is to be written down.
  * @throws SwampError, having changed nothing, if the type refuses the config or the store is unhealthy.
  */
-export async function setUpProvider(workspace: Workspace, request: ProviderSetup): Promise<DatastoreSetup> {
+export async function setUpProvider(
+  workspace: Workspace,
+  request: ProviderSetup,
+  saved: Fields = request.config,
+): Promise<DatastoreSetup> {
   const { type, config, hydrationStrategy, namespace } = request;
   if (type === FILESYSTEM || type === "s3") {
     const instead = type === "s3" ? "extension @swamp/s3-datastore --config JSON" : "filesystem --path PATH";
@@ -69,7 +73,7 @@ export async function setUpProvider(workspace: Workspace, request: ProviderSetup
     });
   }
   const block = { type, config, ...kept(workspace), ...defined({ hydrationStrategy, namespace }) };
-  return await moveTo(workspace, await open(workspace, block), block, request);
+  return await moveTo(workspace, await open(workspace, block), { ...block, config: saved }, request);
 }
 
 /** What is to stay private, and apart from other repositories, stays so in the next store. */

@@ -2,10 +2,7 @@ import { SwampError } from "../../domain/common/errors.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { type DatastoreSetup, type ProviderSetup, setUpProvider } from "./set_up_datastore.ts";
 
-/**
- * As `setUpProvider`, with the config `{url}`. A password in the URL is dropped before the database is tried, so a setup
- * that succeeds will go on working without it.
- */
+/** As `setUpProvider`, with the config `{url}`. A password in the URL serves this once, and is not saved. */
 export async function setUpPostgres(
   workspace: Workspace,
   request: Omit<ProviderSetup, "type">,
@@ -17,8 +14,9 @@ export async function setUpPostgres(
     });
   }
   const url = withoutPasswords(given);
-  const result = await setUpProvider(workspace, { ...request, type: "postgres", config: { ...request.config, url } });
-  const message = "The password in the URL is not saved. Where the server asks for one, set PGPASSWORD.";
+  const result = await setUpProvider(workspace, { ...request, type: "postgres" }, { ...request.config, url });
+  const message = "The password is not saved. Later commands take it from PGPASSWORD or ~/.pgpass. " +
+    "Or keep the whole URL in a variable, and run this again with --url '$NAME'.";
   return url === given ? result : { ...result, warnings: [...result.warnings, { message }] };
 }
 
