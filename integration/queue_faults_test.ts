@@ -1,5 +1,6 @@
 // Workers, hosts and the database are stopped in mid-run. pg-boss takes ten seconds to miss a worker, so all run at once.
 import assert from "node:assert/strict";
+import { processRows } from "../src/infrastructure/processes/process_table.ts";
 import { definition, modelFile } from "./support/fixtures.ts";
 import { type Postgres, postgresTest, startPostgres } from "./support/postgres.ts";
 import { EXECUTABLE, until } from "./support/sandbox.ts";
@@ -10,7 +11,7 @@ import { after, direct, shell, workflow } from "./support/workflows.ts";
 const held = (name, more = {}) =>
   shell(
     name,
-    `echo $$ >$OUT/pid; echo $WHO >>$OUT/${name}
+    `echo $$ >>$OUT/pids; echo $WHO >>$OUT/${name}
     while test -d $OUT -a ! -e $OUT/go; do sleep .1; done; echo $WHO >>$OUT/${name}-done; echo through`,
     more,
   );
@@ -18,6 +19,7 @@ const READER = {
   "extensions/models/reader.ts": modelFile("@test/reader", {
     get: `async (args, context) => {
       const [out, who] = ["OUT", "WHO"].map((name) => Deno.env.get(name));
+      await Deno.writeTextFile(out + "/pids", Deno.pid + "\\n", { append: true });
       await Deno.writeTextFile(out + "/reads", who + "\\n", { append: true });
       while (![...Deno.readDirSync(out)].some(({ name }) => name === "go")) await new Promise((r) => setTimeout(r, 100));
       return save(context, { who });
@@ -45,6 +47,9 @@ const FAULTS: Record<string, (postgres: Postgres) => Promise<void>> = {
     await using team = await midRun(postgres, steps, ["once", "again", "reads"], READER);
     team.ann.kill("SIGKILL");
     await team.ann.done;
+    const pids = team.lines("pids").map(Number);
+    assert.equal(pids.length, 3);
+    await until(() => pids.flatMap((pid) => processRows(pid)).every(({ zombie }) => zombie), "its steps to end too");
     team.go();
     await team.worker("bob");
     const byName = Object.fromEntries(stepsOf(await team.host.done).map((step) => [step.name, step]));
@@ -57,6 +62,23 @@ const FAULTS: Record<string, (postgres: Postgres) => Promise<void>> = {
     assert.deepEqual(["once", "again", "reads"].map((name) => team.lines(name).join()), ["ann", "ann,bob", "ann,bob"]);
     assert.deepEqual((await team.ok("data get reader main")).content, { who: "bob" });
     assert.deepEqual((await team.ok("worker list")).workers.map(({ name }) => name), ["bob"]);
+  },
+  async "two clones share the datastore and a worker, and one sits out a crash of their database"() {
+    await using postgres = await startPostgres();
+    const files = {
+      ".swamp.yaml": "repoId: one\ndatastore: {type: postgres, config: {url: $SWAMP_QUEUE_URL}}\n",
+      ...definition("command/shell", "once"),
+    };
+    await using team = await midRun(postgres, [held("once")], ["once"], files);
+    await using clone = new Team(team.url, files);
+    await postgres.restart("immediate");
+    const second = clone.ok(["model", "method", "run", "once", "execute", "--driver=queue", "--input=run=echo $WHO"]);
+    team.go();
+    assert.equal((await team.host.done).code, 0);
+    await second;
+    await team.ok("datastore sync --pull");
+    assert.equal(await outputOf(team, "once"), "ann");
+    assert.equal((await clone.ok("data get once result --version 1")).content.stdout, "through");
   },
   async "the last worker freezes: the step fails, and is stopped when it wakes"(postgres) {
     await using team = await midRun(postgres, [held("once")], ["once"]);
@@ -86,7 +108,7 @@ const FAULTS: Record<string, (postgres: Postgres) => Promise<void>> = {
     await using team = await midRun(postgres, [held("once"), held("absent", { target: "bob" })], ["once"]);
     team.host.child.kill("SIGINT");
     assert.equal((await team.host.done).out.status, "cancelled");
-    assert.notEqual((await team.shell('kill -0 "$(cat pid)"')).code, 0);
+    assert.notEqual((await team.shell('kill -0 "$(cat pids)"')).code, 0);
     assert.equal(await postgres.sql(team.url, "SELECT count(*) FROM swamp_queue.job WHERE state <= 'active'"), "0");
   },
   async "after SIGTERM a worker finishes its step, and takes no other"(postgres) {

@@ -1,5 +1,6 @@
 // The queue driver with real workers: what runs, and where.
 import assert from "node:assert/strict";
+import { sleep } from "../src/domain/common/timers.ts";
 import { containerConfig, HAS_CONTAINERS, setUpContainers } from "./support/containers.ts";
 import { definition, modelFile, vaultFile } from "./support/fixtures.ts";
 import { PASSWORD, postgresTest, startPostgres } from "./support/postgres.ts";
@@ -26,6 +27,7 @@ postgresTest("the queue driver", async (t) => {
     "extensions/models/far.ts": modelFile("@test/far", METHODS),
     ...definition("@test/far", "far", "driver: queue\n"),
     ...definition("@test/far", "boxed", "driver: queue\ndriverConfig: { queue: boxed, url: $TEAM_DB }\n"),
+    ...definition("@test/far", "caged", "driver: queue\ndriverConfig: { queue: walled }\n"),
     ...definition("command/shell", "sh", "driver: queue\n"),
     ...definition("command/shell", "walled", "driver: queue\ndriverConfig: { queue: walled }\n"),
     ...vaultFile("main"),
@@ -156,17 +158,31 @@ postgresTest("the queue driver", async (t) => {
     assert.ok(!team.exists("never"));
   });
   await t.step({
-    name: "runs a shell in the worker's container, with no secret in an argument",
+    name: "runs a shell and an extension in the worker's container, with no secret in an argument",
     ignore: !HAS_CONTAINERS,
     async fn() {
       const config = JSON.stringify(containerConfig({ command: team.path("podman.sh") }));
-      await Promise.all([
+      const [, fay] = await Promise.all([
         setUpContainers(team),
         team.worker("fay", ["--queue", "walled", "--driver", "docker", "--driver-config", config]),
       ]);
       const line = sh(`echo "$(pwd)$WHO ${x("vault.get('main', 'TOKEN')")}"`).with(3, "walled");
       assert.equal((await team.ok(line)).dataArtifacts[0].attributes.stdout, "/ ***");
+      await team.ok(["model", "method", "run", "caged", "count", ...token]);
+      assert.deepEqual((await team.ok("data get caged main")).content, { runs: 1, token: "***" });
       assert.doesNotMatch(team.read("podman.log"), /s3cret/);
+
+      const host = team.spawn(EXECUTABLE, sh("sleep 60").with(3, "walled"));
+      const containers = async () => (await team.shell("./podman.sh ps -q")).stdout.trim();
+      for (let tries = 0; !await containers();) assert.ok(++tries < 100, "no container has started");
+      fay.kill("SIGKILL");
+      host.child.kill("SIGKILL");
+      await host.done;
+      const isAtWork = async () => !(await team.shell(`grep -qs '${team.root}/[c]ontainers' /proc/*/cmdline`)).code;
+      for (let tries = 0; await isAtWork(); await sleep(100)) {
+        assert.ok(++tries < 200, "podman has outlived the worker");
+      }
+      assert.equal(await containers(), "");
     },
   });
 });

@@ -4,6 +4,7 @@ import { within } from "../../domain/common/timers.ts";
 import { once } from "../../domain/common/values.ts";
 import type { DockerConfig } from "../../domain/drivers/config.ts";
 import { type ContainerRun, dockerCommand } from "../../domain/drivers/docker_command.ts";
+import { lastWill } from "../processes/spawn.ts";
 import { signal } from "../processes/process_table.ts";
 import { failed, type Started } from "./child.ts";
 
@@ -30,6 +31,7 @@ export function startContainer(config: DockerConfig, run: Omit<ContainerRun, "na
 
   let ended = false;
   const status = process.status.then(() => ended = true);
+  status.then(lastWill('"$1" rm -f "$2"', program, name));
   const send = (name: Deno.Signal): void => void (ended || signal(process.pid, name));
   // A container outlives the program that started it. This, in turn, outlives us and a second Ctrl-C.
   const remove = once(() => {

@@ -5,7 +5,8 @@ import { GRANTS, type SandboxConfig } from "../../domain/drivers/config.ts";
 import type { FileWriter } from "../../domain/files/file_system.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import { signal } from "../processes/process_table.ts";
-import { endGroup, spawnLeader } from "../processes/shell.ts";
+import { endGroup } from "../processes/shell.ts";
+import { spawnLeader } from "../processes/spawn.ts";
 import type { Started } from "./child.ts";
 
 /** Where children run. */

@@ -3,12 +3,15 @@ import type { Asset, Job } from "../../domain/drivers/job.ts";
 import { isInside } from "../../domain/files/paths.ts";
 import { wholeProgram } from "../extensions/whole_programs.ts";
 import { ifPresent } from "../files/disk_reader.ts";
+import { lastWill } from "../processes/spawn.ts";
 import type { DataIndex } from "../runner/protocol.ts";
 import { failed } from "./child.ts";
 
 /** Sees to it that the folder goes, at the latest when this process ends. The returned function removes it now. */
 export function temporary(folder: string): () => void {
+  const revoke = lastWill('rm -rf "$1"', folder);
   const remove = (): void => {
+    revoke();
     removeEventListener("unload", remove);
     ifPresent(() => Deno.removeSync(folder, { recursive: true }));
   };

@@ -6,6 +6,7 @@ import type { ShellCommand, ShellOutcome } from "../../domain/processes/processe
 import { diskReader } from "../files/disk_reader.ts";
 import { keepReading } from "./background_output.ts";
 import { descendants, processRows, signal } from "./process_table.ts";
+import { spawnLeader } from "./spawn.ts";
 
 /** How long a command has between SIGTERM and SIGKILL. */
 const GRACE_MS = 1500;
@@ -15,16 +16,6 @@ const MOST_ROUNDS = 6;
 /** With no job in sight, a pipe that seems open is more likely one that a busy process has not come to read yet. */
 const QUIET_ROUNDS_WITHOUT_JOBS = 20;
 const CANCELLED = "it was cancelled";
-
-/** Deno forks this whole process to detach a child, which takes several times as long as going by way of this program. */
-const setsid = once(() => ["/usr/bin/setsid", "/bin/setsid"].filter((path) => diskReader.kind(path)).slice(0, 1));
-
-/** Starts a program whose output is piped, as the leader of a process group, which can be ended as a whole. */
-export function spawnLeader(path: string, options: Deno.CommandOptions): Deno.ChildProcess {
-  const [program, ...args] = [...setsid(), path, ...options.args ?? []];
-  return new Deno.Command(program, { ...options, args, detached: !setsid().length, stdout: "piped", stderr: "piped" })
-    .spawn();
-}
 
 export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   const { script, cwd, env, timeoutMs } = command;

@@ -1,0 +1,39 @@
+// Starts processes that can be ended as a whole, if need be after this one has been killed.
+import { once } from "../../domain/common/values.ts";
+import { diskReader } from "../files/disk_reader.ts";
+
+/** Deno forks this whole process to detach a child, which takes several times as long as going by way of this program. */
+const setsid = once(() => ["/usr/bin/setsid", "/bin/setsid"].filter((path) => diskReader.kind(path)).slice(0, 1));
+let hasWills = false;
+
+function spawnApart(path: string, options: Deno.CommandOptions): Deno.ChildProcess {
+  const [program, ...args] = [...setsid(), path, ...options.args ?? []];
+  return new Deno.Command(program, { ...options, args, detached: !setsid().length }).spawn();
+}
+
+/** Starts a program whose output is piped, as the leader of a process group. */
+export function spawnLeader(path: string, options: Deno.CommandOptions): Deno.ChildProcess {
+  const child = spawnApart(path, { ...options, stdout: "piped", stderr: "piped" });
+  child.status.then(lastWill('kill -TERM "-$1" && sleep 1 && kill -KILL "-$1"', String(child.pid)));
+  return child;
+}
+
+/** Each costs a shell, so only a worker asks for them. */
+export function wantLastWills(): void {
+  hasWills = true;
+}
+
+/** Has a shell run the script when this process is gone, even by SIGKILL. The returned function revokes that. */
+export function lastWill(script: string, ...values: string[]): () => void {
+  if (!hasWills) return () => {};
+  // Our end closes its stdin.
+  const args = ["-c", `read _; ${script}`, "swamp-last-will", ...values];
+  const shell = spawnApart("/bin/sh", { args, stdin: "piped", stdout: "null", stderr: "null" });
+  let isOver = false;
+  shell.status.then(() => {
+    isOver = true;
+    return shell.stdin.close();
+  });
+  shell.unref();
+  return () => void (isOver || shell.kill("SIGKILL"));
+}
