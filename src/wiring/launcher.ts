@@ -1,5 +1,5 @@
 // What the shell header of the executable hands over.
-import type { Installation } from "../domain/workspace/installation.ts";
+import type { Download, Installation } from "../domain/workspace/installation.ts";
 
 /** Read as main.ts loads, since the launcher's variables are then removed. */
 const EXECUTABLE = Deno.env.get("SWAMP_LAUNCHER_PATH");
@@ -7,3 +7,6 @@ const EXECUTABLE = Deno.env.get("SWAMP_LAUNCHER_PATH");
 export async function openInstallation(): Promise<Installation> {
   return (await import("../infrastructure/processes/local_installation.ts")).localInstallation(EXECUTABLE);
 }
+
+export const download: Download = async (...args) =>
+  (await import("../infrastructure/installing/download.ts")).download(...args);

@@ -1,4 +1,5 @@
 import type { Command, Flag } from "../kit/command.ts";
+import { outOfScope } from "./out_of_scope.ts";
 
 const DIR: Flag = { name: "dir", value: "DIR", description: "The registry's folder (required)" };
 
@@ -51,14 +52,6 @@ const REGISTRY: Command = {
   }],
 };
 
-const OUT_OF_SCOPE = ["token", "server-login"].map((name): Command => ({
-  name,
-  summary: "Not part of this implementation",
-  hidden: true,
-  ignoresLine: true,
-  load: () => import("../help/out_of_scope.ts"),
-}));
-
 const AUTH: Command = {
   name: "auth",
   summary: "Log in to a registry, and out",
@@ -89,7 +82,7 @@ const AUTH: Command = {
     summary: "Delete the stored key",
     examples: ["swamp auth logout"],
     load: () => import("../auth/logout.ts"),
-  }, ...OUT_OF_SCOPE],
+  }, ...outOfScope("token", "server-login")],
 };
 
 export const REGISTRY_COMMANDS: Command[] = [AUTH, REGISTRY];

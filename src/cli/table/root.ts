@@ -7,6 +7,7 @@ import { DOCTOR_COMMANDS } from "./doctor.ts";
 import { EXTENSION } from "./extension.ts";
 import { MCP } from "./mcp.ts";
 import { MODEL } from "./model.ts";
+import { outOfScope } from "./out_of_scope.ts";
 import { REGISTRY_COMMANDS } from "./registry.ts";
 import { REPO_COMMANDS } from "./repo.ts";
 import { REPORT_COMMANDS } from "./report.ts";
@@ -17,15 +18,6 @@ import { SKILL_COMMANDS } from "./skill.ts";
 import { VAULT } from "./vault.ts";
 import { WORKER } from "./worker.ts";
 import { WORKFLOW } from "./workflow.ts";
-
-/** Commands of the other implementation that belong to its hosted service. */
-const OUT_OF_SCOPE = ["access", "agent", "quest", "source"].map((name): Command => ({
-  name,
-  summary: "Not part of this implementation",
-  hidden: true,
-  ignoresLine: true,
-  load: () => import("../help/out_of_scope.ts"),
-}));
 
 export const ROOT: Command = {
   name: "swamp",
@@ -69,6 +61,6 @@ export const ROOT: Command = {
       examples: ["swamp version --json"],
       load: () => import("../help/version.ts"),
     },
-    ...OUT_OF_SCOPE,
+    ...outOfScope("access", "agent", "quest", "source"),
   ],
 };

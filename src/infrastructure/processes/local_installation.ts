@@ -1,7 +1,8 @@
 import { dirname, resolve } from "pathe";
 import { errnoOf } from "../../domain/common/errors.ts";
 import type { Installation } from "../../domain/workspace/installation.ts";
-import { diskReader } from "../files/disk_reader.ts";
+import { diskReader, ioError } from "../files/disk_reader.ts";
+import { syncNow } from "../files/sync.ts";
 
 const STICKY = 0o1000;
 
@@ -20,6 +21,8 @@ export function localInstallation(executable: string | undefined): Installation 
   const path = diskReader.resolve(resolve(executable ?? decodeURIComponent(new URL(Deno.mainModule).pathname)));
   return {
     path,
+    origin: !executable ? "source" : path.endsWith("/npm/swamp.sh") ? "npm" : "executable",
+    platform: `${Deno.build.os}-${Deno.build.arch}`,
     command: executable ? ["/bin/sh", path] : [Deno.execPath(), "run", "--quiet", "--allow-all", path],
     findProgram: (name) =>
       (Deno.env.get("PATH")?.split(":") ?? []).map((folder) => resolve(folder, name)).find((candidate) => {
@@ -39,6 +42,18 @@ export function localInstallation(executable: string | undefined): Installation 
       const [around, file] = [folder, path].map((one) => Deno.statSync(one));
       const isOthers = (around.mode ?? 0) & STICKY && ![0, around.uid, file.uid].includes(Deno.uid());
       return isOthers ? `only a file's owner may replace it in ${folder}` : undefined;
+    },
+    replace(content) {
+      const temporary = `${path}.${crypto.randomUUID()}`;
+      try {
+        Deno.writeFileSync(temporary, content);
+        Deno.chmodSync(temporary, Deno.statSync(path).mode ?? 0o755);
+        syncNow(temporary);
+        Deno.renameSync(temporary, path);
+      } catch (error) {
+        unlessRefused(() => Deno.removeSync(temporary));
+        throw ioError("replace", path, error);
+      }
     },
   };
 }

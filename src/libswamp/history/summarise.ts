@@ -74,7 +74,7 @@ export async function summarise(
 }
 
 /** The largest group first. */
-function grouped<T>(items: T[], keyOf: (item: T) => string): [string, T[]][] {
+export function grouped<T>(items: T[], keyOf: (item: T) => string): [string, T[]][] {
   return [...Map.groupBy(items, keyOf)].sort(([a, some], [b, others]) =>
     others.length - some.length || compareText(a, b)
   );
