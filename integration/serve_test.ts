@@ -181,7 +181,7 @@ Deno.test("cancelling a run or its model, or a fault of its code, spares the ser
   assert.equal(server.states().length, 1);
 });
 
-postgresTest("the runs of a server reach a remote datastore", async () => {
+postgresTest("the runs of a server reach a remote datastore, and leave no connection open", async () => {
   await using postgres = await startPostgres();
   const files = {
     ...workflow("w", [shell("say", "echo hello")]),
@@ -193,6 +193,11 @@ postgresTest("the runs of a server reach a remote datastore", async () => {
   await using server = await startServe(here, hooks("w"), { env });
   await Promise.all([server.post("/w"), server.post("/w")]);
   await server.logs(/succeeded/, 2);
+  const sockets = async () => Number((await here.shell(`ls -l /proc/${server.pid}/fd | grep -c socket`)).stdout);
+  const before = await sockets();
+  for (let n = 0; n < 10; n++) await server.post("/w");
+  await server.logs(/succeeded/, 12);
+  if (Deno.build.os === "linux") assert.ok(await sockets() < before + 5);
   await there.ok("datastore sync", { env });
-  assert.equal((await there.ok("data get say result", { env })).version, 2);
+  assert.equal((await there.ok("data get say result", { env })).version, 12);
 });

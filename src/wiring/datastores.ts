@@ -26,7 +26,7 @@ export function openDatastores(site: Site): Datastores {
     if (wanted.type === FILESYSTEM) return folderDatastore({ ...site, writer }, wanted, provider, ignore);
     const { cachedDatastore } = await import("./cached_datastore.ts");
     const datastore = await cachedDatastore({ ...site, writer }, wanted, provider, ignore);
-    closers.push(datastore.releaseAll);
+    closers.push(() => datastore.releaseAll().finally(() => provider[Symbol.asyncDispose]?.()));
     return datastore;
   };
   return {

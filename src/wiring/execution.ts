@@ -40,13 +40,17 @@ export function openExecution(
     type: async (...args) => await (await sandboxes()).standing.type(...args),
     report: async (...args) => await (await sandboxes()).standing.report(...args),
   };
+  const closing = new AbortController();
   const drivers: Drivers = {
     builtIn: ["raw", "docker", SANDBOX, QUEUE],
     jobs: once(async () => (await import("./jobs.ts")).openJobRunner(root, writer, host.redactor)),
     sandbox: async (run) => (await sandboxes()).forRun(run),
-    queue: memoize(async (url?: string) => (await import("./queue.ts")).openQueue(host, url)),
+    queue: memoize(async (url?: string) => (await import("./queue.ts")).openQueue(host, url, closing.signal)),
   };
   const catalog = new Catalog(loader, [shellModel(host.processes)], observer, root);
-  const close = async (): Promise<void> => await opened?.standing.close();
+  const close = async (): Promise<void> => {
+    closing.abort("closed");
+    await opened?.standing.close();
+  };
   return { loader, catalog: confined ? catalog.confinedTo(standing) : catalog, drivers, close };
 }

@@ -1,7 +1,7 @@
 // The queue in PostgreSQL, for a host and for a worker.
 import { explain, SwampError } from "../domain/common/errors.ts";
 import { debug, warn } from "../domain/common/log.ts";
-import { after } from "../domain/common/timers.ts";
+import { after, onAbort } from "../domain/common/timers.ts";
 import type { Fulfil, Roster, SendOrder, WorkerCard } from "../domain/drivers/queue.ts";
 import type { Host } from "../domain/workspace/workspace.ts";
 import { resolveUrl } from "../infrastructure/postgres/database_url.ts";
@@ -35,11 +35,18 @@ function addressOf(host: Host, given?: string): QueueAddress {
   };
 }
 
-/** @throws SwampError for a bad URL or key. It connects with the first order. */
-export function openQueue(host: Host, url?: string): SendOrder {
+/** @throws SwampError for a bad URL or key. It connects with the first order, and is done with when `closed` fires. */
+export function openQueue(host: Host, url: string | undefined, closed: AbortSignal): SendOrder {
   const address = addressOf(host, url);
   let link: Promise<Dispatcher> | undefined;
   let [users, keep] = [0, (): void => {}];
+  const hangUp = (): void => {
+    if (users) return;
+    keep();
+    link?.then(({ db }) => db.close()).catch((error) => debug(host.observer, explain(error)));
+    link = undefined;
+  };
+  onAbort(closed, hangUp);
   return async (order, dispatch) => {
     keep();
     users++;
@@ -50,12 +57,7 @@ export function openQueue(host: Host, url?: string): SendOrder {
     try {
       return await (await mine).send(order, dispatch);
     } finally {
-      if (!--users && link) {
-        keep = after(LINGER_MS, () => {
-          link?.then(({ db }) => db.close()).catch((error) => debug(host.observer, explain(error)));
-          link = undefined;
-        });
-      }
+      if (!--users) keep = after(LINGER_MS, hangUp);
     }
   };
 }

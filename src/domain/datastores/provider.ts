@@ -63,4 +63,6 @@ export interface DatastoreProvider {
   createSyncService?(repoDir: string, cachePath: string): SyncService;
   registerNamespace?(datastorePath: string, namespace: string, repoId: string): Promise<void>;
   listNamespaces?(datastorePath: string): Promise<string[]>;
+  /** Frees its connections. A server makes a provider for each run, and so would pile them up. */
+  [Symbol.asyncDispose]?(): Promise<void>;
 }

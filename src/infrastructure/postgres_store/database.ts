@@ -51,6 +51,11 @@ export class StoreDatabase {
     });
   }
 
+  /** Ends the connections that are not in use. A later query would connect again. */
+  async close(): Promise<void> {
+    await Promise.all(this.#idle.splice(0).map((client) => client.end()));
+  }
+
   async #once<T>(work: (query: Query) => Promise<T>): Promise<T> {
     const client = this.#idle.pop() ?? await connectPlainly(this.url(), this.env) ??
       await (await import("../postgres/connect.ts")).connectClient(this.url());

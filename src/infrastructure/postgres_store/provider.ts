@@ -28,6 +28,7 @@ export function postgresProvider({ url, ...more }: Fields, env: Record<string, s
   const database = new StoreDatabase(once(() => resolveUrl(url, env, "The datastore's URL")), env);
   const claims = new Set<Claim>();
   return {
+    [Symbol.asyncDispose]: () => database.close(),
     resolveDatastorePath: () => "postgres:swamp_store",
     createLock: (_address, options) => rowLock(database, claims, options),
     createSyncService: (_repository, cache) => syncService(database, claims, cache),
