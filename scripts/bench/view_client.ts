@@ -45,7 +45,7 @@ try {
     return times;
   };
   const [folder] = Deno.readDirSync(".swamp/workflow-runs");
-  const record = `.swamp/workflow-runs/${folder.name}/workflow-run-r9999.yaml`;
+  const record = `.swamp/workflow-runs/${folder.name}/workflow-run-r9990.yaml`;
   const replaceRecord = (): void => {
     Deno.copyFileSync(record, `${record}.new`);
     Deno.renameSync(`${record}.new`, record);

@@ -52,7 +52,8 @@ function fill(root: string): void {
       dataArtifacts: [1, 2, 3, 4].map((version) => ({ dataId: modelId, name: "one", version, tags })),
     }));
     const jobs = [{ jobName: "main", status, steps } as const];
-    const run: WorkflowRun = { id: `r${n}`, workflowId, workflowName: "chain", status, startedAt: at(n * 600), jobs };
+    const times = { startedAt: at(n * 600), completedAt: at(n * 600 + steps.length) };
+    const run: WorkflowRun = { id: `r${n}`, workflowId, workflowName: "chain", status, ...times, jobs };
     const log = `${at(n * 600)} [INF] model·method·run·s0·execute: a line\n`.repeat(n === RUNS ? 1e6 : 1);
     const stem = `workflow-run-${run.id}`;
     write(`workflow-runs/${workflowId}`, {

@@ -12,6 +12,8 @@ import { type Stamp, Stamps } from "../files/stamp.ts";
 const PREFIX = "workflow-run-";
 /** A running run changes by its journal, or by the death of its process, while its record stays as it is. */
 const RUNNING_LASTS_MS = 250;
+/** A run that succeeded cannot be resumed, and this long afterwards no late `cancel` is under way either. */
+const FINAL_AFTER_MS = 3_600_000;
 const WHOLE_RUNS_KEPT = 24;
 
 interface Entry {
@@ -22,6 +24,8 @@ interface Entry {
   head?: RunHead;
   /** When the run started, as a number, which is quicker to sort by. */
   order: number;
+  /** Its file can only go, so it is not looked at again. */
+  isFinal?: boolean;
 }
 
 interface Folder {
@@ -49,7 +53,8 @@ export class DiskRunBoard implements RunBoard {
     for (const entry of due) {
       const run = withoutJobs(entry.path) ?? this.#stored(entry.path)?.run;
       const order = Date.parse(run?.startedAt ?? "") || 0;
-      Object.assign(entry, { readAt: performance.now(), head: run && headOf(run), order });
+      const isFinal = run?.status === "succeeded" && Date.now() - Date.parse(run.completedAt ?? "") > FINAL_AFTER_MS;
+      Object.assign(entry, { readAt: performance.now(), head: run && headOf(run), order, isFinal });
       if (performance.now() > deadline) break;
     }
     return {
@@ -81,7 +86,7 @@ export class DiskRunBoard implements RunBoard {
         const old = before?.entries.get(name);
         const path = old?.path ?? `${folder}/${name}`;
         if (!old && !this.area.holds(path)) continue;
-        const now = stamps.of(name);
+        const now = old?.isFinal && old.stamp || stamps.of(name);
         entries.set(name, now && now === old?.stamp ? old : { order: 0, ...old, path, stamp: now, readAt: undefined });
       }
       return { stamp, entries };
