@@ -22,6 +22,17 @@ export function nestsTooDeep(text: string): boolean {
   return false;
 }
 
+/** About how many values JSON or YAML has: the commas and line ends outside double quotes, a pair counting once. */
+export function countSeparators(text: string): number {
+  let count = 0;
+  for (let at = 0; at < text.length; at++) {
+    const char = text[at];
+    if (char === '"') at = endOfString(text, at);
+    else if (char === "," || ((char === "\n" || char === "\r") && !",\r".includes(text[at - 1]))) count++;
+  }
+  return count;
+}
+
 /** The value of JSON text from outside; `undefined` if it is not JSON or nests too deep. */
 export function shallowJson(text: string): unknown {
   return nestsTooDeep(text) ? undefined : jsonOrUndefined(text);

@@ -50,6 +50,11 @@ export function itemized(heading: string, items: readonly string[]): string {
   return items.length === 1 ? `${heading}: ${items[0]}` : `${heading}:${items.map((item) => `\n  - ${item}`).join("")}`;
 }
 
+/** The first 20 items in words, and how many more there are. */
+export function firstFew<T>(items: readonly T[], show: (item: T) => string): string[] {
+  return [...items.slice(0, 20).map(show), ...items.length > 20 ? [`and ${items.length - 20} more`] : []];
+}
+
 export function oneLine(text: string): string {
   return text.trim().replace(/\s*\n\s*/g, " ");
 }

@@ -2,6 +2,7 @@
 import { type ASTNode, Environment, Optional } from "@marcbachmann/cel-js";
 import { messageOf } from "../common/errors.ts";
 import { type Fields, isFields, isPlain, mapValues, memoize, once } from "../common/values.ts";
+import { mayRepeat, Meter } from "./meter.ts";
 import { inspectedFields, type Reference, referencesOf } from "./references.ts";
 
 /** A parsed expression. */
@@ -11,7 +12,7 @@ export interface Expression {
   readonly inspected: string[];
   /** Rejects if the expression fails. The result is plain JSON. */
   evaluate(variables: Fields): Promise<unknown>;
-  /** For variables that hold no functions. Gives `null` if the expression fails. */
+  /** For variables that hold no functions. Gives `null` if the expression fails. @throws TooCostly */
   tryEvaluate(variables: Fields): unknown;
 }
 
@@ -89,47 +90,69 @@ const ourEnvironment = once(() => {
 /** The parsed expression, or the reason why it does not parse. */
 export const parseExpression: (source: string) => Expression | Error = memoize((source) => {
   try {
-    const compiled = compile(toStandardCel(source));
+    const standard = toStandardCel(source);
+    const compiled = compile(standard);
     const references = referencesOf(compiled.ast as ASTNode);
     const read = [...new Set(references.map(({ path }) => path[0]))];
-    const run = (variables: Fields): unknown =>
-      compiled(read.some((name) => misleads(variables[name])) ? mapValues(variables, toCel) : variables);
+    const run = (program: Program, variables: Fields): unknown =>
+      program(read.some((name) => misleads(variables[name])) ? mapValues(variables, toCel) : variables);
+    const meter = mayRepeat(source) ? new Meter(compiled.ast) : undefined;
     return {
       references,
       inspected: inspectedFields(compiled.ast as ASTNode),
-      evaluate: async (variables) => toPlain(await run(variables)),
-      tryEvaluate(variables) {
+      async evaluate(variables) {
+        if (!meter) return toPlain(await run(compiled, variables));
+        // Evaluations that wait for data overlap, so each needs a meter of its own.
+        const program = compile(standard);
+        const { settle } = new Meter(program.ast);
         try {
-          return toPlain(run(variables));
+          const value = await run(program, variables);
+          settle(value);
+          return toPlain(value);
+        } finally {
+          // `all`, `||` and their like may have put another error in the place of the meter's.
+          settle(null);
+        }
+      },
+      tryEvaluate(variables) {
+        meter?.reset();
+        try {
+          const value = run(compiled, variables);
+          meter?.settle(value);
+          return toPlain(value);
         } catch {
+          meter?.settle(null);
           // The library passes on whatever its functions throw, so no class of error can be told from another.
           return null;
         }
       },
     };
   } catch (error) {
-    return new Error(reasonOf(error));
+    return new Error(error instanceof RangeError ? "it chains too many operators or fields" : reasonOf(error));
   }
 });
 
+type Program = ReturnType<Environment["parse"]>;
+
 /** The library's `has` takes only a variable's fields. For any other value, such as a record just fetched, one is bound. */
-function compile(source: string): ReturnType<Environment["parse"]> {
+function compile(source: string): Program {
   const compiled = ourEnvironment().parse(source);
   const isChain = (node: ASTNode): boolean =>
     node.op === "." || node.op === ".?" ? isChain(node.args[0]) : node.op === "id";
-  const find = (node: unknown): ASTNode | undefined => {
-    if (Array.isArray(node)) return node.values().map(find).find(Boolean);
-    if (!isFields(node)) return undefined;
+  const find = (node: unknown): ASTNode[] => {
+    if (Array.isArray(node)) return node.flatMap(find);
+    if (!isFields(node)) return [];
     const call = node as unknown as ASTNode;
     const [tested] = call.op === "call" && call.args[0] === "has" ? call.args[1] : [];
-    return tested?.op === "." && !isChain(tested) ? call : find(node.args);
+    return tested?.op === "." && !isChain(tested) ? [call] : find(node.args);
   };
-  const call = source.includes("has(") ? find(compiled.ast) : undefined;
-  const parts = call && /^has\(([^]*)(\.\w+)\s*\)$/.exec(source.slice(call.start, call.end));
-  if (!parts) return compiled;
-  return compile(
-    `${source.slice(0, call.start)}cel.bind(it, ${parts[1]}, has(it${parts[2]}))${source.slice(call.end)}`,
+  const bound = (source.includes("has(") ? find(compiled.ast) : []).reduceRight(
+    (text, { start, end }) =>
+      text.slice(0, start) +
+      text.slice(start, end).replace(/^has\(([^]*)(\.\w+)\s*\)$/, "cel.bind(it, $1, has(it$2))") + text.slice(end),
+    source,
   );
+  return bound === source ? compiled : compile(bound);
 }
 
 /** The library's message without its drawing of the source. */
@@ -137,7 +160,8 @@ export function reasonOf(error: unknown): string {
   return messageOf(error).split("\n")[0];
 }
 
-const STRING = String.raw`"""[^]*?"""|'''[^]*?'''|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'`;
+/** One that is left open counts too, or each quote in it would start a new search. */
+const STRING = String.raw`"""[^]*?"""|'''[^]*?'''|"(?:[^"\\]|\\.)*"?|'(?:[^'\\]|\\.)*'?`;
 const VAULT_WORD = String.raw`\s*("[^"]*"|'[^']*'|\x60[^\x60]*\x60|[^\s,)]+)\s*`;
 const DIALECT = new RegExp(
   String.raw`${STRING}|(?<![\w.])(?:vault\.get\(${VAULT_WORD},${VAULT_WORD}\)|` +

@@ -112,3 +112,24 @@ Deno.test("a mapping may have a key named constructor", async () => {
     assert.equal(await parsed('data.latest("m", "n").laps').evaluate(variables), 5);
   }
 });
+
+Deno.test("work past the limit is refused, however the expression hides it, and counts against no other", async () => {
+  const doubled = (seed: string, twice: string) =>
+    `cel.bind(a, ${seed}, ${`cel.bind(a, ${twice}, `.repeat(40)}a${")".repeat(41)}`;
+  const text = doubled("'x'", "a + a");
+  for (const source of [text, `size(${text}) > 0 || true`, doubled("[1]", "[a, a]")]) {
+    await assert.rejects(evaluate(source), /limit of 20000000 steps/);
+    assert.throws(() => parsed(source).tryEvaluate({}), /limit of 20000000 steps/);
+  }
+  const { evaluate: count, tryEvaluate } = parsed("size(l.map(x, text + text))");
+  const [within, past] = [150, 170].map((length) => ({ l: Array(length).fill(1), text: "x".repeat(1_000_000) }));
+  assert.throws(() => tryEvaluate(past), /limit/);
+  assert.equal(tryEvaluate(within), 150);
+  assert.deepEqual(await Promise.all([count(within), count(within)]), [150, 150]);
+});
+
+Deno.test("long expressions are parsed in one go", async () => {
+  assert.equal(await evaluate(Array(900).fill("has([{'a': 1}][0].a)").join(" && ")), true);
+  assert.ok(parseExpression("'\\".repeat(300_000)) instanceof Error);
+  assert.match(String(parseExpression(`${"1 + ".repeat(40_000)}1`)), /too many operators/);
+});

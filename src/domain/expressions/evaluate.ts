@@ -2,6 +2,7 @@ import { SwampError } from "../common/errors.ts";
 import { type Fields, formatPath, mapStringsAsync, own, type Path, stringsIn } from "../common/values.ts";
 import { compute, type Computed, NeedsSecret } from "./compute.ts";
 import { loadCel } from "./load_cel.ts";
+import { TooCostly } from "./meter.ts";
 import type { Reference } from "./references.ts";
 import { fillsWhole, type Inert, interpolated, openings, type Slot, slotsOf, type Templated } from "./template.ts";
 
@@ -77,7 +78,7 @@ export interface Narrowing {
 
 /**
  * Replaces the expressions of one stage by their values.
- * @throws SwampError if an expression of the `run` stage fails.
+ * @throws SwampError if an expression of the `run` stage fails, or any is too costly.
  */
 export async function evaluateAll<T>(
   given: Templated<T>,
@@ -113,7 +114,7 @@ export async function evaluateAll<T>(
       return computed;
     } catch (error) {
       if (error instanceof NeedsSecret) return void deferred.add(source);
-      if (stage !== "run") return void failures.set(source, reasonOf(error));
+      if (stage !== "run" && !(error instanceof TooCostly)) return void failures.set(source, reasonOf(error));
       throw runTimeFailure(source, path, reasonOf(error), error);
     }
   };

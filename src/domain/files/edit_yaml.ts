@@ -12,7 +12,9 @@ export async function editYaml(text: string, changes: Fields, file: string): Pro
   if (canonicalJson(before) === canonicalJson(wanted)) return text;
 
   const yaml = await import("yaml");
-  const document = yaml.parseDocument(text.replaceAll("\r\n", "\n"), { merge: true, intAsBigInt: true });
+  // This library knows no lone CR, and takes a closing `---` for a second document.
+  const plain = text.replace(/\r\n?/g, "\n").replace(/\n---\s*$/, "\n");
+  const document = yaml.parseDocument(plain, { merge: true, intAsBigInt: true });
   const apply = (path: Path, old: unknown, next: unknown): void => {
     const list = document.getIn(path);
     if (next === undefined) document.deleteIn(path);

@@ -18,6 +18,8 @@ Deno.test("an edit keeps comments, line ends and all that it does not change", a
       { l: ["a", "c", "d"] },
       "l:\n  - a # one\n  # three\n  - c\n  - d\n",
     ],
+    ["# top\ra: 1\rb: 2\r", { b: 3 }, "# top\na: 1\nb: 3\n"],
+    ["# top\na: 1\n---\n", { a: 2 }, "# top\na: 2\n"],
     ["", { a: 1 }, "a: 1\n"],
   ];
   for (const [text, changes, edited] of cases) assert.equal(await editYaml(text, changes, "f"), edited);

@@ -4,11 +4,14 @@ import type { Path } from "../common/values.ts";
 /** The place of a key or an item. For a path that the file lacks, that of the nearest one above it. */
 export type Locator = (path: Path) => Required<Place>;
 
+/** The slower library needs seconds and a gigabyte for a file near the limit. What lies past this counts as lacking. */
+const MOST_CHARACTERS = 500_000;
+
 /** Parses the text a second time, with a slower library that keeps positions: for when something is wrong. */
 export async function locatorFor(text: string, file: string): Promise<Locator> {
   const { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } = await import("yaml");
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, uniqueKeys: false });
+  const document = parseDocument(text.slice(0, MOST_CHARACTERS), { lineCounter, uniqueKeys: false });
   return (path) => {
     let node: unknown = document.contents;
     let offset = document.contents?.range[0] ?? 0;

@@ -4,10 +4,13 @@ import { MAX_DEPTH, shallowJson } from "../common/json_text.ts";
 import { once } from "../common/values.ts";
 import { decodeText, DOCUMENT_LIMIT } from "./decode.ts";
 import type { FileReader } from "./file_system.ts";
-import { assertNoSilentSlip, syntaxHint } from "./slips.ts";
+import { assertNoSilentSlip, syntaxError } from "./slips.ts";
 
 /** What aliases may add to a document, counting one for each value and each character of text. */
 const MAX_EXPANSION = 4_000_000;
+
+/** Files that were meant as YAML, also as Notepad names them. Those that are not read are named in errors. */
+export const MEANT_AS_YAML = /\.ya?ml(\.txt)?$/i;
 
 const schema = once(() => CORE_SCHEMA.withTags(mergeTag));
 
@@ -44,8 +47,7 @@ function parseYaml(text: string, file: string): unknown {
     if (!(error instanceof YAMLException)) throw error;
     if (error.reason.includes("maxDepth")) throw tooDeep(file);
     if (error.reason.includes("maxTotalMergeKeys")) throw tooExpansive(file);
-    const place = { file, line: error.mark && error.mark.line + 1, column: error.mark && error.mark.column + 1 };
-    throw new SwampError("invalid_file", error.reason, { place, hint: syntaxHint(text, error.mark?.line ?? 0) });
+    throw syntaxError(text, file, error.reason, error.mark);
   }
   const filled = documents.filter((document) => document !== null);
   if (filled.length <= 1) return filled[0];

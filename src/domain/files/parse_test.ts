@@ -49,8 +49,19 @@ Deno.test("the usual slips are named, also those that are valid YAML", () => {
     ['// note\n{\n"a": 1}', "comment"],
     ['{\n  // note\n  "a": 1\n}', ":2:3", "comment"],
     ['{"a": 1 /* note */}', ":1:9", "comment"],
+    ["a: |\n  x\n<<<<<<< HEAD\n  y\n=======\n  z\n>>>>>>> b\nb: 1", ":3:1", "merge conflict"],
+    ["a: 1\na: 2", ":2:1", "Keep one"],
+    ["a: 1\n\x1a", ":2:1", "control character"],
+    ['a: "C:\\Users\\me"', ":1:", "Windows path"],
+    ["a:\n  – b: 1\n    c: 2", 'plain "-"'],
+    ["a: 1\nb: {{ inputs.x }}", ":2:4", "${{"],
+    ["a: “b: c”", ":1:", "curly"],
+    ["{\n  “a”: “b”\n}", ":2:3", "curly"],
+    ["a: 1\n\ufeffb: 2", ":2:1", "U+FEFF"],
+    ["a: 1\n\u200bb: 2", ":2:1", "U+200B"],
   ];
   for (const [text, ...parts] of cases) refused(text, ...parts);
+  assert.deepEqual(parse("a: “b”\nc: |\n  <<<<<<< d\n"), { a: "“b”", c: "<<<<<<< d\n" });
   assert.deepEqual(parse("a: |\n  \u00a0b: 1\n"), { a: "\u00a0b: 1\n" });
   assert.deepEqual(parse('{"a": "\\" // b", "c": http://d/*,}'), { a: '" // b', c: "http://d/*" });
 });

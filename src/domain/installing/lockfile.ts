@@ -2,7 +2,8 @@ import { join } from "pathe";
 import { SwampError } from "../common/errors.ts";
 import { didYouMean } from "../common/suggest.ts";
 import type { FileReader } from "../files/file_system.ts";
-import { readDocument, readText } from "../files/parse.ts";
+import { readDocument } from "../files/parse.ts";
+import { MergeConflict } from "../files/slips.ts";
 import type { Channel } from "../packaging/names.ts";
 import { conform, listOf, mapOf, record, TEXT } from "../schemas/shapes.ts";
 
@@ -41,12 +42,11 @@ export function readLock(files: FileReader, path: string): Lock {
     return new Map(Object.entries(conform<Record<string, LockEntry>>(LOCKFILE, document, "lockfile", path)));
   } catch (error) {
     // New names are appended, so two branches that each pulled something always collide.
-    const line = 1 + (readText(files, path) ?? "").split("\n").findIndex((text) => text.startsWith("<<<<<<< "));
-    if (!line) throw error;
-    throw new SwampError("invalid_file", "a merge conflict is not resolved", {
-      place: { file: path, line, column: 1 },
-      hint: "Keep the entries that you want of both sides, then run swamp extension install.",
-    });
+    if (!(error instanceof MergeConflict)) throw error;
+    throw new MergeConflict(
+      error.at,
+      "Keep the entries that you want of both sides, then run swamp extension install.",
+    );
   }
 }
 

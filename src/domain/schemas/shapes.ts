@@ -1,6 +1,6 @@
 // Short spellings for the schemas of our own formats.
 import { SwampError } from "../common/errors.ts";
-import { itemized } from "../common/text.ts";
+import { firstFew, itemized } from "../common/text.ts";
 import { checkValue, formatProblem, type JsonSchema } from "./json_schema.ts";
 
 export const TEXT: JsonSchema = { type: "string" };
@@ -50,7 +50,7 @@ export function conform<T>(schema: JsonSchema, value: unknown, what: string, fil
       hint: "Restore it or remove it.",
     });
   }
-  throw new SwampError("invalid_file", itemized(`not a valid ${what}`, problems.map(formatProblem)), {
+  throw new SwampError("invalid_file", itemized(`not a valid ${what}`, firstFew(problems, formatProblem)), {
     place: { file },
     hint: `Correct ${problems.length === 1 ? "that field" : "those fields"}.`,
   });

@@ -15,10 +15,14 @@ export interface ExtensionSkill extends SkillSummary {
 
 const FRONT_MATTER = record({ name: FILLED_TEXT, description: FILLED_TEXT });
 
+/** With its opening line, so that the line numbers of an error are the file's. Empty if the text starts with none. */
+export function frontMatterOf(markdown: string): string {
+  return /^---[ \t]*[\r\n][^]*?(?=^---[ \t]*$)/my.exec(markdown)?.[0] ?? "";
+}
+
 /** @throws SwampError unless the text starts with front matter that has a name and a description. */
 export function summariseSkill(markdown: string, file: string): SkillSummary {
-  // With its opening line, so that the line numbers of an error are the file's.
-  const head = /^---[ \t]*[\r\n][^]*?(?=^---[ \t]*$)/my.exec(markdown)?.[0] ?? "";
+  const head = frontMatterOf(markdown);
   const { name, description } = conform<SkillSummary>(FRONT_MATTER, parseDocument(head, file) ?? {}, "skill", file);
   return { name, description };
 }

@@ -1,6 +1,6 @@
 import { messageOf, showValue, SwampError } from "../common/errors.ts";
 import { didYouMean } from "../common/suggest.ts";
-import { itemized } from "../common/text.ts";
+import { firstFew, itemized } from "../common/text.ts";
 import { type Fields, isFields, own, type Path, valueAt } from "../common/values.ts";
 import { type Locator, locatorFor } from "../files/locate.ts";
 import { parseDocument } from "../files/parse.ts";
@@ -21,15 +21,17 @@ const FOREIGN_KEYS: Record<string, string> = {
   schedule: "trigger",
   run: "task",
 };
-const MOST_SHOWN = 20;
+/** Reading stops here: a file with more is no workflow at all, and may have millions. */
+const MOST_PROBLEMS = 1000;
 
 /** A file that is YAML, but no workflow. */
 export class InvalidWorkflow extends SwampError {
   constructor(file: string, readonly problems: Problem[], locate?: Locator) {
-    const shown = problems.slice(0, MOST_SHOWN).map((problem) =>
-      (locate && problems.length > 1 ? `line ${locate(problem.path).line}: ` : "") + formatProblem(problem)
+    const shown = firstFew(
+      problems,
+      (problem) =>
+        (locate && problems.length > 1 ? `line ${locate(problem.path).line}: ` : "") + formatProblem(problem),
     );
-    if (problems.length > MOST_SHOWN) shown.push(`and ${problems.length - MOST_SHOWN} more`);
     super("invalid_file", itemized("not a valid workflow", shown), {
       place: locate?.(problems[0].path) ?? { file },
       hint: "Correct the file; swamp workflow schema get has the whole format.",
@@ -80,6 +82,7 @@ function readWorkflow(document: unknown): { workflow: Workflow; problems: Proble
 
 /** The value without its unknown keys and with its defaults. It is of no use if `problems` has grown. */
 function read(given: Shape, value: unknown, path: Path, problems: Problem[]): unknown {
+  if (problems.length >= MOST_PROBLEMS) return value;
   const shape = given === A_CONDITION ? CONDITION : given;
   // Most values are sound text, for which the general check is needlessly slow.
   const isText = shape.type === "string" && typeof value === "string";
@@ -112,7 +115,7 @@ function readMapping(shape: Shape, mapping: Fields, path: Path, problems: Proble
   for (const [key, value] of Object.entries(mapping)) {
     const inner = own(properties, key);
     if (inner && value !== null) result[key] = read(inner, value, [...path, key], problems);
-    else if (!inner && shape.additionalProperties === false) {
+    else if (!inner && shape.additionalProperties === false && problems.length < MOST_PROBLEMS) {
       problems.push({ path: [...path, key], message: unknownKey(key, shape, mapping.name) });
     }
   }

@@ -8,6 +8,7 @@ import { canonicalJson, memoize } from "../../domain/common/values.ts";
 import { judge, type Kind } from "../../domain/extensions/kinds.ts";
 import type { ExtensionFile } from "../../domain/extensions/loader.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
+import { frontMatterOf } from "../../domain/skills/skill.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { buildInspector } from "./build_traits.ts";
@@ -200,9 +201,9 @@ function shortened(text: string, repository: string): string {
 function readFrontMatter({ path }: ExtensionFile, site: BuildSite): Built {
   let finding: Finding;
   try {
-    const matter = /^---\r?\n[^]*?\r?\n(?=---\s*$)/m.exec(readText(diskReader, path) ?? "");
-    finding = matter?.index === 0
-      ? judge(site.kind, { [site.kind.name]: parseDocument(matter[0], path) ?? {} })
+    const matter = frontMatterOf(readText(diskReader, path) ?? "");
+    finding = matter
+      ? judge(site.kind, { [site.kind.name]: parseDocument(matter, path) ?? {} })
       : { problems: ["it does not start with front matter between --- lines"] };
   } catch (error) {
     if (!(error instanceof SwampError)) throw error;

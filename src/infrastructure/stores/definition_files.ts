@@ -1,7 +1,7 @@
 import { basename } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { memoize } from "../../domain/common/values.ts";
-import { readText } from "../../domain/files/parse.ts";
+import { MEANT_AS_YAML, readText } from "../../domain/files/parse.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 
@@ -28,7 +28,7 @@ export class DefinitionFiles {
       return true;
     };
     this.#folders.set(base, changedAt(base));
-    const files = walkFiles(diskReader, base, { followLinks: true, enter }).filter((path) => /\.ya?ml$/.test(path));
+    const files = walkFiles(diskReader, base, { followLinks: true, enter }).filter((path) => MEANT_AS_YAML.test(path));
     this.paths = [...files, ...outside];
     this.#byFileName = Map.groupBy(files, (path) => basename(path));
     this.#cost = performance.now() - this.#takenAt;

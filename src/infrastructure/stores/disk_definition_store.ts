@@ -4,7 +4,7 @@ import { type Observer, warn } from "../../domain/common/log.ts";
 import { defined, type Fields, isFields, mapStrings, memoize } from "../../domain/common/values.ts";
 import type { Area } from "../../domain/datastores/area.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
-import { parseDocument, readDocument, readText } from "../../domain/files/parse.ts";
+import { MEANT_AS_YAML, parseDocument, readDocument, readText } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
 import { isInside } from "../../domain/files/paths.ts";
 import { type Definition, definitionFile, toDefinition } from "../../domain/models/definition.ts";
@@ -172,7 +172,9 @@ export class DiskDefinitionStore implements DefinitionStore {
       new SwampError("invalid_file", problem, { place: { file }, hint });
     let text: string | undefined;
     try {
-      if (path.endsWith(".yml")) throw refuse("only files that end in .yaml are read", "Rename it.");
+      if (!path.endsWith(".yaml") && MEANT_AS_YAML.test(path)) {
+        throw refuse("only files that end in .yaml are read", "Rename it.");
+      }
       if (!this.#staysInside(base, path)) {
         throw refuse("a symlink that leads out of the repository", "Copy what it leads to in its place.");
       }

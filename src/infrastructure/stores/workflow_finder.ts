@@ -4,7 +4,7 @@ import { type Observer, warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
 import { memoize, valueAt } from "../../domain/common/values.ts";
 import { decodeText, DOCUMENT_LIMIT } from "../../domain/files/decode.ts";
-import { parseDocument } from "../../domain/files/parse.ts";
+import { MEANT_AS_YAML, parseDocument } from "../../domain/files/parse.ts";
 import { shownPath, walkFiles } from "../../domain/files/paths.ts";
 import { parseWorkflow } from "../../domain/workflows/read_workflow.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
@@ -84,7 +84,7 @@ export class WorkflowFinder {
 
   #ownYaml(): string[] {
     const folder = join(this.places.repository, "workflows");
-    return diskReader.list(folder).filter(({ name, kind }) => kind !== "folder" && /\.ya?ml$/.test(name))
+    return diskReader.list(folder).filter(({ name, kind }) => kind !== "folder" && MEANT_AS_YAML.test(name))
       .map(({ name }) => `${folder}/${name}`);
   }
 

@@ -5,7 +5,7 @@ import { decodeText } from "../../domain/files/decode.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import type { ShippedFile, ShippedSkill } from "../../domain/publishing/shipment.ts";
 import { enrolledTools, placesOf } from "../../domain/repo/tools.ts";
-import { SKILL_FILE, summariseSkill } from "../../domain/skills/skill.ts";
+import { frontMatterOf, SKILL_FILE, summariseSkill } from "../../domain/skills/skill.ts";
 import { notThere, type Site } from "./site.ts";
 
 const LONGEST_DESCRIPTION = 499;
@@ -62,9 +62,7 @@ function readSummary(files: ShippedFile[]): Pick<ShippedSkill, "summary" | "prob
   if (!file) return faulty(`has no ${SKILL_FILE}`);
   try {
     const markdown = decodeText(file.read(), file.shown);
-    if (/^---[ \t]*\r?\n[^]*?^---[ \t]*$/my.test(markdown)) {
-      return { summary: summariseSkill(markdown, file.shown), problems: [] };
-    }
+    if (frontMatterOf(markdown)) return { summary: summariseSkill(markdown, file.shown), problems: [] };
     return faulty(`${file.shown} does not start with front matter between --- lines`);
   } catch (error) {
     if (!(error instanceof SwampError)) throw error;

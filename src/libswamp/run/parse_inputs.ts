@@ -1,6 +1,6 @@
 import { join, resolve } from "pathe";
 import { messageOf, type Place, SwampError } from "../../domain/common/errors.ts";
-import { MAX_DEPTH, nestsTooDeep, shallowJson } from "../../domain/common/json_text.ts";
+import { countSeparators, MAX_DEPTH, nestsTooDeep, shallowJson } from "../../domain/common/json_text.ts";
 import { type Fields, isFields } from "../../domain/common/values.ts";
 import { decodeText, INPUT_LIMIT } from "../../domain/files/decode.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
@@ -9,6 +9,8 @@ import type { Host } from "../../domain/workspace/workspace.ts";
 type Reader = Pick<Host, "files" | "cwd" | "home">;
 
 const SCOPED_NAME = /^@[\w-]+(\/[\w-]+)+$/;
+/** A parsed value takes up to a hundred times the room of its text, so the limit on bytes alone protects nothing. */
+const MOST_VALUES = 2_000_000;
 
 /** Splits `KEY=VALUE` at its first `=`. @throws SwampError that names the entry. */
 export function splitEntry(entry: string, flag: string): [key: string, value: string] {
@@ -86,12 +88,12 @@ export function readInputFile({ files }: Reader, path: string): Fields {
   if (text === undefined) {
     throw new SwampError("not_found", `The input file ${path} does not exist`, { hint: "Check the path." });
   }
-  return asMapping(parseDocument(text, path), { file: path });
+  return asMapping(parseDocument(bounded(text, path), path), { file: path });
 }
 
 /** The runs that stdin asks for: one for a mapping; one each for a JSON array, or for an object on each line. */
 export function parseBatch(bytes: Uint8Array): Fields[] {
-  const text = decodeText(bytes, "stdin");
+  const text = bounded(decodeText(bytes, "stdin"), "stdin");
   const lines = text.split(/\r\n?|\n/);
   const [first, second] = lines.filter((line) => line.trim());
   // Where the first line is broken, the second still shows what was meant.
@@ -102,6 +104,14 @@ export function parseBatch(bytes: Uint8Array): Fields[] {
   if (!Array.isArray(value)) return [asMapping(value, { file: "stdin" })];
   if (!value.length) throw new SwampError("invalid_usage", "stdin holds an empty array, so there is nothing to run");
   return value.map((item, index) => asMapping(item, { file: `stdin, item ${index + 1}` }));
+}
+
+function bounded(text: string, file: string): string {
+  if (text.length <= MOST_VALUES || countSeparators(text) <= MOST_VALUES) return text;
+  throw new SwampError("invalid_file", `has more than the limit of ${MOST_VALUES} values or lines`, {
+    place: { file },
+    hint: "Split it, or pass its path for the method to read.",
+  });
 }
 
 function asMapping(value: unknown, place: Place): Fields {

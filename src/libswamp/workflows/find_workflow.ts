@@ -58,7 +58,7 @@ export function warnOfSkipped(
   { observer, root }: Pick<Workspace, "observer" | "root">,
   { broken, misnamed, hidden }: WorkflowScan,
 ): void {
-  for (const { error } of [...broken, ...misnamed.filter(({ path }) => path.endsWith(".yml"))]) {
+  for (const { error } of [...broken, ...misnamed.filter(({ path }) => !path.endsWith(".yaml"))]) {
     warn(observer, `Skipping ${error.message}`);
   }
   for (const { path, workflow } of hidden.filter(({ readOnly }) => !readOnly)) {

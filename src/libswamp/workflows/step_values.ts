@@ -8,6 +8,7 @@ import { type Inert, interpolated, moved, openings, type Templated } from "../..
 import type { Step } from "../../domain/workflows/workflow.ts";
 
 const LONGEST_VARIANT = 160;
+const MOST_ELEMENTS = 50_000;
 
 /** One element of a `forEach`, as `{ self: { ITEM: value } }`. */
 export type Item = Templated<{ self: Fields }> & { variant: string };
@@ -105,7 +106,12 @@ export async function withMembers(step: Repeated, scope: Scope): Promise<Templat
     ? await withEnvironment(first, "forEach.in", scope)
     : first;
   const all = value.forEach.in;
-  if (typeof all === "object" && all !== null) return { value: { forEach: { in: all } }, inert };
+  if (typeof all === "object" && all !== null) {
+    const { length } = Array.isArray(all) ? all : Object.keys(all);
+    if (length <= MOST_ELEMENTS) return { value: { forEach: { in: all } }, inert };
+    const problem = `forEach.in of ${step.name} has ${length} elements, more than the limit of ${MOST_ELEMENTS}`;
+    throw new SwampError("validation_failed", problem, { hint: "Give each step a batch of them." });
+  }
   throw new SwampError(
     "validation_failed",
     `forEach.in of ${step.name} must give a list or a map, but ${source} gave ${JSON.stringify(all)}`,
