@@ -45,6 +45,7 @@ for (const [how, save] of Object.entries(SAVED)) {
     assert.equal((await box.ok("vault read-secret main TOKEN --yes")).value, "test-only-secret");
     assert.equal((await box.ok("model smoke shell --plan-file plan.yaml --plan")).steps[0].case, "déjà");
     assert.equal((await box.ok("extension list")).extensions[0].version, "2026.01.02.9");
+    await box.ok("extension fmt manifest.yaml");
     const pushed = await box.run("extension push manifest.yaml --dry-run --yes --json");
     assert.equal(pushed.code, 0, pushed.stderr);
     assert.match(pushed.stdout, /"name": "triage"/);
