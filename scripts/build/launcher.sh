@@ -70,7 +70,7 @@ if [ -z "$_swamp_cache" ] || [ ! -f "$_swamp_cache/@RUNTIME@/deno" ] || [ ! -f "
 fi
 
 # The program removes SWAMP_LAUNCHER_SET, and the variables that it names, before it starts anything.
-export SWAMP_LAUNCHER_PATH="$0" SWAMP_LAUNCHER_SET=SWAMP_LAUNCHER_PATH
+export SWAMP_LAUNCHER_PATH="${SWAMP_LAUNCHER_PATH:-$0}" SWAMP_LAUNCHER_SET=SWAMP_LAUNCHER_PATH
 [ -n "${DENO_NO_UPDATE_CHECK+set}" ] || export DENO_NO_UPDATE_CHECK=1 SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET DENO_NO_UPDATE_CHECK"
 # Chunks load only when imported, and the young heap starts large enough that a short command hardly collects garbage.
 # The heap then grows in small steps, which keeps a long run's memory near what it really holds.

@@ -14,7 +14,7 @@ const HOOK = "src/cli/main/hook.ts";
 const BUNDLE = ["bundle", "--config", join(PROJECT, "deno.json"), "--quiet", "--platform=browser", "--external=node:*"];
 
 /** The program as minified modules, split so that a command loads only what it uses. */
-export async function bundleProgram(scratch: string): Promise<Member[]> {
+export async function bundleProgram(scratch: string, version: string): Promise<Member[]> {
   // Entry files side by side, so that their outputs are too.
   for (const [name, source] of Object.entries(ENTRIES)) {
     await Deno.writeTextFile(
@@ -35,7 +35,6 @@ export async function bundleProgram(scratch: string): Promise<Member[]> {
   }
   // Apart from the others, so that it shares no chunk with them and loads nothing that it does not use.
   await run(Deno.execPath(), [...BUNDLE, "--minify", "--output", join(out, "hook.js"), join(PROJECT, HOOK)]);
-  const version = await currentVersion();
   return Array.from(Deno.readDirSync(out), ({ name }) => name).sort()
     .map((name) => ({
       name,
@@ -68,7 +67,7 @@ function disposals(folder: string): number {
 }
 
 /** The time and the hash of the last commit; outside a git checkout, the time now. */
-async function currentVersion(): Promise<string> {
+export async function currentVersion(): Promise<string> {
   const inGit = Array.from(Deno.readDirSync(PROJECT)).some(({ name }) => name === ".git");
   const [seconds, commit] = inGit
     ? (await run("git", ["log", "-1", "--format=%ct %H"])).split(" ")
