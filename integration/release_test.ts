@@ -3,13 +3,19 @@ import assert from "node:assert/strict";
 import { PROJECT, Sandbox } from "./support/sandbox.ts";
 import { serveFiles } from "./support/servers.ts";
 
-const ASSET = `swamp-${Deno.build.os}-${Deno.build.arch}`;
+const PLATFORM = `${Deno.build.os}-${Deno.build.arch}`;
+const ASSET = `swamp-${PLATFORM}`;
+/** The user's own, so that Deno is downloaded once. */
+const USERS_NPM = {
+  npm_config_cache: Deno.env.get("npm_config_cache") ?? `${Deno.env.get("HOME")}/.npm`,
+  npm_config_userconfig: `${Deno.env.get("HOME")}/.npmrc`,
+};
 
 Deno.test("a release installs through curl and sh, and swamp update takes it", async () => {
   using box = new Sandbox({ "other/uname": "#!/bin/sh\necho Plan9\n" }, { bare: true });
   const files = {};
   await using server = serveFiles(files);
-  const built = await box.task("release", ["--url", server.url, "--out", box.path("out"), ASSET.slice(6)]);
+  const built = await box.task("release", ["--url", server.url, "--out", box.path("out"), PLATFORM], USERS_NPM);
   assert.equal(built.code, 0, built.stderr);
   assert.deepEqual(box.files("out"), ["SHA256SUMS", "install.sh", "latest.json", ASSET].map((name) => `out/${name}`));
   for (const path of box.files("out")) files[path.slice(3)] = Deno.readFileSync(box.path(path));
@@ -29,7 +35,9 @@ Deno.test("a release installs through curl and sh, and swamp update takes it", a
   assert.equal(await update(), "updated");
 
   files[`/${ASSET}`] = "#!/bin/sh\n";
-  for (const [before, reason] of [["", /checksum .* should be/], ["chmod +x other/*; PATH=other:$PATH;", /for plan9-/]]) {
+  for (
+    const [before, reason] of [["", /checksum .* should be/], ["chmod +x other/*; PATH=other:$PATH;", /for plan9-/]]
+  ) {
     const { code, stderr } = await install(before);
     assert.equal(code, 1);
     assert.match(stderr, reason);
@@ -38,36 +46,39 @@ Deno.test("a release installs through curl and sh, and swamp update takes it", a
   assert.equal((await box.spawn(swamp, ["version", "--json"]).done).out.version, feed.version);
 });
 
-const PACKAGE = "node_modules/@swamp/swamp";
-/** Each leaves in `$from` what to install. The git repository holds the checkout's files as they are now. */
-const SOURCES = {
-  "a tarball": `from=./$(npm pack --ignore-scripts "$PROJECT")`,
-  "git": `git init -q ../source && git -C ../source --work-tree="$PROJECT" add -A &&
-    git -C ../source -c user.name=test -c user.email=test@example.com commit -qm All && from="git+file://$PWD/../source"`,
-};
+Deno.test("installed by npm with scripts off, it runs the demo and is a library", async () => {
+  const PACKAGE = "node_modules/@swamp/swamp";
+  using box = new Sandbox({
+    "package.json": "{}",
+    "../from-git/package.json": "{}",
+    "deno.json": JSON.stringify({ links: [PACKAGE], nodeModulesDir: "none" }),
+  }, { bare: true });
+  const feed = { version: "29990101.000000.0", assets: { [PLATFORM]: { url: "", sha256: "" } } };
+  await using server = serveFiles({ "/latest.json": JSON.stringify(feed) });
+  const PATH = `${box.path("node_modules/.bin")}:${Deno.env.get("PATH")}`;
+  const env = { ...USERS_NPM, PROJECT, PATH, SWAMP_RELEASE_URL: server.url };
+  const sh = async (line) => {
+    const { code, stdout, stderr } = await box.shell(line, { env });
+    assert.equal(code, 0, `${line}\n${stdout}${stderr}`);
+    return stdout;
+  };
+  const install = "npm install --ignore-scripts --prefer-offline --no-audit";
+  await sh(`${install} "./$(npm pack --ignore-scripts "$PROJECT")"`);
+  await sh(`git init -q ../source && cd ../source && git --work-tree="$PROJECT" add -A &&
+    git -c user.name=test -c user.email=test@example.com commit -qm All &&
+    cd ../from-git && ${install} "git+file://${box.root}/source" && test -x node_modules/.bin/swamp`);
+  // The same files from a tarball and from git, so that one build speaks for both.
+  await sh("diff -r -x .package-lock.json node_modules ../from-git/node_modules");
 
-for (const [source, script] of Object.entries(SOURCES)) {
-  Deno.test(`installed by npm from ${source} with scripts off, it runs the demo and is a library`, async () => {
-    using box = new Sandbox({
-      "package.json": "{}",
-      "deno.json": JSON.stringify({ links: [PACKAGE], nodeModulesDir: "none" }),
-    }, { bare: true });
-    await using server = serveFiles({
-      "/latest.json": JSON.stringify({ version: "29990101.000000.0", assets: { [ASSET.slice(6)]: { url: "", sha256: "" } } }),
-    });
-    const PATH = `${box.path("node_modules/.bin")}:${Deno.env.get("PATH")}`;
-    const env = { ...USERS_NPM, PROJECT, PATH, SWAMP_RELEASE_URL: server.url };
-    const sh = async (line) => {
-      const { code, stdout, stderr } = await box.shell(line, { env });
-      assert.equal(code, 0, `${line}\n${stdout}${stderr}`);
-      return stdout;
-    };
-    await sh(`${script} && npm install --ignore-scripts --prefer-offline --no-audit "$from"`);
-    const [first, second] = await Promise.all([sh("swamp version"), sh("swamp version")]);
-    assert.match(first, /^swamp \d{8}\.\d{6}\.0\n$/);
-    assert.equal(second, first, "two first starts share one build");
-    assert.match(await sh(`deno run -A ${PACKAGE}/scripts/demo.ts`), /audit succeeded/);
-    assert.match(await sh("! swamp update 2>&1"), /comes from npm/);
-    assert.match(await sh(`cp -R ${PACKAGE}/examples/library . && deno test -A --no-check library`), /ok \| 2 passed/);
-  });
-}
+  const [first, second] = await Promise.all([sh("swamp version"), sh("swamp version")]);
+  assert.match(first, /^swamp \d{8}\.\d{6}\.0\n$/);
+  assert.equal(second, first);
+  assert.match(await sh(`deno run -A ${PACKAGE}/scripts/demo.ts`), /audit succeeded/);
+  assert.match(await sh("! swamp update 2>&1"), /comes from npm/);
+  assert.match(await sh(`cp -R ${PACKAGE}/examples/library . && deno test -A --no-check library`), /ok \| 2 passed/);
+});
+
+Deno.test("npm and CI name the same Deno", () => {
+  const { deno } = JSON.parse(Deno.readTextFileSync(`${PROJECT}/package.json`)).optionalDependencies;
+  assert.ok(Deno.readTextFileSync(`${PROJECT}/.ci/run`).includes(`DENO_VERSION=${deno}\n`));
+});

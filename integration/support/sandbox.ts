@@ -119,6 +119,11 @@ export class Sandbox {
     return this.spawn("/bin/sh", ["-c", script], options).done;
   }
 
+  /** Runs one of the project's `deno task`s. */
+  task(name: string, args: string[], env: Record<string, string>): Promise<Result> {
+    return this.spawn(Deno.execPath(), ["task", "--quiet", name, ...args], { env, cwd: PROJECT }).done;
+  }
+
   /** Runs swamp with `--json`, expects success, and gives its document. */
   async ok(command: string | string[], options?: RunOptions) {
     const result = await this.run([...words(command), "--json"], options);

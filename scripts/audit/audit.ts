@@ -22,7 +22,9 @@ async function audit(file: string): Promise<number> {
     for (const { id, severity = "unrated", summary } of found) console.log(`  ${id} (${severity}) ${summary}`);
   }
   const direct = vulnerable.filter(({ chain }) => chain.length === 1).length;
-  console.log(`${count(packages.length, "package")} checked: ${vulnerable.length} vulnerable, ${direct} of them direct`);
+  console.log(
+    `${count(packages.length, "package")} checked: ${vulnerable.length} vulnerable, ${direct} of them direct`,
+  );
   return direct ? 1 : 0;
 }
 
