@@ -48,11 +48,7 @@ Deno.test("a release installs through curl and sh, and swamp update takes it", a
 
 Deno.test("installed by npm with scripts off, it runs the demo and is a library", async () => {
   const PACKAGE = "node_modules/@swamp/swamp";
-  using box = new Sandbox({
-    "package.json": "{}",
-    "../from-git/package.json": "{}",
-    "deno.json": JSON.stringify({ links: [PACKAGE], nodeModulesDir: "none" }),
-  }, { bare: true });
+  using box = new Sandbox({ "package.json": "{}", "../from-git/package.json": "{}" }, { bare: true });
   const feed = { version: "29990101.000000.0", assets: { [PLATFORM]: { url: "", sha256: "" } } };
   await using server = serveFiles({ "/latest.json": JSON.stringify(feed) });
   const PATH = `${box.path("node_modules/.bin")}:${Deno.env.get("PATH")}`;
@@ -73,6 +69,7 @@ Deno.test("installed by npm with scripts off, it runs the demo and is a library"
   const [first, second] = await Promise.all([sh("swamp version"), sh("swamp version")]);
   assert.match(first, /^swamp \d{8}\.\d{6}\.0\n$/);
   assert.equal(second, first);
+  box.write({ "deno.json": JSON.stringify({ links: [PACKAGE], nodeModulesDir: "none" }) });
   assert.match(await sh(`deno run -A ${PACKAGE}/scripts/demo.ts`), /audit succeeded/);
   assert.match(await sh("! swamp update 2>&1"), /comes from npm/);
   assert.match(await sh(`cp -R ${PACKAGE}/examples/library . && deno test -A --no-check library`), /ok \| 2 passed/);

@@ -16,7 +16,7 @@ if [ ! -f "$_swamp_built" ]; then
   (
     cd "$_swamp_root" &&
       deno=$(node -e 'try { console.log(require.resolve("deno/bin.cjs")) } catch { process.exit(1) }') &&
-      DENO_NO_UPDATE_CHECK=1 node "$deno" run --allow-all --quiet scripts/npm/build.ts "$_swamp_built"
+      DENO_NO_UPDATE_CHECK=1 node "$deno" run --allow-all --quiet --config deno.json scripts/npm/build.ts "$_swamp_built"
   ) </dev/null >&2 || {
     echo "error: swamp cannot build $_swamp_built. That needs its optional dependency deno, and the npm registry." >&2
     exit 1
