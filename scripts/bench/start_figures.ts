@@ -1,5 +1,6 @@
 import { join } from "pathe";
 import { ifPresent } from "../../src/infrastructure/files/disk_reader.ts";
+import { PROJECT } from "../build/run.ts";
 import { type Figure, type Subject, swamp, timeOnce } from "./measure.ts";
 import { AWS_HELPER, makeRepository, modelSource } from "./repositories.ts";
 
@@ -21,9 +22,12 @@ export function startFigures(scratch: string): Figure[] {
     Deno.writeTextFileSync(join(some, "extensions/models/thing0.ts"), modelSource(0, crypto.randomUUID()));
   const shell = swamp(plain, SHELL_RUN, '"succeeded"');
   const get = swamp(plain, "data get sh result --json", "exitCode");
+  const version = swamp(plain, "version", "swamp");
+  const throughNpm = { ...version, program: `${PROJECT}/scripts/npm/swamp.sh` };
   return [
     { name: "--help", limit: 1.6, subject: swamp(plain, "--help", "Usage") },
-    { name: "version", limit: 1.6, subject: swamp(plain, "version", "swamp") },
+    { name: "version", limit: 1.6, subject: version },
+    { name: "version, as npm installs it", limit: 1.2, subject: throughNpm, baseline: version },
     { name: "shell method run", limit: 3.5, megabytes: 90, subject: shell },
     { name: "data get", limit: 3, subject: get, prepare: () => void timeOnce(shell) },
     { name: "104 files: cold type search", limit: 50, subject: cold(some), rounds: 3 },

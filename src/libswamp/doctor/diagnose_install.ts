@@ -24,7 +24,7 @@ export async function diagnoseInstall(host: Host, installation: Installation): P
     currentVersion: host.version,
     writable: obstacle ? "fail" : "pass",
     writableMessage: obstacle
-      ? `You cannot replace the executable: ${obstacle}. Move it to a folder of your own, such as ~/.local/bin.`
+      ? `You cannot replace the executable: ${obstacle}. Install it in a folder of your own, such as ~/.local/bin.`
       : "You can replace the executable.",
     autoupdate: { enabled, cadence: settings["update.cadence"], schedulerInstalled: false, lastEntry: null },
     overallStatus: obstacle || enabled ? "unhealthy" : "healthy",
