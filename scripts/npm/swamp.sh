@@ -14,9 +14,11 @@ fi
 if [ ! -f "$_swamp_built" ]; then
   [ -t 2 ] && echo "Building swamp, which only its first start does…" >&2
   (
-    cd "$_swamp_root" &&
-      deno=$(node -e 'try { console.log(require.resolve("deno/bin.cjs")) } catch { process.exit(1) }') &&
-      DENO_NO_UPDATE_CHECK=1 node "$deno" run --allow-all --quiet --config deno.json scripts/npm/build.ts "$_swamp_built"
+    # The binary itself: the wrapper in the package `deno` replaces its copy under another first start.
+    cd "$_swamp_root" && deno=$(node -e 'const { platform, arch } = process;
+      const name = "@deno/" + platform + "-" + arch + (platform === "linux" ? "-glibc" : "") + "/deno";
+      console.log(require.resolve(name, { paths: [require.resolve("deno/package.json")] }))' 2>/dev/null) &&
+      DENO_NO_UPDATE_CHECK=1 "$deno" run --allow-all --quiet --config deno.json scripts/npm/build.ts "$_swamp_built"
   ) </dev/null >&2 || {
     echo "error: swamp cannot build $_swamp_built. That needs its optional dependency deno, and the npm registry." >&2
     exit 1
