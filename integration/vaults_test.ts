@@ -170,6 +170,22 @@ Deno.test("a migration carries annotations and auditReads, or changes nothing", 
   assert.equal(await valueOf(box, "A"), "new");
 });
 
+Deno.test("a migration that a put overtakes leaves the old vault in force", async () => {
+  using box = new Sandbox({
+    ...vaultFile("main"),
+    "extensions/vaults/slow.ts": `export const vault = {
+      type: "@acme/slow", name: "Slow", description: "Stores nothing, while another process does",
+      createProvider: () => ({
+        get() {}, list() {}, getName() {},
+        put: () => new Deno.Command("swamp", { args: ["vault", "put", "main", "LATE=two"] }).output(),
+      }),
+    };`,
+  });
+  await box.ok("vault put main A=one");
+  assert.match((await box.fails("vault migrate main --to-type @acme/slow")).error, /changed while.*LATE/);
+  assert.equal(await valueOf(box, "LATE"), "two");
+});
+
 Deno.test("a refresh hook may read the value that it renews, until it is cleared", async () => {
   using box = new Sandbox(vaultFile("main"));
   const hook = ["--refresh-from", 'echo "$(swamp vault read-secret main K --yes)+"', "--refresh-ttl", "1ms"];

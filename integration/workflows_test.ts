@@ -56,6 +56,8 @@ Deno.test("a step is tried again, each try under its own timeout; a guard is not
   assert.deepEqual(states(out), ["flaky succeeded", "slow failed", "guarded failed"]);
   assert.deepEqual(out.jobs[0].steps.map(({ attempts }) => attempts), [2, 2, undefined]);
   assert.match(out.jobs[0].steps[1].error, /timed out/);
+  const summaries = out.jobs[0].steps[0].dataArtifacts.filter(({ name }) => name === "report-swamp-method-summary");
+  assert.deepEqual(summaries.map(({ version }) => version), [2, 1]);
 });
 
 Deno.test("after a kill, resume repeats nothing that had ended, in a forEach or a nested run", async () => {
@@ -96,6 +98,48 @@ Deno.test("--from runs a step and its dependents again, with the file as it is n
   assert.match(JSON.stringify(await box.fails("workflow resume w --from prat")), /Did you mean.*part/);
   assert.equal((await box.ok("workflow resume w --from part")).id, failed.id);
   assert.equal(words(box, "trail"), "first new");
+});
+
+Deno.test("resume keeps the run's flags, and does not look again at a forEach that was empty", async () => {
+  const minor = { name: "minor", task: { type: "assert", expr: "false", message: "no", severity: "low" } };
+  using box = new Sandbox(workflow("w", [
+    check("none", "false", each("data.findBySpec('late', 'result').map(r, r.name)")),
+    shell("late", "true", after("none")),
+    gate("ok", after("late")),
+    { ...minor, ...after("ok") },
+  ]));
+  await box.ok("workflow run w --fail-on high --skip-reports");
+  await box.ok("workflow approve w ok");
+  const run = await box.ok("workflow resume w");
+  assert.deepEqual(states(run), ["late succeeded", "ok succeeded", "minor failed"]);
+  assert.deepEqual([run.status, run.reports], ["succeeded", undefined]);
+
+  await box.ok("data delete late result");
+  await box.ok("workflow run w --fail-on high");
+  await box.ok("workflow approve w ok");
+  assert.equal((await box.run("workflow resume w --fail-on low --json")).out.status, "failed");
+  assert.equal(states((await box.run("workflow resume w --from none --json")).out)[0], "none-result failed");
+});
+
+Deno.test("a step reads its own model, another's last run, and a secret that a query selects", async () => {
+  const key = x(`data.query("name == 'main'", "attributes.token")[0].upperAscii()`);
+  const seen = ["self.name", "self.it", "model.login.execution.methodName", "model.login.resource.state.main.version"];
+  using box = new Sandbox({
+    ...LOGIN,
+    ...workflow("w", [
+      { name: "issue", task: direct("@test/login", "login", "issue") },
+      shell("echo", `echo ${seen.map(x).join(" ")} > seen`, { ...each("['a']"), ...after("issue") }),
+      {
+        name: "use",
+        task: direct("@test/login", "login", "use", { key, note: x("self.version + 1 == 2 ? 'y' : 'n'") }),
+        ...after("echo"),
+      },
+    ]),
+  });
+  const { stderr } = await box.run("workflow run w");
+  assert.deepEqual([words(box, "seen"), words(box, "used")], ["echo a issue 1", "T0K-9Q y"]);
+  assert.equal(stderr.match(/is deprecated/g)?.length, 1);
+  assert.deepEqual(holding(box, "T0K-9Q"), []);
 });
 
 Deno.test("each element is a gate; none is passed late, or from within a nested run", async () => {

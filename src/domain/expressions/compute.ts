@@ -3,7 +3,7 @@ import { type Fields, formatPath, isFields, mapStringsAsync, own, type Path, str
 import { vaultReference } from "../vaults/vault_service.ts";
 import type { Expression, Functions } from "./cel.ts";
 import { loadCel } from "./load_cel.ts";
-import type { Reference } from "./references.ts";
+import { type Reference, SELECTED } from "./references.ts";
 import { openings, slotsOf, type Templated } from "./template.ts";
 
 export interface Computed {
@@ -38,7 +38,7 @@ export async function compute(expression: Expression, variables: Templated<Field
       if (!reference) return seeText(text);
       if (path.at(-1) === "content" && !path.includes("attributes")) return text;
       written.add(text);
-      if (!expression.inspected.includes(String(path.at(-1)))) return text;
+      if (!expression.inspected.includes(path.findLast((key) => typeof key === "string") ?? SELECTED)) return text;
       if (late) return await (given.vault as Functions).call("get", [reference.vault, reference.key]);
       needsSecret = true;
       return text;

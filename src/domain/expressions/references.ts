@@ -46,6 +46,9 @@ export function referencesOf(node: ASTNode, bound: readonly string[] = BUILT_IN)
   }
 }
 
+/** Stands for the name of a field that `data.query` has selected, and which so has none. */
+export const SELECTED = "query()";
+
 /** The fields whose values are more than picked out, joined, or put in a list or a map. */
 export function inspectedFields(node: ASTNode, inspects = false): string[] {
   const within = (nodes: ASTNode[], flag: boolean): string[] => nodes.flatMap((inner) => inspectedFields(inner, flag));
@@ -64,7 +67,12 @@ export function inspectedFields(node: ASTNode, inspects = false): string[] {
     case "rcall": {
       const [name, receiver, given] = node.args;
       const passes = name === "orValue" || name === "map";
-      return [...within([receiver], inspects || name !== "orValue"), ...within(given, inspects || !passes)];
+      const selected = inspects && name === "query" ? [SELECTED] : [];
+      return [
+        ...selected,
+        ...within([receiver], inspects || name !== "orValue"),
+        ...within(given, inspects || !passes),
+      ];
     }
     default:
       return within([node.args].flat(2), inspects || !["+", "list", "map"].includes(node.op));

@@ -1,7 +1,7 @@
 // The changes to a run while a process has it, as lines of JSON. The first line is the whole run as it began, so the
 // journal holds even if a power cut takes the record, or leaves one that is ahead of the data.
 import { isFields, jsonOrUndefined, memoize } from "../common/values.ts";
-import { type JobRun, type StepRun, withElements, type WorkflowRun } from "./run.ts";
+import { expandStep, type JobRun, type StepRun, type WorkflowRun } from "./run.ts";
 
 export interface Opening {
   /** When the process took the run, which for a resumed one is later than its start. */
@@ -42,7 +42,7 @@ export function replay({ run, lines }: Journal, durableOnly = false): WorkflowRu
     const { steps } = run.jobs[index];
     if ("job" in line) run.jobs[index] = { ...line.job, steps };
     else if ("step" in line) steps[placesIn(steps).get(line.step.stepName) ?? steps.length] = line.step;
-    else run.jobs[index].steps = withElements(steps, line.declared, line.elements);
+    else expandStep(run.jobs[index], line.declared, line.elements);
   }
   return run;
 }

@@ -32,14 +32,17 @@ export function resumedJobs(workflow: Workflow, jobs: JobRun[], from?: string): 
     const isReset = job.steps.some((step) => reset.has(step));
     // A failed job is looked at again, as it may only have been cut short. If a step failed it, that does so again.
     if (old && hasEnded(old) && old.status !== "failed" && !isReset) return old;
-    const steps = job.steps.flatMap((step) => {
+    const emptied = old?.emptied?.filter((name) =>
+      job.steps.some((step) => step.name === name && step.forEach && !reset.has(step))
+    );
+    const steps = job.steps.filter(({ name }) => !emptied?.includes(name)).flatMap((step) => {
       // A job that was skipped as a whole never looked at its steps.
       const all = reset.has(step) || old?.status === "skipped" ? [] : records.get(step.name) ?? [];
       const fits = all.every(({ elementOf }) => step.forEach || !elementOf);
       return all.length && fits ? all.map(reopened) : pending(step);
     });
     const startedAt = job.steps.every((step) => reset.has(step)) ? undefined : old?.startedAt;
-    return { jobName: job.name, status: "pending", startedAt, steps };
+    return { jobName: job.name, status: "pending", startedAt, steps, ...emptied?.length && { emptied } };
   });
 }
 

@@ -51,6 +51,8 @@ export interface JobRun extends Timed {
   jobName: string;
   status: Status;
   steps: StepRun[];
+  /** The declared steps whose `forEach` had no element, and which so ended without a record. */
+  emptied?: string[];
 }
 
 export interface WorkflowRun extends Timed {
@@ -62,6 +64,8 @@ export interface WorkflowRun extends Timed {
   tags?: Tags;
   inputs?: Fields;
   resumeInputs?: string[];
+  /** What it was started with and `resume` goes on with, such as its driver. The other implementation keeps none. */
+  settings?: Fields;
   pid?: number;
   /** The machine of `pid`. The other implementation does not say. */
   hostname?: string;
@@ -81,11 +85,12 @@ export function hasEnded({ status }: { status: Status | RunStatus }): boolean {
   return ["succeeded", "failed", "skipped", "cancelled"].includes(status);
 }
 
-/** The steps with `elements` in the place of a declared one, or of the elements that it had before. */
-export function withElements(steps: StepRun[], declared: string, elements: StepRun[]): StepRun[] {
+/** Puts `elements` in the place of a declared step, or of the elements that it had before. */
+export function expandStep(job: JobRun, declared: string, elements: StepRun[]): void {
   const isIt = ({ elementOf, stepName }: StepRun): boolean => (elementOf ?? stepName) === declared;
-  const first = steps.find(isIt);
-  return steps.flatMap((step) => step === first ? elements : isIt(step) ? [] : step);
+  const first = job.steps.find(isIt);
+  job.steps = job.steps.flatMap((step) => step === first ? elements : isIt(step) ? [] : step);
+  if (!elements.length) job.emptied = [...job.emptied ?? [], declared];
 }
 
 export function durationOf({ startedAt, completedAt }: Timed): number | undefined {

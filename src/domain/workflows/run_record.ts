@@ -102,6 +102,7 @@ const RUN = record({
   tags: MAPPING,
   inputs: MAPPING,
   resumeInputs: listOf(TEXT),
+  settings: MAPPING,
   pid: { type: "integer" },
   logFile: TEXT,
   workflowDataArtifacts: ARTIFACTS,

@@ -4,12 +4,12 @@ import { mapPooled } from "../common/timers.ts";
 import type { Path } from "../common/values.ts";
 import { inStartOrder, repeated, requireLevels } from "./levels.ts";
 import {
+  expandStep,
   hasEnded,
   type JobRun,
   type RunStatus,
   type Status,
   type StepRun,
-  withElements,
   type WorkflowRun,
 } from "./run.ts";
 import type { Condition, Job, Step, Workflow } from "./workflow.ts";
@@ -178,7 +178,7 @@ class JobRunner<Item> {
       ));
       // What has ended stays on record, even if the list no longer has it.
       const records = [...new Set([...units.map((unit) => unit.record), ...all.filter(hasEnded)])];
-      this.record.steps = withElements(this.record.steps, step.name, records);
+      expandStep(this.record, step.name, records);
       this.#records.set(step.name, records);
       this.shared.hooks.expanded(this.record, step.name, records);
       return units.filter((unit) => !hasEnded(unit.record));

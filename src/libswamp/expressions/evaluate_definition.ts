@@ -21,18 +21,23 @@ export async function evaluateDefinition(
   options: EvaluateOptions = {},
 ): Promise<Evaluated<Definition>> {
   const { observer } = workspace;
-  const old = (await referencesIn(definition))
-    .filter(({ path: [root, , part] }) => root === "model" && (part === "resource" || part === "file"));
-  for (const [source, { path: [, model, part, , name = "NAME"] }] of new Map(old.map((use) => [use.source, use]))) {
-    const text = `\${{ ${source} }}: model.M.${part} is deprecated; use data.latest("${model}", "${name}")`;
-    observer.log({ level: "warning", category: DEPRECATION_LOG, text });
-  }
+  await warnOfDeprecated(workspace, definition);
   const scope = scopeOf(workspace, options.self ?? definition, options);
   const evaluated = await evaluateAll({ value: definition, inert: {} }, "definition", scope, options);
   for (const [source, reason] of evaluated.failures) {
     debug(observer, `In ${definition.name}, \${{ ${source} }} stays as written: ${reason}`);
   }
   return withIdentity(evaluated, definition);
+}
+
+/** Once for each expression of a definition or a workflow. */
+export async function warnOfDeprecated({ observer }: Workspace, file: object): Promise<void> {
+  const old = (await referencesIn(file))
+    .filter(({ path: [root, , part] }) => root === "model" && (part === "resource" || part === "file"));
+  for (const [source, { path: [, model, part, , name = "NAME"] }] of new Map(old.map((use) => [use.source, use]))) {
+    const text = `\${{ ${source} }}: model.M.${part} is deprecated; use data.latest("${model}", "${name}")`;
+    observer.log({ level: "warning", category: DEPRECATION_LOG, text });
+  }
 }
 
 /** Files and data hang on the type, the id and the name, so they are never computed; and tags stay text. */

@@ -1,4 +1,4 @@
-import { type Fields, memoize } from "../../domain/common/values.ts";
+import { defined, type Fields, memoize } from "../../domain/common/values.ts";
 import { contentPath, dataOwner, latestVersions } from "../../domain/data/data_store.ts";
 import { toRecord } from "../../domain/data/records.ts";
 import type { Scope } from "../../domain/expressions/evaluate.ts";
@@ -7,6 +7,7 @@ import { queryData } from "../../domain/expressions/query.ts";
 import type { Reference } from "../../domain/expressions/references.ts";
 import type { Inert, Templated } from "../../domain/expressions/template.ts";
 import type { Definition } from "../../domain/models/definition.ts";
+import type { Output } from "../../domain/models/output.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { dataFunctions, fileFunctions } from "./data_functions.ts";
 
@@ -59,12 +60,16 @@ export function scopeOf(workspace: Workspace, self: Definition | undefined, opti
   };
 }
 
-function summaryOf({ id, name, version, tags, globalArguments }: Definition): Fields {
+export function summaryOf({ id, name, version, tags, globalArguments }: Definition): Fields {
   return { id, name, version, tags, globalArguments };
 }
 
+function executionOf({ id, methodName, status, startedAt, completedAt, durationMs, error }: Output): Fields {
+  return defined({ id, methodName, status, startedAt, completedAt, durationMs, error });
+}
+
 async function modelVariable(
-  { definitions, data }: Workspace,
+  { definitions, data, outputs }: Workspace,
   references: Reference[],
   lookUp: (nameOrId: string) => Definition | undefined,
 ): Promise<Fields> {
@@ -91,12 +96,14 @@ async function modelVariable(
       const path = contentPath(data, owner, name, version);
       (file[specName] ??= {})[name] = { id, version, createdAt, path, size: size ?? 0, contentType };
     }
+    const [last] = references.some(({ path }) => path[2] === "execution") ? outputs.list({ model }) : [];
     const input = summaryOf(model);
     models[name] = {
       input,
       definition: { ...input, inputs: model.inputs ?? {} },
       resource: { ...resource },
       file: { ...file },
+      ...last && { execution: executionOf(last.output) },
     };
   }
   return models;

@@ -3,6 +3,7 @@ import { warn } from "../../domain/common/log.ts";
 import { listed } from "../../domain/common/text.ts";
 import { mapPooled } from "../../domain/common/timers.ts";
 import type { Fields } from "../../domain/common/values.ts";
+import type { AuditEntry } from "../../domain/vaults/audit_trail.ts";
 import { requireVault } from "../../domain/vaults/find_vault.ts";
 import type { Vault } from "../../domain/vaults/vault.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
@@ -71,12 +72,24 @@ export async function planMigration(workspace: Workspace, request: MigrationRequ
     },
     async run() {
       const target = await registry.open({ ...stored.definition, type, config });
+      const began = new Date();
       const secretsMigrated = await copySecrets(workspace, source, target);
+      assertUnchanged(vaultName, registry.trail.between(began, new Date()));
       await move();
       const timestamp = new Date().toISOString();
       return { vaultName, previousType: currentType, newType: type, newTypeName: typeName, secretsMigrated, timestamp };
     },
   };
+}
+
+/** Vaults have no lock, so the audit trail has to tell of a change that the copy may have missed. */
+function assertUnchanged(name: string, entries: AuditEntry[]): void {
+  const keys = entries.filter((one) => one.vaultName === name && one.action !== "get" && one.callerContext !== CALLER)
+    .map(({ secretKey }) => secretKey);
+  if (!keys.length) return;
+  throw new SwampError("validation_failed", `The vault "${name}" changed while it was copied: ${listed(keys)}`, {
+    hint: "It still has its old type. Migrate it again.",
+  });
 }
 
 /** Reads all before it writes any, so that a secret that cannot be read leaves no half-filled target. */

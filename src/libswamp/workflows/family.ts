@@ -3,7 +3,7 @@ import { formatPlace, SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
 import { sleep } from "../../domain/common/timers.ts";
 import { Turns } from "../../domain/common/turns.ts";
-import { filterEntries, mapValues, memoize, stringsIn } from "../../domain/common/values.ts";
+import { type Fields, filterEntries, mapValues, memoize, stringsIn } from "../../domain/common/values.ts";
 import { HeldData } from "../../domain/data/held_data.ts";
 import type { Tags } from "../../domain/data/metadata.ts";
 import { evaluateAll } from "../../domain/expressions/evaluate.ts";
@@ -11,10 +11,12 @@ import { interpolated, type Templated } from "../../domain/expressions/template.
 import { defaultsOf } from "../../domain/models/inputs.ts";
 import { freshJobs, resumedRun } from "../../domain/workflows/resumption.ts";
 import type { WorkflowRun } from "../../domain/workflows/run.ts";
+import { unlessEmpty } from "../../domain/workflows/run_view.ts";
 import { planOf } from "../../domain/workflows/scheduler.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { warnOfDeprecated } from "../expressions/evaluate_definition.ts";
 import { scopeOf } from "../expressions/scope.ts";
 import { drive } from "./drive.ts";
 import type { Family, Turn } from "./execution.ts";
@@ -77,6 +79,7 @@ export async function readied(
       hint: "Run it without --last-evaluated, or use swamp workflow evaluate first.",
     });
   }
+  await warnOfDeprecated(workspace, workflow);
   const { failures, ...copy } = await firstPass(workspace, workflow, inputs);
   if (failures.length) {
     const placeOf = await placesIn(workspace, stored);
@@ -128,6 +131,7 @@ export async function startRun(
     jobs: freshJobs(copy.value),
     tags: { ...copy.value.tags, ...settings.tags },
     inputs: Object.keys(given).length ? given : undefined,
+    settings: lastingSettings(settings),
     initiatedBy: workspace.actor(),
     triggerSource: above.length ? undefined : triggerSource,
   };
@@ -137,6 +141,13 @@ export async function startRun(
   onStart?.(run);
   return await drive(family, { copy, inputs, run, above, signal, recorder })
     .finally(() => concealInputs(family, stored, inputs));
+}
+
+/** Those that were given of the settings which hold for a run to its end, however often it is resumed. */
+export function lastingSettings({ failOn, driver, skipChecks, reports }: RunSettings): Fields | undefined {
+  const isGiven = (value: unknown): boolean =>
+    value instanceof Object ? Object.values(value).some(isGiven) : Boolean(value);
+  return unlessEmpty(filterEntries({ failOn, driver, skipChecks, reports }, (_key, value) => isGiven(value)));
 }
 
 /** The workflow's tags, which may read `run`. */

@@ -3,13 +3,14 @@ import { explain, SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
 import { type Fields, mapValues, own } from "../../domain/common/values.ts";
 import { readContent } from "../../domain/data/content.ts";
-import { markInert } from "../../domain/expressions/evaluate.ts";
+import { markInert, type Scope } from "../../domain/expressions/evaluate.ts";
 import { interpolated, moved, openings, type Templated } from "../../domain/expressions/template.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import type { TypeDescription } from "../../domain/models/model_type.ts";
 import type { StepOutcome } from "../../domain/workflows/scheduler.ts";
 import type { MethodTask } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { summaryOf } from "../expressions/scope.ts";
 import { expressionProblems } from "../models/expression_problems.ts";
 import type { FinishedRun } from "../run/recorded_run.ts";
 import type { RunRequest, StepSetting } from "../run/request.ts";
@@ -22,15 +23,16 @@ import { evaluated, mappingsOf, scopeOfLeftovers, variantOf } from "./step_value
 
 /** `begin` is called once the method has its turn, and gives its signal. */
 export async function methodStep(turn: Turn, given: MethodTask, begin: () => AbortSignal): Promise<StepOutcome> {
-  const { execution, job, step, record, scope } = turn;
+  const { execution, job, step, record } = turn;
   const { inputs: written, globalArgs, ...names } = given;
-  const target = (await evaluated({ value: names, inert: turn.inert }, scope, true)).value;
-  const values = await mappingsOf({ value: { inputs: written, globalArgs }, inert: turn.inert }, scope);
-  const inputs = mappingAt(values.value, "inputs") ?? {};
+  const target = (await evaluated({ value: names, inert: turn.inert }, turn.scope, true)).value;
   const model = target.modelType === undefined
     ? interpolated(target.modelIdOrName)
     : { type: interpolated(target.modelType), name: interpolated(target.modelName) };
   const method = interpolated(target.methodName);
+  const scope = withSelf(turn, typeof model === "string" ? model : model.name);
+  const values = await mappingsOf({ value: { inputs: written, globalArgs }, inert: turn.inert }, scope);
+  const inputs = mappingAt(values.value, "inputs") ?? {};
   const ownScope = scopeOfLeftovers(values, scope);
   const route = await routeOf(turn);
   const setting: StepSetting = {
@@ -71,6 +73,17 @@ export async function methodStep(turn: Turn, given: MethodTask, begin: () => Abo
       logFile: output.logFile,
     },
     dataArtifacts: dataArtifacts.length ? dataArtifacts : undefined,
+  };
+}
+
+/** The step's scope, in which `self` is also its model. Of one that is yet to be made, only the name is known. */
+function withSelf({ scope, execution: { workspace } }: Turn, name: string): Scope {
+  return async (references, source) => {
+    const given = await scope(references, source);
+    const item = given.value.self as Fields;
+    if (references.every(({ path: [root, key] }) => root !== "self" || key in item)) return given;
+    const definition = workspace.definitions.find(name)?.definition;
+    return { ...given, value: { ...given.value, self: { name, ...definition && summaryOf(definition), ...item } } };
   };
 }
 

@@ -43,6 +43,7 @@ async function guarded({ step: { guard }, scopeWithMethods, execution }: Turn): 
 async function tries(turn: Turn, onRetry: (error: string, delayMs: number) => void): Promise<StepOutcome> {
   const { step: { retry, timeout, task }, execution: { signal, workspace } } = turn;
   if (task.type === "manual_approval" || !(retry || timeout)) return await attempt(turn, () => signal);
+  let written: StepOutcome["dataArtifacts"];
   for (let attempts = 1;; attempts++) {
     const clock = new AbortController();
     let stopClock: (() => void) | undefined;
@@ -56,6 +57,8 @@ async function tries(turn: Turn, onRetry: (error: string, delayMs: number) => vo
       return AbortSignal.any([signal, clock.signal]);
     });
     stopClock?.();
+    // The last try comes first, so that a name in the run's data stands for the version that counted.
+    written = outcome.dataArtifacts = outcome.dataArtifacts?.concat(written ?? []) ?? written;
     if (outcome.status !== "failed" || attempts >= (retry?.attempts ?? 1) || signal.aborted) {
       return { ...outcome, attempts };
     }

@@ -13,7 +13,7 @@ import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { chooseRun, type Wanted, withRuns } from "./choose_run.ts";
 import { drive } from "./drive.ts";
-import { concealInputs, familyOf, readied } from "./family.ts";
+import { concealInputs, familyOf, lastingSettings, readied } from "./family.ts";
 import { requireWorkflow } from "./find_workflow.ts";
 import { firedInputs, givenInputs, type WorkflowInputs } from "./first_pass.ts";
 import type { FinishedWorkflow, ResumeRequest } from "./request.ts";
@@ -40,11 +40,12 @@ export async function resumeWorkflow(workspace: Workspace, request: ResumeReques
     const inputs = await inputsOf(workspace, old, stored.workflow, given);
     // What `--tag` added to the run goes on its data again.
     const tags = filterEntries(old.tags ?? {}, (key, value) => stored.workflow.tags[key] !== value);
-    const family = familyOf(workspace, { ...request, tags: { ...tags, ...request.tags } });
+    const settings = lastingSettings({ ...old.settings, ...lastingSettings(request) });
+    const family = familyOf(workspace, { ...request, ...settings, tags: { ...tags, ...request.tags } });
     const copy = await readied(family, stored, inputs);
     const keys = [...new Set([...old.resumeInputs ?? [], ...Object.keys(given)])];
     const resumeInputs = keys.length ? keys : undefined;
-    const run = { ...resumedRun(copy.value, old, from), resumeInputs, instanceId: request.instanceId };
+    const run = { ...resumedRun(copy.value, old, from), resumeInputs, settings, instanceId: request.instanceId };
     assertNoneMasked(stored.workflow, run, given);
     return { family, copy, inputs, run, recorder: workspace.runs.begin(run) };
   });
