@@ -249,3 +249,24 @@ Deno.test("update follows each channel, reports what it cannot reach, and goes o
   });
   assert.deepEqual(await listed(), Array(3).fill("unknown_offline"));
 });
+
+Deno.test("doctor extensions --repair pulls again the extensions that are broken, and no others", async () => {
+  await using shop = await startShop();
+  const names = ["@acme/edited", "@acme/lacking", "@acme/sound"];
+  for (const name of names) await shop.publish(name, { "models/m.ts": modelFile(name), "files/a": "1" });
+  using box = shop.user();
+  await Promise.all(names.map((name) => box.pull(name)));
+  box.write({ [`${HOME}/@acme/edited/models/m.ts`]: "export const model = 1;", [`${HOME}/@acme/sound/files/a`]: "2" });
+  Deno.removeSync(box.path(`${HOME}/@acme/lacking/files/a`));
+  const repair = async (flags = "") => {
+    const { code, out: { repairReport } } = await box.run(`doctor extensions --repair --json${flags}`);
+    return [code, repairReport.repulledExtensionCount, repairReport.operations.map(({ path }) => path)];
+  };
+  const broken = [`${HOME}/@acme/edited`, `${HOME}/@acme/lacking`];
+  assert.deepEqual(await repair(" --dry-run"), [1, 2, broken]);
+  shop.intercept = () => new Response("", { status: 404 });
+  assert.deepEqual(await repair(), [1, 0, []]);
+  shop.intercept = undefined;
+  assert.deepEqual(await repair(), [0, 2, broken]);
+  assert.deepEqual(["lacking", "sound"].map((name) => box.read(`${HOME}/@acme/${name}/files/a`)), ["1", "2"]);
+});

@@ -112,3 +112,12 @@ Deno.test("issue prints a report and nothing else, even where the repository is 
   assert.match((await box.fails("issue bug -t T -b B -x @acme/y")).error, /@acme\/y is not installed/);
   assert.match((await box.fails("issue ripple 3 --body B")).error, /issue ripple is out of scope/);
 });
+
+Deno.test("what belongs to the other implementation's server is refused as out of scope", async () => {
+  using box = new Sandbox();
+  for (const line of ["serve daemon enable", "serve reload", "worker token create", "model search --server x"]) {
+    const { code, stderr } = await box.run(line);
+    assert.deepEqual([code, /out of scope/.test(stderr)], [1, true], line);
+  }
+  assert.doesNotMatch((await box.run("serve --help")).stdout, /daemon|COMMAND/);
+});

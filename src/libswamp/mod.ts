@@ -17,7 +17,7 @@ export { type DataFilters, type DataSearch, searchData } from "./data/search_dat
 export { type Verification, verifyData } from "./data/verify_data.ts";
 export { type DataDetails, type DataRequest, getData } from "./data/get_data.ts";
 export { diagnoseExtensions, type ExtensionDiagnosis } from "./doctor/diagnose_extensions.ts";
-export { repairExtensions, type RepairReport } from "./doctor/repair_extensions.ts";
+export { repairExtensions, type RepairReport, repullAndRepair } from "./doctor/repair_extensions.ts";
 export { collectRuns, type RunCollection } from "./history/collect_runs.ts";
 export { getWorkflowLog, getWorkflowRun } from "./history/get_run.ts";
 export { type RunFilters, type RunSearch, searchWorkflowRuns } from "./history/search_runs.ts";

@@ -83,7 +83,7 @@ function positional(line: CommandLine, typed: string): Source {
     const named = positionals.reduce<Command | undefined>((at, word) => at && findSubcommand(at, word), path[0]);
     return commandWords(named);
   }
-  if (!command.subcommands || (command.load && positionals.length)) {
+  if (!visibleSubcommands(command).length || (command.load && positionals.length)) {
     const { args = [] } = command;
     return argumentSource(args[positionals.length] ?? args.find(({ variadic }) => variadic));
   }

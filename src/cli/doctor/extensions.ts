@@ -1,9 +1,10 @@
 import { wrapAnsi } from "fast-wrap-ansi";
 import { count } from "../../domain/common/text.ts";
 import { diagnoseExtensions, type ExtensionDiagnosis } from "../../libswamp/doctor/diagnose_extensions.ts";
-import { repairExtensions, type RepairReport } from "../../libswamp/doctor/repair_extensions.ts";
+import { type RepairReport, repullAndRepair } from "../../libswamp/doctor/repair_extensions.ts";
 import type { Call } from "../kit/call.ts";
 import { defineBody } from "../kit/command.ts";
+import { changing, installerOf } from "../installing/installer.ts";
 import { blocks, indent, lines, mark, nextStep, section, shortPath } from "../view/layout.ts";
 import type { Style } from "../view/style.ts";
 
@@ -29,11 +30,11 @@ function renderKinds({ registries, aggregateState, loaderErrors }: Result, style
   );
 }
 
-function renderOrphans({ aggregateState: { bundleOrphans }, repairReport }: Result, style: Style): string {
-  if (repairReport && !repairReport.operations.length) return "There is no orphaned bundle to remove.";
+function renderRepairs({ aggregateState: { bundleOrphans }, repairReport }: Result, style: Style): string {
+  if (repairReport && !repairReport.operations.length) return "There is nothing that --repair can mend.";
   if (repairReport) {
-    const title = repairReport.mode === "applied" ? "Removed" : "Would remove";
-    return section(style, title, lines(repairReport.operations.map(({ path }) => path)));
+    const steps = repairReport.operations.map(({ kind, path }) => `${kind === "bundle-evicted" ? "remove" : "pull again"} ${path}`);
+    return section(style, repairReport.mode === "applied" ? "Repairs made" : "Repairs to make", lines(steps));
   }
   const found = count(bundleOrphans.length, "orphaned bundle");
   return bundleOrphans.length ? nextStep(style, `To remove ${found}`, "swamp doctor extensions --repair") : "";
@@ -44,11 +45,13 @@ export default defineBody<Result>({
     if (call.has("dry-run") && !call.has("repair")) throw call.usageError("--dry-run goes with --repair");
     const diagnosis = await diagnoseExtensions(call.workspace);
     if (!call.has("repair")) return diagnosis;
-    const plan = repairExtensions(call.workspace, diagnosis, "dry-run");
-    const found = plan.repairReport.evictedFileCount;
+    const plan = await repullAndRepair(call.workspace, installerOf(call), diagnosis, "dry-run");
+    const { operations, evictedFileCount, repulledExtensionCount } = plan.repairReport;
+    const question = `Remove ${count(evictedFileCount, "orphaned bundle")}` +
+      (repulledExtensionCount ? `, and replace the files of ${count(repulledExtensionCount, "pulled extension")}?` : "?");
     await call.log.flush();
-    if (call.has("dry-run") || (found && !call.confirm(`Remove ${count(found, "orphaned bundle")}?`))) return plan;
-    return repairExtensions(call.workspace, diagnosis, "applied");
+    if (call.has("dry-run") || (operations.length && !call.confirm(question))) return plan;
+    return await changing(call, (installer) => repullAndRepair(call.workspace, installer, diagnosis, "applied"));
   },
   render(result, { style }, call) {
     const { totalSources, healthySources } = result.aggregateState;
@@ -59,7 +62,7 @@ export default defineBody<Result>({
     return blocks(
       renderKinds(result, style, call),
       lines(warnings.map((text) => `${style.yellow("!")} ${text}`)),
-      renderOrphans(result, style),
+      renderRepairs(result, style),
       call.has("verbose") && `${style.dim("Built with")} ${result.denoPath}`,
       totalSources > 0 && `${healthySources} of ${count(totalSources, "extension file")} loaded.`,
     );

@@ -27,7 +27,7 @@ export function renderHelp(path: Command[], { style, columns }: View): string {
     section("Flags:", flagList(isRoot ? [...GLOBAL_FLAGS, HELP_FLAG, VERSION_FLAG] : listedFlags(command))),
     !isRoot && style.dim(wrap(`Global flags: ${GLOBAL_FLAGS.map(({ name }) => `--${name}`).join(", ")}`, width)),
     section("Examples:", examplesOf(command).map((example) => `  ${example}`).join("\n")),
-    command.subcommands && style.dim(`For more, run ${wordsOf(path)} COMMAND --help.`),
+    visibleSubcommands(command).length > 0 && style.dim(`For more, run ${wordsOf(path)} COMMAND --help.`),
   ];
   return `${sections.filter(Boolean).join("\n\n")}\n`;
 }

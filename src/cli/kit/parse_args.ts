@@ -67,7 +67,9 @@ function takeFlag(line: CommandLine, token: string, rest: string[]): void {
     return void rest.unshift(...[...token.slice(1)].map((letter) => `-${letter}`));
   }
   if (!flag) {
-    const suggestion = didYouMean(spelling, known.map(({ name }) => `--${name}`));
+    const suggestion = /^--(server|token)$/.test(spelling)
+      ? "Running commands on a server is out of scope. "
+      : didYouMean(spelling, known.map(({ name }) => `--${name}`));
     if (!mayBeSecret(line, spelling)) return fail(`Unknown flag ${spelling} for ${wordsOf(path)}`, suggestion);
     const hint = `${suggestion}Put -- before a value that begins with a dash. `;
     return fail(`Unknown flag for ${wordsOf(path)}, not shown as it may be a secret`, hint);

@@ -9,9 +9,8 @@ const INSTALL = {
 export const COMPLETION_COMMANDS: Command[] = [{
   name: "completions",
   summary: "Print a script that makes a shell complete swamp's commands",
-  details:
-    "It completes commands, flags and their values, and the names of models, types and vaults. Its first lines say how " +
-    "to install it.",
+  details: "It completes commands, flags and their values, and the names of models, types, workflows and vaults. " +
+    "Its first lines say how to install it.",
   subcommands: [
     ...Object.entries(INSTALL).map(([shell, example]): Command => ({
       name: shell,

@@ -9,8 +9,8 @@ export const DOCTOR_COMMANDS: Command[] = [{
     summary: "Build and load every extension file afresh, and say which fail",
     details: "Exits 1 if any file fails. With --verbose, healthy files are listed too.",
     flags: [
-      { name: "repair", description: "Remove the bundles that belong to no file any more" },
-      { name: "dry-run", description: "With --repair: only say what would be removed" },
+      { name: "repair", description: "Pull broken extensions again, and remove the bundles that belong to no file" },
+      { name: "dry-run", description: "With --repair: only say what would be done" },
       YES_FLAG,
     ],
     examples: ["swamp doctor extensions", "swamp doctor extensions --repair --dry-run"],

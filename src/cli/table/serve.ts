@@ -1,4 +1,5 @@
 import type { Command } from "../kit/command.ts";
+import { outOfScope } from "./out_of_scope.ts";
 
 export const SERVE: Command = {
   name: "serve",
@@ -22,4 +23,5 @@ export const SERVE: Command = {
   // Each run opens that anew.
   withoutDatastore: true,
   load: () => import("../serve/serve.ts"),
+  subcommands: outOfScope("daemon", "reload"),
 };

@@ -1,4 +1,5 @@
 import type { Command } from "../kit/command.ts";
+import { outOfScope } from "./out_of_scope.ts";
 
 export const WORKER: Command = {
   name: "worker",
@@ -34,5 +35,5 @@ export const WORKER: Command = {
     summary: "List the workers that are alive",
     examples: ["swamp worker list --json"],
     load: () => import("../worker/list_workers.ts"),
-  }],
+  }, ...outOfScope("connect", "daemon", "token")],
 };

@@ -26,17 +26,18 @@ export interface Installation {
 
 /**
  * Brings back each extension of the lockfile whose files are missing or changed. None of their code is run, and one
- * that fails does not stop the others.
+ * that fails does not stop the others. With `only`, just those come again, whatever their files look like.
  * @throws SwampError if the lockfile is malformed.
  */
-export async function installExtensions(installer: Installer): Promise<Installation> {
+export async function installExtensions(installer: Installer, only?: string[]): Promise<Installation> {
   await settled(installer);
   const lock = installer.lock();
   const turns = new Turns(1);
-  const entries = await mapPooled([...lock], PARALLEL_DOWNLOADS, async ([name, entry]) => {
+  const wanted = [...lock].filter(([name]) => !only || only.includes(name));
+  const entries = await mapPooled(wanted, PARALLEL_DOWNLOADS, async ([name, entry]) => {
     const about = { name, version: entry.version ?? "" };
     try {
-      const status = await needOf(installer, name, lock);
+      const status = only ? "installed" : await needOf(installer, name, lock);
       if (status !== "up_to_date") {
         await withDownloads(installer, async (downloads) => {
           const release = await downloads.get(lockedVersion(name, entry));
