@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { computing, definition, modelFile } from "./support/fixtures.ts";
 import { Sandbox } from "./support/sandbox.ts";
+import { workflow } from "./support/workflows.ts";
 
 const oneModel = (methods, more = "", rest = "") =>
   new Sandbox({
@@ -127,4 +128,23 @@ Deno.test("checks added to a built-in type guard it on every run, and all failur
 
   const { code, out } = await box.run("model validate sh --label live --json");
   assert.deepEqual([code, out.validations.at(-1)], [1, { name: "Check: on-call", passed: false, error: "nobody is" }]);
+});
+
+Deno.test("a method decides a gate in its own name, though not in a smoke test, and resumes nothing", async () => {
+  const decide = (verb) =>
+    `async (args, context) => save(context, await context.${verb}WorkflowGate({ workflowIdOrName: "w", stepName: "ok", ...args }))`;
+  using box = oneModel({ get: decide("approve"), no: decide("reject") });
+  box.write(workflow("w", [{ name: "ok", task: { type: "manual_approval", prompt: "Go?" } }]));
+  const { id: runId } = await box.ok("workflow run w");
+  await box.ok("model smoke m");
+  assert.match((await attributes(box, "m get --input workflowIdOrName=nope")).error.message, /nope/);
+  assert.match((await attributes(box, "m get --input stepName=other")).error.message, /"other".*not waiting/);
+  const approval = { ok: true, runId, workflowName: "w", stepName: "ok", approved: true, decidedBy: "model:m/get" };
+  assert.deepEqual(await attributes(box, "m get"), approval);
+  assert.equal((await box.ok("workflow history get w")).status, "suspended");
+
+  const second = await box.ok("workflow run w");
+  assert.equal((await attributes(box, `m no --input runId=${second.id} --input reason=late`)).approved, false);
+  const { status, jobs } = await box.ok(`workflow history get ${second.id}`);
+  assert.deepEqual([status, jobs[0].steps[0].error], ["failed", "late"]);
 });

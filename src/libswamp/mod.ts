@@ -44,7 +44,8 @@ export type { DataArtifact, RunEvent, RunRequest, RunResult, RunTarget } from ".
 export { runMethod } from "./run/run_method.ts";
 export type { SmokePlan, SmokeStep } from "../domain/smoke/plan.ts";
 export { planSmoke, smokeModel, type SmokeRequest, type SmokeResult } from "./smoke/smoke_model.ts";
-export { decideApproval, type Decision, type DecisionRequest, listApprovals } from "./workflows/approvals.ts";
+export type { Decision, DecisionRequest } from "./gates/decide_gate.ts";
+export { decideApproval, listApprovals } from "./workflows/approvals.ts";
 export { cancelWorkflow } from "./workflows/cancel_workflow.ts";
 export type { FinishedWorkflow, ResumeRequest, WorkflowRequest } from "./workflows/request.ts";
 export { resumeWorkflow } from "./workflows/resume_workflow.ts";

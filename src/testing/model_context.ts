@@ -84,9 +84,13 @@ export function createModelTestContext<Globals extends object = any>(
     log: ({ level, text }) => logger[level](text),
   };
   const writes = new RunData(workspace, call);
-  const runModel: MethodContext["runModel"] = () =>
-    Promise.resolve({ ok: false, error: { message: "A test context has no other models: replace its runModel" } });
-  const real = methodContext(workspace, call, { writes, runModel });
+  const lacks = (what: string) => () =>
+    Promise.resolve({ ok: false, error: { message: `A test context has no ${what}` } } as const);
+  const real = methodContext(workspace, call, {
+    writes,
+    runModel: lacks("other models: replace its runModel"),
+    decide: lacks("workflows: replace its approveWorkflowGate or rejectWorkflowGate"),
+  });
   const context: MethodContext = {
     ...real,
     logger,

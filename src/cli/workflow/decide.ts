@@ -1,5 +1,6 @@
 import { shellWord } from "../../domain/common/text.ts";
-import { decideApproval, type Decision } from "../../libswamp/workflows/approvals.ts";
+import type { Decision } from "../../libswamp/gates/decide_gate.ts";
+import { decideApproval } from "../../libswamp/workflows/approvals.ts";
 import { defineBody } from "../kit/command.ts";
 import { lines, mark, nextStep } from "../view/layout.ts";
 

@@ -96,6 +96,18 @@ export type RunModelResult =
   | { ok: true; resources: DataHandle[] }
   | { ok: false; error: { message: string; stack?: string } };
 
+export interface GateOptions {
+  workflowIdOrName: string;
+  stepName: string;
+  /** By default, the one suspended run. */
+  runId?: string;
+  reason?: string;
+}
+
+export type GateResult =
+  | { ok: true; runId: string; workflowName: string; stepName: string; approved: boolean; decidedBy: string }
+  | { ok: false; error: { message: string } };
+
 export type DefinitionSummary = Pick<Definition, "id" | "name" | "version" | "tags">;
 
 export interface MethodEvent {
@@ -142,6 +154,9 @@ export interface MethodContext<Globals = Fields> extends CheckContext<Globals> {
   queryData(predicate: string): Promise<DataRecord[]>;
   queryData(predicate: string, select?: string): Promise<unknown[]>;
   runModel(options: RunModelOptions): Promise<RunModelResult>;
+  /** The run is still to be resumed. */
+  approveWorkflowGate(options: GateOptions): Promise<GateResult>;
+  rejectWorkflowGate(options: GateOptions): Promise<GateResult>;
 }
 
 export interface MethodResult {

@@ -9,13 +9,14 @@ import { queryData } from "../../domain/expressions/query.ts";
 import type { MethodContext } from "../../domain/models/context.ts";
 import type { CodeOrigin } from "../../domain/models/model_type.ts";
 import { vaultReference } from "../../domain/vaults/vault_service.ts";
+import type { GateDecider } from "../gates/gate_decider.ts";
 import { type Call, checkContext, type ContextPorts } from "./check_context.ts";
 import type { RunData } from "./run_data.ts";
 
 export function methodContext(
   workspace: ContextPorts,
   call: Call,
-  { origin, writes, runModel }: { origin?: CodeOrigin; writes: RunData; runModel: MethodContext["runModel"] },
+  { origin, writes, runModel, decide }: { origin?: CodeOrigin; writes: RunData; runModel: MethodContext["runModel"]; decide: GateDecider },
 ): MethodContext {
   const model = call.definition;
   const query = (predicate: string, select?: string): Promise<unknown[]> =>
@@ -29,6 +30,8 @@ export function methodContext(
     readModelData: (modelName, spec) => readModelData(workspace, modelName, spec),
     queryData: query as MethodContext["queryData"],
     runModel,
+    approveWorkflowGate: (options) => decide(options, true),
+    rejectWorkflowGate: (options) => decide(options, false),
   };
 }
 

@@ -8,6 +8,7 @@ import type { Workspace } from "../../domain/workspace/workspace.ts";
 import type { Call } from "../context/check_context.ts";
 import { methodContext } from "../context/method_context.ts";
 import { RunData } from "../context/run_data.ts";
+import { gateDecider } from "../gates/gate_decider.ts";
 import { markDeleted } from "./deletion.ts";
 import type { Prepared } from "./prepare.ts";
 import { untilAborted } from "./until_aborted.ts";
@@ -30,7 +31,8 @@ export async function invoke(
   const view = { ...workspace, data: staged ?? workspace.data };
   const writes = new RunData(view, call, driver.execute !== undefined);
   try {
-    const context = methodContext(view, call, { origin: method.origin, writes, runModel });
+    const decide = gateDecider(workspace, call.definition.name, method.name);
+    const context = methodContext(view, call, { origin: method.origin, writes, runModel, decide });
     const handles = await untilAborted(call.signal, async () => {
       if (driver.execute) return await driver.execute({ workspace: view, call, method, args, context, writes });
       const result = await type.execute(method.name, args, context);

@@ -34,6 +34,11 @@ export function viewOf(workspace: Workspace, { definition, data, vaults }: Tempo
     vaults,
     outputs,
     locks,
+    runs: facade(workspace.runs, {
+      save() {
+        throw new SwampError("unsupported", "A smoke test decides no gate of a workflow");
+      },
+    }),
   };
 }
 

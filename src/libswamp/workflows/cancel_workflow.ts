@@ -1,7 +1,7 @@
 import { asCancelled } from "../../domain/workflows/run_record.ts";
 import { hasEnded, type RunStatus, type WorkflowRun } from "../../domain/workflows/run.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { chooseRun, withRuns } from "./choose_run.ts";
+import { chooseRun, withRuns } from "../lookup/choose_run.ts";
 import { requireWorkflow } from "./find_workflow.ts";
 
 const GRACE_MS = 2000;

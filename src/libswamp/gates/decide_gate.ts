@@ -1,0 +1,99 @@
+import { SwampError } from "../../domain/common/errors.ts";
+import { listed } from "../../domain/common/text.ts";
+import type { JobRun, StepRun, WorkflowRun } from "../../domain/workflows/run.ts";
+import type { Workflow } from "../../domain/workflows/workflow.ts";
+import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { chooseRun, withRuns } from "../lookup/choose_run.ts";
+
+export interface Decision {
+  runId: string;
+  workflowName: string;
+  stepName: string;
+  approved: boolean;
+  decidedBy: string;
+  reason: string | null;
+  /** After a rejection. */
+  runStatus?: "failed";
+}
+
+export interface DecisionRequest {
+  workflow: string;
+  step: string;
+  /** For where several jobs wait at a step of that name. By default, the first. */
+  job?: string;
+  approved: boolean;
+  /** By default, the one suspended run. */
+  run?: string;
+  reason?: string;
+  /** By default, the user. */
+  decidedBy?: string;
+}
+
+/**
+ * Approves or rejects a gate. Nothing runs: an approved run is still to be resumed, and a rejected one has failed.
+ * @throws SwampError if the step is not waiting, or its time has passed.
+ */
+export async function decideGate(workspace: Workspace, workflow: Workflow, request: Omit<DecisionRequest, "workflow">): Promise<Decision> {
+  const { approved, step: stepName, reason } = request;
+  const { USER, USERNAME } = workspace.env();
+  const decidedBy = request.decidedBy ?? (USER || USERNAME || "unknown");
+  return await withRuns(workspace, workflow, async () => {
+    const run = chooseRun(workspace, workflow, request.run, {
+      state: "suspended",
+      fits: ({ status }) => status === "suspended",
+    });
+    const gates = gatesOf(run);
+    const gate = gates.find(({ job, step }) =>
+      step.stepName === stepName && job.jobName === (request.job ?? job.jobName)
+    );
+    if (!gate) {
+      throw new SwampError("validation_failed", `The step "${stepName}" of run ${run.id} is not waiting for approval`, {
+        hint: gates.length
+          ? `Waiting: ${listed(gates.map(({ step }) => step.stepName))}`
+          : "None is: go on with swamp workflow resume.",
+      });
+    }
+    if (hasTimedOut(workflow, gate.job, gate.step)) {
+      throw new SwampError("validation_failed", `The approval of "${stepName}" has timed out`, {
+        hint: "End that run with swamp workflow cancel, and start another.",
+      });
+    }
+    const completedAt = new Date().toISOString();
+    const end = { status: approved ? "succeeded" : "failed", completedAt } as const;
+    Object.assign(gate.step, end, { approvalDecision: { approved, reason, decidedBy, decidedAt: completedAt } });
+    if (!approved) {
+      gate.step.error = reason ?? `Rejected by ${decidedBy}`;
+      for (const part of [gate.job, run]) Object.assign(part, end);
+    }
+    workspace.runs.save(run);
+    await workspace.writer.flush();
+    const result = {
+      runId: run.id,
+      workflowName: workflow.name,
+      stepName,
+      approved,
+      decidedBy,
+      reason: reason ?? null,
+    };
+    return approved ? result : { ...result, runStatus: "failed" };
+  });
+}
+
+/** The gates of a suspended run that can still be decided. */
+export function openGates(workflow: Workflow | undefined, run: WorkflowRun): { job: JobRun; step: StepRun }[] {
+  return gatesOf(run).filter(({ job, step }) => !hasTimedOut(workflow, job, step));
+}
+
+export function gatesOf({ jobs }: WorkflowRun): { job: JobRun; step: StepRun }[] {
+  return jobs.flatMap((job) =>
+    job.steps.filter(({ status }) => status === "waiting_approval").map((step) => ({ job, step }))
+  );
+}
+
+/** The other implementation does not record the timeout, so then the file has to tell. */
+function hasTimedOut(workflow: Workflow | undefined, { jobName }: JobRun, step: StepRun): boolean {
+  const task = workflow?.jobs.find(({ name }) => name === jobName)?.steps.find(({ name }) => name === step.stepName)
+    ?.task;
+  const seconds = step.approvalTimeout ?? (task?.type === "manual_approval" ? task.timeout : undefined);
+  return Date.now() > Date.parse(step.startedAt ?? "") + (seconds ?? Infinity) * 1000;
+}
