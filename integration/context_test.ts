@@ -136,7 +136,8 @@ Deno.test("a method decides a gate in its own name, though not in a smoke test, 
   using box = oneModel({ get: decide("approve"), no: decide("reject") });
   box.write(workflow("w", [{ name: "ok", task: { type: "manual_approval", prompt: "Go?" } }]));
   const { id: runId } = await box.ok("workflow run w");
-  await box.ok("model smoke m");
+  const { results } = await box.ok("model smoke m");
+  assert.equal(results.find(({ method }) => method === "get").status, "passed");
   assert.match((await attributes(box, "m get --input workflowIdOrName=nope")).error.message, /nope/);
   assert.match((await attributes(box, "m get --input stepName=other")).error.message, /"other".*not waiting/);
   const approval = { ok: true, runId, workflowName: "w", stepName: "ok", approved: true, decidedBy: "model:m/get" };

@@ -33,7 +33,9 @@ function renderKinds({ registries, aggregateState, loaderErrors }: Result, style
 function renderRepairs({ aggregateState: { bundleOrphans }, repairReport }: Result, style: Style): string {
   if (repairReport && !repairReport.operations.length) return "There is nothing that --repair can mend.";
   if (repairReport) {
-    const steps = repairReport.operations.map(({ kind, path }) => `${kind === "bundle-evicted" ? "remove" : "pull again"} ${path}`);
+    const steps = repairReport.operations.map(({ kind, path }) =>
+      `${kind === "bundle-evicted" ? "remove" : "pull again"} ${path}`
+    );
     return section(style, repairReport.mode === "applied" ? "Repairs made" : "Repairs to make", lines(steps));
   }
   const found = count(bundleOrphans.length, "orphaned bundle");
@@ -48,7 +50,9 @@ export default defineBody<Result>({
     const plan = await repullAndRepair(call.workspace, installerOf(call), diagnosis, "dry-run");
     const { operations, evictedFileCount, repulledExtensionCount } = plan.repairReport;
     const question = `Remove ${count(evictedFileCount, "orphaned bundle")}` +
-      (repulledExtensionCount ? `, and replace the files of ${count(repulledExtensionCount, "pulled extension")}?` : "?");
+      (repulledExtensionCount
+        ? `, and replace the files of ${count(repulledExtensionCount, "pulled extension")}?`
+        : "?");
     await call.log.flush();
     if (call.has("dry-run") || (operations.length && !call.confirm(question))) return plan;
     return await changing(call, (installer) => repullAndRepair(call.workspace, installer, diagnosis, "applied"));

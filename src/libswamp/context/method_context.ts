@@ -16,7 +16,12 @@ import type { RunData } from "./run_data.ts";
 export function methodContext(
   workspace: ContextPorts,
   call: Call,
-  { origin, writes, runModel, decide }: { origin?: CodeOrigin; writes: RunData; runModel: MethodContext["runModel"]; decide: GateDecider },
+  { origin, writes, runModel, decide }: {
+    origin?: CodeOrigin;
+    writes: RunData;
+    runModel: MethodContext["runModel"];
+    decide: GateDecider;
+  },
 ): MethodContext {
   const model = call.definition;
   const query = (predicate: string, select?: string): Promise<unknown[]> =>

@@ -73,7 +73,9 @@ export async function repullAndRepair(
   }
   const result = repairExtensions(workspace, diagnosis, mode);
   const reason = "a file of it is missing or does not load";
-  for (const name of names) result.repairReport.operations.push({ kind: "extension-repulled", path: folderOf(name), reason });
+  for (const name of names) {
+    result.repairReport.operations.push({ kind: "extension-repulled", path: folderOf(name), reason });
+  }
   result.repairReport.repulledExtensionCount = names.length;
   return result;
 }

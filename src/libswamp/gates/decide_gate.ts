@@ -33,7 +33,11 @@ export interface DecisionRequest {
  * Approves or rejects a gate. Nothing runs: an approved run is still to be resumed, and a rejected one has failed.
  * @throws SwampError if the step is not waiting, or its time has passed.
  */
-export async function decideGate(workspace: Workspace, workflow: Workflow, request: Omit<DecisionRequest, "workflow">): Promise<Decision> {
+export async function decideGate(
+  workspace: Workspace,
+  workflow: Workflow,
+  request: Omit<DecisionRequest, "workflow">,
+): Promise<Decision> {
   const { approved, step: stepName, reason } = request;
   const { USER, USERNAME } = workspace.env();
   const decidedBy = request.decidedBy ?? (USER || USERNAME || "unknown");

@@ -11,7 +11,7 @@ import { hasEnded, type StepRun, type WorkflowRun } from "../../domain/workflows
 import { triggerOf } from "../../domain/workflows/triggers.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { chooseRun, type Wanted, withRuns } from "./choose_run.ts";
+import { chooseRun, type Wanted, withRuns } from "../lookup/choose_run.ts";
 import { drive } from "./drive.ts";
 import { concealInputs, familyOf, lastingSettings, readied } from "./family.ts";
 import { requireWorkflow } from "./find_workflow.ts";
