@@ -12,7 +12,7 @@ function offered(line: string): string | string[] {
 }
 
 const CASES: [string, string | string[]][] = [
-  ["model type ", ["describe", "get", "search", "list"]],
+  ["model type ", ["describe", "get", "new", "search", "list"]],
   ["-q model --log-level debug type d", ["describe"]],
   ["completions ", ["bash", "fish", "zsh"]],
   ["ques", []],
