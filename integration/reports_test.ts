@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { definition, modelFile } from "./support/fixtures.ts";
 import { Sandbox } from "./support/sandbox.ts";
+import { after, shell, workflow } from "./support/workflows.ts";
 
 const SUMMARY = "@swamp/method-summary";
 
@@ -157,4 +158,17 @@ Deno.test("--report warns of each name that selects nothing", async () => {
   const { out, stderr } = await box.run("model method run web put --json --report @acme/echo --report @acme/after");
   assert.deepEqual(Object.keys(out.reports), ["@acme/echo"]);
   assert.deepEqual(stderr.match(/--report \S+/g), ["--report @acme/after"]);
+});
+
+Deno.test("a workflow's report sees the arguments of the steps from before it was resumed", async () => {
+  const gate = { name: "ok", task: { type: "manual_approval", prompt: "Go?" }, ...after("a") };
+  using box = new Sandbox({
+    "extensions/reports/args.ts": `export const report = { name: "@test/args", description: "d", scope: "workflow",
+      execute: (c) => ({ markdown: "x", json: c.stepExecutions.map((s) => [s.methodArgs, s.dataHandles.length]) }) };`,
+    ...workflow("w", [shell("a", "echo 1"), gate, shell("b", "echo 2", after("ok"))], {
+      reports: { require: ["@test/args"] },
+    }),
+  });
+  for (const line of ["run w", "approve w ok", "resume w"]) await box.ok(`workflow ${line}`);
+  assert.deepEqual((await box.ok("report get @test/args")).json, [[{ run: "echo 1" }, 2], [{ run: "echo 2" }, 2]]);
 });

@@ -2,7 +2,10 @@ import { SwampError } from "../../domain/common/errors.ts";
 import { type LogEntry, warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
 import { mapStrings } from "../../domain/common/values.ts";
+import { readContent } from "../../domain/data/content.ts";
+import { JSON_CONTENT } from "../../domain/data/metadata.ts";
 import type { Artifact } from "../../domain/models/output.ts";
+import { methodSummary } from "../../domain/reports/method_summary.ts";
 import type { Report, ReportResult, StepExecution } from "../../domain/reports/report.ts";
 import { candidates } from "../../domain/reports/selection.ts";
 import { WORKFLOW_TYPE } from "../../domain/reports/storage.ts";
@@ -19,9 +22,13 @@ export async function runWorkflowReports(
   log: (entry: LogEntry) => void,
 ): Promise<ReportResult[]> {
   const { workspace, workflow, run, signal } = execution;
-  const started = run.jobs.flatMap((job) => job.steps.map((step) => ({ job, step })))
-    .sort((a, b) => compareText(a.step.startedAt ?? "", b.step.startedAt ?? ""))
-    .flatMap(({ job, step }) => executionOf(execution, job, step) ?? []);
+  const inOrder = run.jobs.flatMap((job) => job.steps.map((step) => ({ job, step })))
+    .sort((a, b) => compareText(a.step.startedAt ?? "", b.step.startedAt ?? ""));
+  const started: StepExecution[] = [];
+  for (const { job, step } of inOrder) {
+    const one = await executionOf(execution, job, step);
+    if (one) started.push(one);
+  }
   const copy = <T extends object>(values: T, { takesMasked }: Report): T =>
     mapStrings(values, takesMasked ? (text) => workspace.redactor.text(text) : String);
   const stored: Artifact[] = [];
@@ -66,12 +73,12 @@ export async function runWorkflowReports(
   }
 }
 
-/** A step that ran before the run was resumed, or whose method never started, has only its record to go by. */
-function executionOf(
+/** A step that ran before the run was resumed, or whose method never started, has only what is stored to go by. */
+async function executionOf(
   { executions, workflow, workspace }: Execution,
   { jobName }: JobRun,
   step: StepRun,
-): StepExecution | undefined {
+): Promise<StepExecution | undefined> {
   const { stepName, status, output, dataArtifacts = [] } = step;
   if (status !== "succeeded" && status !== "failed") return undefined;
   const known = executions.get(step);
@@ -82,8 +89,12 @@ function executionOf(
   if (task?.type !== "model_method") return undefined;
   const ran = output?.type === "model_method" ? output : undefined;
   const model = { type: ran?.modelType ?? task.modelType ?? "", id: ran?.modelId ?? "" };
-  const versions = (model.id ? dataArtifacts : []).filter(({ tags }) => tags.type !== "report")
+  const versions = (model.id ? dataArtifacts : [])
     .flatMap(({ name, version }) => workspace.data.metadata(model, name, version) ?? []);
+  const summary = versions.find(({ tags, contentType }) =>
+    tags.reportName === methodSummary.name && contentType === JSON_CONTENT
+  );
+  const { methodArgs = {}, globalArgs = {} } = Object(summary && await readContent(workspace.data, model, summary));
   return {
     jobName,
     stepName,
@@ -92,11 +103,11 @@ function executionOf(
     modelId: model.id,
     methodName: ran?.method ?? task.methodName,
     status,
-    dataHandles: versions.map((found) => ({
+    dataHandles: versions.filter(({ tags }) => tags.type !== "report").map((found) => ({
       ...toHandle(found),
       kind: found.tags.type === "file" ? "file" : "resource",
     })),
-    methodArgs: {},
-    globalArgs: {},
+    methodArgs,
+    globalArgs,
   };
 }
