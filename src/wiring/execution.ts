@@ -47,7 +47,7 @@ export function openExecution(
     sandbox: async (run) => (await sandboxes()).forRun(run),
     queue: memoize(async (url?: string) => (await import("./queue.ts")).openQueue(host, url, closing.signal)),
   };
-  const catalog = new Catalog(loader, [shellModel(host.processes)], observer, root);
+  const catalog = new Catalog(loader, [shellModel(host)], observer, root);
   const close = async (): Promise<void> => {
     closing.abort("closed");
     await opened?.standing.close();

@@ -112,7 +112,7 @@ function storesOn(
 
 /** The types that there are outside a repository. */
 export function builtInCatalog(host: Host): Catalog {
-  return new Catalog(undefined, [shellModel(host.processes)], host.observer, host.cwd);
+  return new Catalog(undefined, [shellModel(host)], host.observer, host.cwd);
 }
 
 /** The vault types that there are outside a repository. */

@@ -2,20 +2,29 @@
 export class LineSplitter {
   readonly #decoder = new TextDecoder("utf-8", { ignoreBOM: true });
   #partial = "";
+  #inLine = false;
 
-  constructor(private readonly onLine: (line: string) => void) {}
+  /** A line that grows past `longest` comes in pieces, of which all but the last one `continues`. */
+  constructor(
+    private readonly onLine: (line: string, continues?: true) => void,
+    private readonly longest = Infinity,
+  ) {}
 
   push(chunk: Uint8Array): void {
     const lines = this.#decoder.decode(chunk, { stream: true }).split("\n");
     lines[0] = this.#partial + lines[0];
     this.#partial = lines.pop() ?? "";
     for (const line of lines) this.onLine(line);
+    this.#inLine &&= !lines.length;
+    if (this.#partial.length <= this.longest) return;
+    this.onLine(this.#partial, true);
+    [this.#partial, this.#inLine] = ["", true];
   }
 
   /** Reports a last line that had no newline. */
   end(): void {
     const last = this.#partial + this.#decoder.decode();
-    this.#partial = "";
-    if (last) this.onLine(last);
+    if (last || this.#inLine) this.onLine(last);
+    [this.#partial, this.#inLine] = ["", false];
   }
 }

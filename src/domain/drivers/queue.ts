@@ -48,7 +48,7 @@ export type Order =
 export type Fulfilment = PendingOutput[] | ShellOutcome;
 
 /** A shell's line has a stream, any other a level. */
-export type OnLine = (kind: LogLevel | "stdout" | "stderr", text: string) => void;
+export type OnLine = (kind: LogLevel | "stdout" | "stderr", text: string, continues?: true) => void;
 
 /** What a worker does with an order. */
 export type Fulfil = (order: Order, signal: AbortSignal, onLine: OnLine) => Promise<Fulfilment>;

@@ -1,11 +1,12 @@
 import { SwampError } from "../common/errors.ts";
-import { tail } from "../common/text.ts";
+import { encodeText } from "../common/text.ts";
 import type { Processes } from "../processes/processes.ts";
 import type { JsonSchema } from "../schemas/json_schema.ts";
 import { BOOLEAN, mapOf, POSITIVE_INTEGER, record, TEXT, textWhere } from "../schemas/shapes.ts";
-import { MASK } from "../vaults/redactor.ts";
+import { MASK, type Redactor } from "../vaults/redactor.ts";
 import type { MethodContext, MethodResult } from "./context.ts";
 import type { ModelCode } from "./in_process_type.ts";
+import { RESULT_LIMIT, ShellOutput } from "./shell_output.ts";
 import { PLACEHOLDERS, withReferences } from "./shell_quoting.ts";
 
 interface ShellArguments {
@@ -34,14 +35,24 @@ const RESULT = published(record({
   exitCode: { type: "integer" },
   executedAt: { ...TEXT, format: "date-time" },
   command: TEXT,
-}, { durationMs: { type: "integer" }, stdout: TEXT, stderr: TEXT }));
+}, {
+  durationMs: { type: "integer" },
+  stdout: TEXT,
+  stderr: TEXT,
+  truncated: { ...BOOLEAN, description: "Only the file log has all of the output" },
+}));
 
 export const SHELL_TYPE = "command/shell";
 const KEPT = { lifetime: "infinite", garbageCollection: 10 };
 const STDERR_LINES_IN_ERROR = 10;
 
-/** The built-in type `command/shell`. */
-export function shellModel(processes: Pick<Processes, "shell">): ModelCode {
+interface ShellPorts {
+  processes: Processes;
+  redactor: Redactor;
+}
+
+/** The built-in type `command/shell`. A driver gives a `shell` that runs elsewhere. */
+export function shellModel({ processes, redactor }: ShellPorts, shell?: Processes["shell"]): ModelCode {
   return {
     type: SHELL_TYPE,
     version: "2026.02.09.1",
@@ -51,47 +62,63 @@ export function shellModel(processes: Pick<Processes, "shell">): ModelCode {
       execute: {
         description: "Run a shell command and store its output",
         arguments: ARGUMENTS,
-        execute: (args: ShellArguments, context) => execute(processes, args, context),
+        execute: (args: ShellArguments, context) => {
+          const [stdout, stderr] = [0, 1].map(() => new ShellOutput(redactor, processes.spool));
+          return execute({ shell: shell ?? processes.shell, stdout, stderr }, args, context).finally(() => {
+            stdout.close();
+            stderr.close();
+          });
+        },
       },
     },
   };
 }
 
 async function execute(
-  processes: Pick<Processes, "shell">,
+  { shell, stdout, stderr }: Pick<Processes, "shell"> & Record<"stdout" | "stderr", ShellOutput>,
   args: ShellArguments,
   context: MethodContext,
 ): Promise<MethodResult> {
   const started = new Date();
-  const lines = { stdout: [] as string[], stderr: [] as string[] };
-  const { exitCode, reason } = await processes.shell({
+  const lastErrors: string[] = [];
+  const { exitCode, reason } = await shell({
     script: withReferences(args.run, args.env ?? {}),
     cwd: args.workingDir,
     env: args.env,
     timeoutMs: args.timeout,
     signal: context.signal,
-    onLine(stream, line) {
-      lines[stream].push(line);
+    onLine(stream, piece, continues) {
+      const line = (stream === "stdout" ? stdout : stderr).add(piece, continues);
+      if (stream === "stderr" && !continues && lastErrors.push(line) > STDERR_LINES_IN_ERROR) lastErrors.shift();
       context.onEvent({ type: "output", stream, line });
     },
   });
   context.signal.throwIfAborted();
   if (exitCode !== 0 && !args.ignoreExitCode) {
-    const last = tail(lines.stderr, STDERR_LINES_IN_ERROR).map((line) => context.redactor.redact(line).slice(-1000));
+    const last = lastErrors.map((line) => context.redactor.redact(line).slice(-1000));
     const message = `The command failed with exit code ${exitCode}${reason ? ` (${reason})` : ""}`;
     throw new SwampError("method_execution_failed", last.length ? `${message}:\n${last.join("\n")}` : message);
   }
 
-  const stdout = lines.stdout.join("\n");
-  const stderr = lines.stderr.concat(reason ?? []).join("\n");
+  if (reason) stderr.add(reason);
+  const texts = { stdout: stdout.text(), stderr: stderr.text() };
+  const truncated = stdout.isCut || stderr.isCut || undefined;
   const result = await context.writeResource("result", "result", {
     exitCode,
     executedAt: started.toISOString(),
     command: args.run.replace(PLACEHOLDERS, MASK),
     durationMs: Date.now() - started.getTime(),
-    stdout,
-    stderr,
+    ...texts,
+    truncated,
   });
-  const text = [stdout && `[stdout]\n${stdout}`, stderr && `[stderr]\n${stderr}`].filter(Boolean).join("\n");
-  return { dataHandles: [result, await context.createFileWriter("log", "log").writeText(text)] };
+  const outHead = texts.stdout && "[stdout]\n";
+  const errHead = texts.stderr && `${outHead && "\n"}[stderr]\n`;
+  const log = context.createFileWriter("log", "log");
+  if (!truncated) {
+    return { dataHandles: [result, await log.writeText(outHead + texts.stdout + errHead + texts.stderr)] };
+  }
+
+  context.logger.warn(`result has the first ${RESULT_LIMIT} characters of each stream; the file log has them all`);
+  const parts = [[encodeText(outHead)], stdout.whole(), [encodeText(errHead)], stderr.whole()];
+  return { dataHandles: [result, await log.writeStream(ReadableStream.from(parts.values().flatMap((part) => part)))] };
 }

@@ -1,3 +1,6 @@
+/** A command's line is passed on in pieces once it has more characters than this. */
+export const LONGEST_WHOLE_LINE = 1_000_000;
+
 export interface ShellCommand {
   script: string;
   /** By default, the current folder. */
@@ -6,7 +9,7 @@ export interface ShellCommand {
   env?: Record<string, string>;
   timeoutMs?: number;
   signal: AbortSignal;
-  onLine(stream: "stdout" | "stderr", line: string): void;
+  onLine(stream: "stdout" | "stderr", line: string, continues?: true): void;
 }
 
 export interface ShellOutcome {
@@ -14,6 +17,13 @@ export interface ShellOutcome {
   exitCode: number;
   /** Why it has no exit code of its own. */
   reason?: string;
+}
+
+/** Room on disk for more output than memory should hold. It is written, then read. */
+export interface Spool {
+  write(bytes: Uint8Array): void;
+  read(): Iterable<Uint8Array>;
+  close(): void;
 }
 
 /** The processes of this machine. */
@@ -24,6 +34,7 @@ export interface Processes {
   mostOpenFiles(): number;
   /** Runs `sh -c`, until the shell ends. A timeout or the signal ends all that the shell started. Never rejects. */
   shell(command: ShellCommand): Promise<ShellOutcome>;
+  spool(): Spool;
   /** Whether the pid is a live process that already ran at that time, and so no later user of the number. */
   runsSince(pid: number, time: Date): boolean;
   /** Asks the process to end; after `graceMs`, kills it and its children. Resolves when it is gone. */

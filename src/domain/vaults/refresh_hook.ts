@@ -61,15 +61,15 @@ export async function runHook(
   { command }: RefreshHookFields,
   env: Record<string, string>,
 ): Promise<{ value: string } | { failure: string }> {
-  const lines: string[] = [];
+  let printed = "";
   const { exitCode, reason } = await processes.shell({
     script: command,
     env,
     timeoutMs: HOOK_LIMIT_MS,
     signal: new AbortController().signal,
-    onLine: (stream, line) => stream === "stdout" && lines.push(line),
+    onLine: (stream, line, continues) => stream === "stdout" && (printed += continues ? line : `${line}\n`),
   });
   if (exitCode !== 0) return { failure: reason ?? `it ended with exit code ${exitCode}` };
-  const value = lines.join("\n").trimEnd();
+  const value = printed.trimEnd();
   return value ? { value } : { failure: "it printed nothing" };
 }

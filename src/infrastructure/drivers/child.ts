@@ -2,6 +2,7 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { after, onAbort } from "../../domain/common/timers.ts";
 import { explainDenials } from "../../domain/drivers/denials.ts";
+import type { ShellCommand } from "../../domain/processes/processes.ts";
 import { pump } from "../processes/shell.ts";
 
 const MEGABYTE = 2 ** 20;
@@ -40,7 +41,8 @@ export class Child {
   #stderr: string[] = [];
   #outOfMemory = false;
 
-  constructor(readonly started: Started, onLine: (stream: "stdout" | "stderr", line: string) => void) {
+  /** With `longest`, a line comes in pieces past that length, and may then be of any. */
+  constructor(readonly started: Started, onLine: ShellCommand["onLine"], longest?: number) {
     const { process, kill } = started;
     // Should we exit first, as on a second Ctrl-C, it must not go on unseen.
     addEventListener("unload", kill);
@@ -49,7 +51,9 @@ export class Child {
         if (name === "stderr") this.#note(line);
         onLine(name, line);
       };
-      return pump(process[name], take, this.#lineGuard());
+      return longest
+        ? pump(process[name], (...line) => onLine(name, ...line), { longest })
+        : pump(process[name], take, { admits: this.#lineGuard() });
     });
     this.ended = process.status.then(async (status) => {
       await this.#gone;

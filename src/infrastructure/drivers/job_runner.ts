@@ -4,7 +4,7 @@ import type { DockerConfig } from "../../domain/drivers/config.ts";
 import type { PendingOutput } from "../../domain/drivers/driver.ts";
 import type { JobPlace, JobRunner, Say } from "../../domain/drivers/drivers.ts";
 import { type Job, outputsOf, traceVariables } from "../../domain/drivers/job.ts";
-import type { ShellCommand, ShellOutcome } from "../../domain/processes/processes.ts";
+import { LONGEST_WHOLE_LINE, type ShellCommand, type ShellOutcome } from "../../domain/processes/processes.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
 import { Child, failed, type Limits, type Started } from "./child.ts";
 import { startContainer } from "./container.ts";
@@ -53,7 +53,8 @@ export class LocalJobRunner implements JobRunner {
       holdsSecret: this.#holdsSecret,
     };
     const timeout = config.timeout && timeoutMs ? Math.min(config.timeout, timeoutMs) : config.timeout ?? timeoutMs;
-    const status = await toEnd(new Child(startContainer(config, run, this.site.root), onLine), { timeout, signal });
+    const child = new Child(startContainer(config, run, this.site.root), onLine, LONGEST_WHOLE_LINE);
+    const status = await toEnd(child, { timeout, signal });
     return { exitCode: status.code, reason: status.signal ? `it was ended by ${status.signal}` : undefined };
   }
 

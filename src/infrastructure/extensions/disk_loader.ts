@@ -8,10 +8,10 @@ import { type Kind, type KindName, KINDS, validExport } from "../../domain/exten
 import type { Effort, ExtensionLoader, IndexedFile } from "../../domain/extensions/loader.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import { diskReader } from "../files/disk_reader.ts";
-import type { SafeWriter } from "../files/safe_writer.ts";
+import { SafeWriter } from "../files/safe_writer.ts";
 import type { BuildSite } from "./builder.ts";
 import { discover } from "./discovery.ts";
-import { BUILDS, publishedPath } from "./index_file.ts";
+import { BUILDS, isUnwritable, publishedPath } from "./index_file.ts";
 import { type PulledExtension, readPulled } from "./lockfile.ts";
 import { type Redo, refreshIndex } from "./refresh.ts";
 import { EmbeddedDenoRuntime } from "./runtime.ts";
@@ -44,6 +44,8 @@ export class DiskExtensionLoader implements ExtensionLoader {
   /** The builds that have taken the place of damaged ones. */
   readonly #rebuilt = new Map<string, string>();
   readonly #standalone = new Map<string, Promise<Uint8Array>>();
+  /** Holds this command's builds, if the repository is read-only or its disk is full. */
+  #spare?: string;
 
   constructor(private readonly site: LoaderSite) {}
 
@@ -135,13 +137,17 @@ export class DiskExtensionLoader implements ExtensionLoader {
     const places = { repository, localFolder: localFolder(kind.folder), pulled: this.pulled() };
     const candidates = await discover(kind, { ...places, warn: (text) => this.#warn(text) });
     if (!candidates.length) return [];
-    return await refreshIndex(candidates, redo, {
-      ...this.site,
-      kind,
-      cache: this.#cache(kind),
-      runtime: this.#runtime,
-      probeConfined: confined && kind.name === "model" ? this.site.probeConfined : undefined,
-    });
+    const probeConfined = confined && kind.name === "model" ? this.site.probeConfined : undefined;
+    const site = { ...this.site, kind, cache: this.#cache(kind), runtime: this.#runtime, probeConfined };
+    try {
+      if (!this.#spare) return await refreshIndex(candidates, redo, site);
+    } catch (error) {
+      if (!isUnwritable(error, site.cache)) throw error;
+      debug(this.site.observer, `Building in a temporary folder: ${messageOf(error)}`);
+    }
+    const spare = this.#spare ??= temporaryFolder();
+    const writer = new SafeWriter(spare, spare);
+    return await refreshIndex(candidates, redo, { ...site, cache: join(spare, kind.cache), writer });
   }
 
   #cache(kind: Kind): string {
@@ -152,4 +158,10 @@ export class DiskExtensionLoader implements ExtensionLoader {
     if (!this.#said.has(text)) this.site.observer.log({ level: "warning", category: EXTENSION_LOG, text });
     this.#said.add(text);
   }
+}
+
+function temporaryFolder(): string {
+  const folder = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "swamp-builds-" }));
+  addEventListener("unload", () => Deno.removeSync(folder, { recursive: true }));
+  return folder;
 }

@@ -7,7 +7,7 @@ import type { IndexedFile } from "../../domain/extensions/loader.ts";
 import type { BuildRequest, BuildSite, Built } from "./builder.ts";
 import type { Candidate } from "./discovery.ts";
 import { FileStates, whyUnreadable } from "./file_states.ts";
-import { type IndexEntry, readIndex, saveIndex } from "./index_file.ts";
+import { type IndexEntry, isUnwritable, readIndex, saveIndex } from "./index_file.ts";
 import { filesMatching, type Pattern } from "./patterns.ts";
 import { projectFileFinder } from "./project_files.ts";
 
@@ -51,8 +51,10 @@ export async function refreshIndex(candidates: Candidate[], redo: Redo, site: Si
   });
 
   if (stale.length) Object.assign(entries, await build(stale, states, keyOf, saved.entries, site));
-  if (stale.length || states.changed) {
-    saveIndex(cache, { ...saved, files: states.current, entries }, site.writer);
+  try {
+    if (stale.length || states.changed) saveIndex(cache, { ...saved, files: states.current, entries }, site.writer);
+  } catch (error) {
+    if (!isUnwritable(error, cache)) throw error;
   }
   return candidates.flatMap((file, index) => {
     const entry = own(entries, keys[index]);

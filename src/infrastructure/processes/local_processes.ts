@@ -3,6 +3,7 @@ import type { Processes } from "../../domain/processes/processes.ts";
 import { ifPresent } from "../files/disk_reader.ts";
 import { descendants, isAlive, processRows, signal } from "./process_table.ts";
 import { runShell } from "./shell.ts";
+import { openSpool } from "./spool.ts";
 
 /** Start times are only so exact. */
 const START_SLACK_MS = 1500;
@@ -16,6 +17,7 @@ export const localProcesses: Processes = {
       /^Max open files +(\d+)/m.exec(ifPresent(() => Deno.readTextFileSync("/proc/self/limits")) ?? "")?.[1] ?? 1024,
     ),
   shell: runShell,
+  spool: openSpool,
   runsSince(pid, time) {
     const [row] = isAlive(pid) ? processRows(pid) : [];
     return row !== undefined && row.startedAt <= time.getTime() + START_SLACK_MS;

@@ -2,7 +2,7 @@ import { messageOf } from "../../domain/common/errors.ts";
 import { LineSplitter } from "../../domain/common/lines.ts";
 import { after, onAbort, sleep, within } from "../../domain/common/timers.ts";
 import { once } from "../../domain/common/values.ts";
-import type { ShellCommand, ShellOutcome } from "../../domain/processes/processes.ts";
+import { LONGEST_WHOLE_LINE, type ShellCommand, type ShellOutcome } from "../../domain/processes/processes.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import { keepReading } from "./background_output.ts";
 import { descendants, processRows, signal } from "./process_table.ts";
@@ -38,7 +38,9 @@ export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   const abandon = (): void => void signal(-child.pid, "SIGKILL");
   addEventListener("unload", abandon);
 
-  const pumps = (["stdout", "stderr"] as const).map((name) => pump(child[name], (line) => command.onLine(name, line)));
+  const pumps = (["stdout", "stderr"] as const).map((name) =>
+    pump(child[name], (...line) => command.onLine(name, ...line), { longest: LONGEST_WHOLE_LINE })
+  );
   const status = await child.status;
   disarm.forEach((cancel) => cancel());
   const jobs = { remain: () => signal(-child.pid, 0), leave: once(() => void (stopped ?? keepReading(child.pid))) };
@@ -57,11 +59,11 @@ interface Jobs {
 /** Starts reading lines. The returned function, called once the process has ended, reads what is left. */
 export function pump(
   stream: ReadableStream<Uint8Array>,
-  onLine: (line: string) => void,
-  admits: (chunk: Uint8Array) => boolean = () => true,
+  onLine: (line: string, continues?: true) => void,
+  { admits = () => true, longest }: { admits?(chunk: Uint8Array): boolean; longest?: number } = {},
 ): (jobs?: Jobs) => Promise<void> {
   const reader = stream.getReader();
-  const lines = new LineSplitter(onLine);
+  const lines = new LineSplitter(onLine, longest);
   let chunks = 0;
   const ended = (async () => {
     for (let next = await reader.read(); !next.done; next = await reader.read()) {

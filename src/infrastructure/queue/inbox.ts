@@ -115,7 +115,7 @@ class Reporter {
 
   constructor(private readonly db: QueueDatabase, private readonly id: string, private readonly nonce: string) {}
 
-  readonly line: OnLine = (kind, text) => {
+  readonly line: OnLine = (kind, text, continues) => {
     if (!this.#open || this.#open.size > REPORT_CHARACTERS) {
       const report = this.#open = { lines: [], size: 0 };
       this.#sent = this.#sent.then(() => {
@@ -125,7 +125,7 @@ class Reporter {
       // `end` reports it.
       this.#sent.catch(() => {});
     }
-    this.#open.lines.push([kind, text]);
+    this.#open.lines.push(continues ? [kind, text, continues] : [kind, text]);
     this.#open.size += text.length + kind.length;
   };
 

@@ -85,7 +85,7 @@ function docker(workspace: Workspace, { config: given, traceHeaders }: DriverUse
       return await storeOutputs(writes, await jobs.run(job, { driver: "docker", config }, call.signal, sayOf(call)));
     }
     // The one built-in method is the shell's, so its results are those of `raw`.
-    const { methods } = shellModel({ shell: (command) => jobs.inContainer(config, command, traceHeaders) });
+    const { methods } = shellModel(workspace, (command) => jobs.inContainer(config, command, traceHeaders));
     await methods[method.name].execute(args as never, context);
     return writes.written;
   };

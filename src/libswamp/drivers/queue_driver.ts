@@ -15,7 +15,7 @@ import { assertOwnSecrets } from "./own_secrets.ts";
 import { storeOutputs } from "./store_outputs.ts";
 
 export async function queueDriver(
-  { drivers, redactor }: Workspace,
+  { drivers, processes, redactor }: Workspace,
   { config, route = {}, traceHeaders }: DriverUse,
 ): Promise<OpenDriver> {
   const { url, queue = DEFAULT_QUEUE } = queueConfig(config);
@@ -38,11 +38,11 @@ export async function queueDriver(
         ...dispatch,
         isShell: true,
         signal,
-        onLine: (kind, text) => isLogLevel(kind) ? note(kind, text) : onLine(kind, text),
+        onLine: (kind, text, continues) => isLogLevel(kind) ? note(kind, text) : onLine(kind, text, continues),
       });
       return result as ShellOutcome;
     };
-    await shellModel({ shell }).methods[method.name].execute(args as never, context);
+    await shellModel({ processes, redactor }, shell).methods[method.name].execute(args as never, context);
     return writes.written;
   };
   return { takesPlainSecrets: ({ origin }) => origin !== undefined, execute };
