@@ -2,7 +2,7 @@ import { showValue } from "../../domain/common/errors.ts";
 import {
   DEPRECATION_LOG,
   EXTENSION_LOG,
-  formatLogLine,
+  formatLogLines,
   type LogEntry,
   type LogLevel,
   type Observer,
@@ -103,7 +103,7 @@ export class ConsoleLog implements Observer {
       : "";
     let line: string;
     if (category.join() === EXTENSION_LOG.join()) line = `${paint("swamp-warning:")} ${entry.text}`;
-    else if (this.options.raw) line = formatLogLine(entry, time);
+    else if (this.options.raw) line = formatLogLines(entry, time);
     else if (isRunOutput) line = level === "info" ? entry.text : paint(entry.text);
     else line = `${paint(`${level}:`)} ${entry.text}`;
     if (isRunOutput || this.options.raw) this.terminal.say(stream, `${line}${extra}\n`);

@@ -1,4 +1,4 @@
-import { errnoOf } from "../../domain/common/errors.ts";
+import { errnoOf, SwampError } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { once } from "../../domain/common/values.ts";
 import type { MaskedStream, Redactor } from "../../domain/vaults/redactor.ts";
@@ -18,7 +18,8 @@ type StreamName = "stdout" | "stderr";
 class Stream {
   readonly isTerminal: boolean;
   readonly #writeSync: (bytes: Uint8Array) => number;
-  #closed = false;
+  /** Why it takes no more. */
+  failure?: string;
 
   constructor(stream: typeof Deno.stdout) {
     this.isTerminal = stream.isTerminal();
@@ -26,16 +27,16 @@ class Stream {
     this.#writeSync = stream.writeSync.bind(stream);
   }
 
-  /** Returns once all is written, however slow the reader. If the reader has left, the rest is dropped. */
+  /** Returns once all is written, however slow the reader. After a failure the rest is dropped, so a run goes on. */
   write(content: string | Uint8Array): void {
     const bytes = typeof content === "string" ? encodeText(content) : content;
-    for (let written = 0; written < bytes.length && !this.#closed;) {
+    for (let written = 0; written < bytes.length && !this.failure;) {
       try {
         written += this.#writeSync(bytes.subarray(written));
       } catch (error) {
         const errno = errnoOf(error);
-        if (errno === "EPIPE" || errno === "EIO") this.#closed = true;
-        else if (errno === "EAGAIN" || error instanceof Deno.errors.WouldBlock) pause();
+        if (errno === "EAGAIN" || error instanceof Deno.errors.WouldBlock) pause();
+        else if (errno) this.failure = errno;
         else throw error;
       }
     }
@@ -94,6 +95,12 @@ export class Terminal {
     this.settle();
     this.#makeRoom();
     this.#out.write(content);
+    const { failure } = this.#out;
+    // A reader that has left wanted no more. A file that is cut short must not pass for the result.
+    if (!failure || failure === "EPIPE" || failure === "EIO") return;
+    throw new SwampError("io_error", `Cannot write to stdout (${failure}), so the output is cut short`, {
+      hint: "The command's work is done. Free some space where the output goes, or send it elsewhere.",
+    });
   }
 
   /** What is said on the way. Under `--json`, stdout is kept for the result, so all of it goes to stderr. */

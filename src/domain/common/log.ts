@@ -29,8 +29,9 @@ const TAGS: Record<LogLevel, string> = {
 };
 
 /** An entry as a run's log file holds it. */
-export function formatLogLine({ level, category, text }: LogEntry, time: Date): string {
-  return `${time.toISOString()} [${TAGS[level]}] ${category.join(".")}: ${text}`;
+export function formatLogLines({ level, category, text }: LogEntry, time: Date): string {
+  const start = `${time.toISOString()} [${TAGS[level]}] ${category.join(".")}: `;
+  return start + text.split("\n").join(`\n${start}`);
 }
 
 /** A stage in pulling the extension of a type that is missing. */

@@ -5,6 +5,8 @@ export interface FileReader {
    * @throws SwampError if it is a folder, cannot be read, or is longer than `limit` bytes.
    */
   read(path: string, limit?: number): Uint8Array | undefined;
+  /** As `read`, but only the file's last `length` bytes. */
+  readEnd?(path: string, length: number): Uint8Array | undefined;
   /** What is at the path, following symlinks. */
   kind(path: string): "file" | "folder" | undefined;
   /** The folder's entries in order of name, not following symlinks; none if it is missing. */

@@ -63,7 +63,9 @@ export function shellModel({ processes, redactor }: ShellPorts, shell?: Processe
         description: "Run a shell command and store its output",
         arguments: ARGUMENTS,
         execute: (args: ShellArguments, context) => {
-          const [stdout, stderr] = [0, 1].map(() => new ShellOutput(redactor, processes.spool));
+          const [stdout, stderr] = (["stdout", "stderr"] as const).map((stream) =>
+            new ShellOutput(redactor, processes.spool, (line) => context.onEvent({ type: "output", stream, line }))
+          );
           return execute({ shell: shell ?? processes.shell, stdout, stderr }, args, context).finally(() => {
             stdout.close();
             stderr.close();
@@ -90,7 +92,6 @@ async function execute(
     onLine(stream, piece, continues) {
       const line = (stream === "stdout" ? stdout : stderr).add(piece, continues);
       if (stream === "stderr" && !continues && lastErrors.push(line) > STDERR_LINES_IN_ERROR) lastErrors.shift();
-      context.onEvent({ type: "output", stream, line });
     },
   });
   context.signal.throwIfAborted();

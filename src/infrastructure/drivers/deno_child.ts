@@ -4,6 +4,7 @@ import { filterEntries } from "../../domain/common/values.ts";
 import { GRANTS, type SandboxConfig } from "../../domain/drivers/config.ts";
 import type { FileWriter } from "../../domain/files/file_system.ts";
 import { diskReader } from "../files/disk_reader.ts";
+import { isUnwritable, spareFolder } from "../files/spare_folder.ts";
 import { signal } from "../processes/process_table.ts";
 import { endGroup } from "../processes/shell.ts";
 import { spawnLeader } from "../processes/spawn.ts";
@@ -87,11 +88,17 @@ function permissions(config: SandboxConfig, { readable = [], hidesEnv }: Launch)
 
 function environment(site: Site, { env = [], memory }: SandboxConfig): Record<string, string> {
   // V8 discards code that was compiled under other flags.
-  const cache = join(site.cache, `heap-${memory ?? "any"}`);
+  let cache = join(site.cache, `heap-${memory ?? "any"}`);
   // localStorage and `caches` need no permission, and would be a disk that all extensions share. They live in a
   // folder of this name.
   const blocker = join(cache, "location_data");
-  if (diskReader.kind(blocker) !== "file") site.writer.write(blocker, "", { cache: true });
+  try {
+    if (diskReader.kind(blocker) !== "file") site.writer.write(blocker, "", { cache: true });
+  } catch (error) {
+    if (!isUnwritable(error, cache)) throw error;
+    cache = spareFolder().folder;
+    spareFolder().writer.write(join(cache, "location_data"), "", { cache: true });
+  }
   const isListed = (name: string): boolean =>
     [...FOR_DENO, ...env].some((entry) => entry.endsWith("*") ? name.startsWith(entry.slice(0, -1)) : name === entry);
   return { ...filterEntries(Deno.env.toObject(), isListed), DENO_DIR: cache, DENO_NO_PACKAGE_JSON: "1" };

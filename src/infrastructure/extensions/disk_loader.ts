@@ -8,10 +8,11 @@ import { type Kind, type KindName, KINDS, validExport } from "../../domain/exten
 import type { Effort, ExtensionLoader, IndexedFile } from "../../domain/extensions/loader.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import { diskReader } from "../files/disk_reader.ts";
-import { SafeWriter } from "../files/safe_writer.ts";
+import type { SafeWriter } from "../files/safe_writer.ts";
+import { isUnwritable, spareFolder } from "../files/spare_folder.ts";
 import type { BuildSite } from "./builder.ts";
 import { discover } from "./discovery.ts";
-import { BUILDS, isUnwritable, publishedPath } from "./index_file.ts";
+import { BUILDS, publishedPath } from "./index_file.ts";
 import { type PulledExtension, readPulled } from "./lockfile.ts";
 import { type Redo, refreshIndex } from "./refresh.ts";
 import { EmbeddedDenoRuntime } from "./runtime.ts";
@@ -44,8 +45,7 @@ export class DiskExtensionLoader implements ExtensionLoader {
   /** The builds that have taken the place of damaged ones. */
   readonly #rebuilt = new Map<string, string>();
   readonly #standalone = new Map<string, Promise<Uint8Array>>();
-  /** Holds this command's builds, if the repository is read-only or its disk is full. */
-  #spare?: string;
+  #usesSpare = false;
 
   constructor(private readonly site: LoaderSite) {}
 
@@ -86,8 +86,9 @@ export class DiskExtensionLoader implements ExtensionLoader {
       bundlePath: this.#rebuilt.get(file.bundlePath) ?? file.bundlePath,
     }));
     const key = builds.map(({ bundlePath }) => bundlePath).join();
+    const { writer } = builds[0].bundlePath.startsWith(`${this.site.repository}/.swamp/`) ? this.site : spareFolder();
     const bundle = this.#standalone.get(key) ?? import("./standalone.ts")
-      .then(({ standaloneBundle }) => standaloneBundle(builds, { ...this.site, runtime: this.#runtime() }));
+      .then(({ standaloneBundle }) => standaloneBundle(builds, { ...this.site, runtime: this.#runtime(), writer }));
     this.#standalone.set(key, bundle);
     return bundle;
   }
@@ -140,14 +141,15 @@ export class DiskExtensionLoader implements ExtensionLoader {
     const probeConfined = confined && kind.name === "model" ? this.site.probeConfined : undefined;
     const site = { ...this.site, kind, cache: this.#cache(kind), runtime: this.#runtime, probeConfined };
     try {
-      if (!this.#spare) return await refreshIndex(candidates, redo, site);
+      const files = this.#usesSpare ? undefined : await refreshIndex(candidates, redo, site);
+      // The bundler writes by itself, and tells of a full disk as of a fault in the file.
+      if (files && !files.some(({ error }) => error?.includes("No space left on device"))) return files;
     } catch (error) {
       if (!isUnwritable(error, site.cache)) throw error;
-      debug(this.site.observer, `Building in a temporary folder: ${messageOf(error)}`);
     }
-    const spare = this.#spare ??= temporaryFolder();
-    const writer = new SafeWriter(spare, spare);
-    return await refreshIndex(candidates, redo, { ...site, cache: join(spare, kind.cache), writer });
+    this.#usesSpare = true;
+    const { folder, writer } = spareFolder();
+    return await refreshIndex(candidates, redo, { ...site, cache: join(folder, kind.cache), writer });
   }
 
   #cache(kind: Kind): string {
@@ -158,10 +160,4 @@ export class DiskExtensionLoader implements ExtensionLoader {
     if (!this.#said.has(text)) this.site.observer.log({ level: "warning", category: EXTENSION_LOG, text });
     this.#said.add(text);
   }
-}
-
-function temporaryFolder(): string {
-  const folder = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "swamp-builds-" }));
-  addEventListener("unload", () => Deno.removeSync(folder, { recursive: true }));
-  return folder;
 }

@@ -1,5 +1,4 @@
 import { join, relative } from "pathe";
-import { SwampError } from "../../domain/common/errors.ts";
 import { fnv1a } from "../../domain/common/hash.ts";
 import { isFields, jsonOrUndefined, own } from "../../domain/common/values.ts";
 import type { Summary } from "../../domain/extensions/kinds.ts";
@@ -71,11 +70,6 @@ export function saveIndex(cache: string, index: Index, writer: SafeWriter, now =
     else dropped[name] = since;
   }
   writer.write(join(cache, INDEX_FILE), JSON.stringify({ ...index, dropped }), { cache: true });
-}
-
-/** Whether this is a failure to write in the cache, which is no reason for a command to fail. */
-export function isUnwritable(error: unknown, cache: string): boolean {
-  return error instanceof SwampError && error.code === "io_error" && error.message.startsWith(`Cannot write ${cache}`);
 }
 
 /** Where other tools look for a file's bundle, and where that of a pulled extension arrives. */

@@ -4,10 +4,11 @@ import { sha256 } from "../../domain/common/hash.ts";
 import { own } from "../../domain/common/values.ts";
 import { looksLikeEntry } from "../../domain/extensions/kinds.ts";
 import type { IndexedFile } from "../../domain/extensions/loader.ts";
+import { isUnwritable } from "../files/spare_folder.ts";
 import type { BuildRequest, BuildSite, Built } from "./builder.ts";
 import type { Candidate } from "./discovery.ts";
 import { FileStates, whyUnreadable } from "./file_states.ts";
-import { type IndexEntry, isUnwritable, readIndex, saveIndex } from "./index_file.ts";
+import { type IndexEntry, readIndex, saveIndex } from "./index_file.ts";
 import { filesMatching, type Pattern } from "./patterns.ts";
 import { projectFileFinder } from "./project_files.ts";
 

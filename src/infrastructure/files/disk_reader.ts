@@ -82,6 +82,12 @@ export const diskReader: FileReader = {
       using file = Deno.openSync(path);
       return readAll(file, path, limit);
     }),
+  readEnd: (path, length) =>
+    reading(path, () => {
+      using file = Deno.openSync(path);
+      file.seekSync(Math.max(0, file.statSync().size - length), Deno.SeekMode.Start);
+      return readAll(file, path, Infinity);
+    }),
   kind(path) {
     const seen = glance(path);
     if (seen) return seen === "absent" ? undefined : seen;

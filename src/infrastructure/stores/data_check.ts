@@ -80,7 +80,7 @@ function wrongMark(entry: string, newest: number | undefined): DataProblem | und
 
 /** A writer prepares the next `latest` before it changes the versions. If that is still there, it was stopped between. */
 function wasInterrupted(entry: string, newest: number | undefined): boolean {
-  return temporaryFiles(entry).some((path) => ifPresent(() => Deno.readTextFileSync(path)) === String(newest)) ||
+  return temporaryFiles(entry).some((path) => ifPresent(() => Deno.readTextFileSync(path)) === String(newest ?? "")) ||
     markedVersion(entry) === newest;
 }
 

@@ -177,7 +177,9 @@ export class DiskDataStore implements DataStore, DataUpkeep {
     const left = version &&
       numbered(entry).findLast((other) => other !== Number(version) && isComplete(`${entry}/${other}`));
     if (version && left) return this.writer.writeAfter(`${entry}/latest`, String(left), () => drop(version));
-    numbered(entry).forEach(drop);
+    // Announced like any other change of `latest`, so that a kill does not leave one that seems to have lost its version.
+    if (marked) this.writer.writeAfter(`${entry}/latest`, "", () => numbered(entry).forEach(drop));
+    else numbered(entry).forEach(drop);
     this.writer.remove(entry);
     this.writer.removeIfEmpty(dirname(entry));
   }

@@ -1,4 +1,4 @@
-import { formatLogLine, type LogEntry } from "../../domain/common/log.ts";
+import { formatLogLines } from "../../domain/common/log.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import type { RunLog } from "../../domain/models/output.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
@@ -8,8 +8,6 @@ import { writeAll } from "../files/safe_writer.ts";
 /** Lines that come in one burst are written in one call. A failure to write is thrown by `close`. */
 export function runLog(path: string, file: Deno.FsFile, redactor: Redactor): RunLog {
   let pending: string[] = [];
-  let last: LogEntry;
-  let prefix = "";
   let open = true;
   let failure: unknown;
   const drain = (): void => {
@@ -25,11 +23,7 @@ export function runLog(path: string, file: Deno.FsFile, redactor: Redactor): Run
     append(entry) {
       if (!open) return;
       if (!pending.length) queueMicrotask(drain);
-      // Formatting the time would be most of the work for a command that prints millions of lines.
-      if (!pending.length || entry.level !== last.level || entry.category.join() !== last.category.join()) {
-        prefix = formatLogLine({ ...last = entry, text: "" }, new Date());
-      }
-      pending.push(prefix + redactor.text(entry.text).replaceAll("\n", () => `\n${prefix}`));
+      pending.push(formatLogLines({ ...entry, text: redactor.text(entry.text) }, new Date()));
     },
     close() {
       if (!open) return;

@@ -4,7 +4,7 @@ import { listed, shellWord, tail } from "../../domain/common/text.ts";
 import type { StoredRun } from "../../domain/workflows/run_store.ts";
 import { type RunView, runView } from "../../domain/workflows/run_view.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { linesOf, type RunLogLines } from "../outputs/output_logs.ts";
+import { readLog, type RunLogLines } from "../outputs/output_logs.ts";
 import { requireWorkflow } from "../workflows/find_workflow.ts";
 
 /** `reference` is a run's id, the start of one, or a workflow, which stands for its newest run. */
@@ -15,7 +15,7 @@ export async function getWorkflowRun(workspace: Workspace, reference: string): P
 /** The lines of a run's log, or its last ones. A run that has no log has none. */
 export async function getWorkflowLog(workspace: Workspace, reference: string, last?: number): Promise<RunLogLines> {
   const path = workspace.runs.logOf(await requireRun(workspace, reference));
-  const lines = tail(linesOf(workspace.files.read(path)), last);
+  const lines = readLog(workspace.files, path, last) ?? [];
   return { path: relative(workspace.root, path), lines, lineCount: lines.length };
 }
 

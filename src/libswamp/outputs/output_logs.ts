@@ -1,6 +1,7 @@
 import { relative, resolve } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { tail } from "../../domain/common/text.ts";
+import type { FileReader } from "../../domain/files/file_system.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { requireVersion } from "../data/get_data.ts";
 import { requireOutput } from "./find_output.ts";
@@ -21,8 +22,17 @@ export interface OutputLogs {
   showingLines: number;
 }
 
-export function linesOf(bytes: Uint8Array | undefined): string[] {
+function linesOf(bytes: Uint8Array | undefined): string[] {
   return new TextDecoder().decode(bytes).split("\n").filter(Boolean);
+}
+
+/** A log can have hundreds of megabytes, so for its last lines only its end is read. */
+export function readLog(files: FileReader, path: string, last?: number): string[] | undefined {
+  for (let length = last === undefined ? Infinity : 65_536;; length *= 8) {
+    const bytes = files.readEnd ? files.readEnd(path, length) : files.read(path);
+    const lines = linesOf(bytes);
+    if (!bytes || bytes.length < length || lines.length > (last ?? 0)) return bytes && tail(lines, last);
+  }
 }
 
 /** The lines of a run's own log file, or its last ones. */
@@ -33,13 +43,12 @@ export function getRunLog(workspace: Workspace, reference: string, last?: number
     workspace.root,
     output.logFile?.replace(/^.*\/(?=\.swamp\/)/, "") ?? record.replace(/\.yaml$/, ".log"),
   );
-  const bytes = path.endsWith(".log") ? workspace.files.read(path) : undefined;
-  if (!bytes) {
+  const lines = path.endsWith(".log") ? readLog(workspace.files, path, last) : undefined;
+  if (!lines) {
     throw new SwampError("not_found", `The log of the run ${output.id} is gone: ${path}`, {
       hint: "See swamp model output get.",
     });
   }
-  const lines = tail(linesOf(bytes), last);
   return { path: relative(workspace.root, path), lines, lineCount: lines.length };
 }
 
