@@ -8,7 +8,8 @@ import { Sandbox } from "./support/sandbox.ts";
 const FIFTY = Array.from({ length: 50 }, (_, index) => index + 1);
 
 Deno.test("fifty first runs of one model, with every cache cold, each see the one before", async () => {
-  const add = `async ({ who }, context) => save(context, { all: [...(await context.readResource("main"))?.all ?? [], who] })`;
+  const add =
+    `async ({ who }, context) => save(context, { all: [...(await context.readResource("main"))?.all ?? [], who] })`;
   using box = new Sandbox({ "extensions/models/m.ts": modelFile("@test/m", { add }), ...definition("@test/m", "m") });
   const env = { XDG_CACHE_HOME: `${box.root}/cache`, DENO_DIR: `${box.root}/deno`, SWAMP_LOCK_TIMEOUT_MS: "300000" };
   const runs = await Promise.all(FIFTY.map((who) => box.ok(`model method run m add --input who:json=${who}`, { env })));

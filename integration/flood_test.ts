@@ -45,5 +45,8 @@ Deno.test("a flood that cannot be kept fails the run, once the command has finis
   const env = { TMPDIR: box.path("missing") };
   const { error } = await box.fails(line("seq -f %060g 100000; touch finished"), { env });
   assert.match(error, /Cannot keep the command's output in TMPDIR/);
-  assert.deepEqual([box.exists("finished"), box.files(".swamp/data").filter((path) => /\/result\//.test(path))], [true, []]);
+  assert.deepEqual([box.exists("finished"), box.files(".swamp/data").filter((path) => /\/result\//.test(path))], [
+    true,
+    [],
+  ]);
 });

@@ -99,7 +99,9 @@ Deno.test("a read-only repository can be read, with any cache, and a write says 
 Deno.test("a full disk fails writes cleanly wherever it fills, and harms nothing", async (test) => {
   using box = new Sandbox();
   const isMounted = (await box.shell("mount -t tmpfs -o size=16m swamp-test .")).code === 0;
-  if (!isMounted) return void await test.step({ name: "skipped: a tmpfs cannot be mounted here", ignore: true, fn() {} });
+  if (!isMounted) {
+    return void await test.step({ name: "skipped: a tmpfs cannot be mounted here", ignore: true, fn() {} });
+  }
   try {
     box.write({ ".swamp.yaml": "repoVersion: 1\n", ...FILES });
     await allWork(box, WRITES.slice(0, 2));
@@ -129,7 +131,9 @@ Deno.test("a full disk fails writes cleanly wherever it fills, and harms nothing
 Deno.test("a limit on the size of files fails the run, and spares what was stored", async () => {
   using box = new Sandbox(FILES);
   await box.ok("model method run sh execute --input run=true");
-  const { code, err } = await box.shell("ulimit -f 16; swamp model method run sh execute --input 'run=seq 9999' --json");
+  const { code, err } = await box.shell(
+    "ulimit -f 16; swamp model method run sh execute --input 'run=seq 9999' --json",
+  );
   assert.equal(code, 1);
   assert.match(err.error, /^Cannot write \/.*: File too large/);
   assert.deepEqual([(await box.ok("data get sh result")).version, (await box.ok("data verify")).problems], [1, []]);

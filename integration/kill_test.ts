@@ -36,7 +36,11 @@ async function killRepeatedly(box: Sandbox, { before, command, check }: Scenario
   const seed = Number(Deno.env.get("TEST_SEED") ?? 1);
   const shifts = await fc.sample(fc.noBias(fc.nat(999)), { seed, numRuns: 2 * KILLS_EACH });
   const tally = `${box.root}/tally`;
-  const env = { ...NO_WAITING, NODE_OPTIONS: `--require "${PROJECT}/integration/support/killer.cjs"`, KILL_TALLY: tally };
+  const env = {
+    ...NO_WAITING,
+    NODE_OPTIONS: `--require "${PROJECT}/integration/support/killer.cjs"`,
+    KILL_TALLY: tally,
+  };
   for (let round = 0, kills = 0; kills < KILLS_EACH; round++) {
     assert.ok(round < shifts.length, "Too few kills fell inside the writing");
     await before?.(round);

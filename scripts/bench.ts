@@ -5,6 +5,7 @@ import { auditFigures } from "./bench/audit_figures.ts";
 import { dataFigures } from "./bench/data_figures.ts";
 import { datastoreFigures } from "./bench/datastore_figures.ts";
 import { driverFigures } from "./bench/driver_figures.ts";
+import { floodFigures } from "./bench/flood_figures.ts";
 import { peakMegabytes, timeInTurn } from "./bench/measure.ts";
 import { mcpFigures } from "./bench/mcp_figures.ts";
 import { pullFigures } from "./bench/pull_figures.ts";
@@ -28,6 +29,7 @@ try {
       ...datastoreFigures(scratch),
       ...driverFigures(scratch),
       ...workflowFigures(scratch),
+      ...floodFigures(scratch),
       ...viewFigures(scratch),
       ...queueFigures(scratch),
       ...mcpFigures(scratch),

@@ -3,6 +3,7 @@ import { join } from "pathe";
 import { filterEntries } from "../../domain/common/values.ts";
 import { GRANTS, type SandboxConfig } from "../../domain/drivers/config.ts";
 import type { FileWriter } from "../../domain/files/file_system.ts";
+import { homelessEnv } from "../extensions/runtime.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import { isUnwritable, spareFolder } from "../files/spare_folder.ts";
 import { signal } from "../processes/process_table.ts";
@@ -57,7 +58,12 @@ export function startDeno(site: Site, launch: Launch): Started {
     ],
     cwd: site.root,
     clearEnv: Boolean(config),
-    env: { ...config && environment(site, config), ...launch.env, DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1" },
+    env: {
+      ...config ? environment(site, config) : homelessEnv(),
+      ...launch.env,
+      DENO_NO_UPDATE_CHECK: "1",
+      NO_COLOR: "1",
+    },
     stdin: launch.stdin,
   });
   let ended = false;

@@ -154,7 +154,7 @@ function bundle(
 async function fallBackOnShipped(requests: BuildRequest[], bundled: Bundled[], site: BuildSite): Promise<void> {
   const failed = requests.flatMap(({ file }, index) =>
     file.from === "pulled" && !bundled[index].output
-      ? { index, path: publishedPath(site.cache, site.repository, file) }
+      ? { index, path: publishedPath(join(site.repository, ".swamp", site.kind.cache), site.repository, file) }
       : []
   );
   if (!failed.length) return;

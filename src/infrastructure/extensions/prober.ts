@@ -4,7 +4,7 @@ import type { KindName, Verdict } from "../../domain/extensions/kinds.ts";
 import type { Contents } from "../../domain/publishing/contents.ts";
 import { signal } from "../processes/process_table.ts";
 import { pump } from "../processes/shell.ts";
-import { type EmbeddedDenoRuntime, V8_FLAGS } from "./runtime.ts";
+import { type EmbeddedDenoRuntime, homelessEnv, V8_FLAGS } from "./runtime.ts";
 import { fileUrl, pathOfUrl } from "./urls.ts";
 
 interface Manner {
@@ -124,7 +124,12 @@ function start(runtime: EmbeddedDenoRuntime, { wanted, confinedTo }: Manner): De
   return new Deno.Command(runtime.path, {
     args: ["run", ...rights, "--quiet", "--unstable-lazy-dynamic-imports", V8_FLAGS, ...config, script],
     // A package that is about to fail its audit runs here too.
-    env: { DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1", ...wanted === "contents" && { SWAMP_API_KEY: "" } },
+    env: {
+      ...homelessEnv(),
+      DENO_NO_UPDATE_CHECK: "1",
+      NO_COLOR: "1",
+      ...wanted === "contents" && { SWAMP_API_KEY: "" },
+    },
     stdin: "piped",
     stdout: "piped",
     stderr: "piped",

@@ -13,6 +13,12 @@ const LIMIT_MS = 120_000;
 /** The launcher's. V8 drops code that was cached under other flags, so a child that shares our modules takes the same. */
 export const V8_FLAGS = "--v8-flags=--min-semi-space-size=8,--max-semi-space-size=16,--heap-growing-percent=30";
 
+/** For a user without a cache folder, the launcher unpacks under TMPDIR, and Deno's cache lies with the runtime. */
+export function homelessEnv(): { DENO_DIR?: string } {
+  const shipped = dirname(Deno.execPath());
+  return /\/swamp-cache-\d+\/\w+$/.test(shipped) ? { DENO_DIR: Deno.env.get("DENO_DIR") || shipped } : {};
+}
+
 /** The Deno that runs this program, used again to bundle and to inspect extensions. One serves every kind. */
 export class EmbeddedDenoRuntime {
   readonly path: string = Deno.execPath();
@@ -49,7 +55,7 @@ export class EmbeddedDenoRuntime {
     const userCache = Deno.env.get("XDG_CACHE_HOME") ||
       (home && join(home, Deno.build.os === "darwin" ? "Library/Caches" : ".cache"));
     const shipped = dirname(this.path);
-    const cache = Deno.env.get("DENO_DIR") || (userCache ? join(userCache, "deno") : shipped);
+    const cache = homelessEnv().DENO_DIR || Deno.env.get("DENO_DIR") || (userCache ? join(userCache, "deno") : shipped);
     for (const helper of walkFiles(diskReader, join(shipped, "dl"))) {
       const target = join(cache, relative(shipped, helper));
       if (diskReader.kind(target)) continue;

@@ -1,6 +1,6 @@
 import { relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
-import { listed, shellWord, tail } from "../../domain/common/text.ts";
+import { listed, shellWord } from "../../domain/common/text.ts";
 import type { StoredRun } from "../../domain/workflows/run_store.ts";
 import { type RunView, runView } from "../../domain/workflows/run_view.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
