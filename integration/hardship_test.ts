@@ -132,7 +132,7 @@ Deno.test("a limit on the size of files fails the run, and spares what was store
   using box = new Sandbox(FILES);
   await box.ok("model method run sh execute --input run=true");
   const { code, err } = await box.shell(
-    "ulimit -f 16; swamp model method run sh execute --input 'run=seq 9999' --json",
+    "trap '' XFSZ; ulimit -f 16; swamp model method run sh execute --input 'run=seq 9999' --json",
   );
   assert.equal(code, 1);
   assert.match(err.error, /^Cannot write \/.*: File too large/);

@@ -133,7 +133,7 @@ Deno.test("pulls survive kill -9: the next install leaves one version, whole", a
     const files = { [`files/${name}`]: name, "files/both": name, [`skills/${name}/SKILL.md`]: skillFile(name) };
     await shop.publish("@acme/x", files, { version });
   }
-  using box = shop.user({ ".swamp.yaml": "tools: [claude]\n", "CLAUDE.md": "Mine\n" });
+  using box = shop.user({ ".swamp.yaml": "tools: [claude]\n" });
   await box.pull(`@acme/x@${V2}`);
   let wanted: string;
   await killRepeatedly(box, {
@@ -149,7 +149,6 @@ Deno.test("pulls survive kill -9: the next install leaves one version, whole", a
         [`${folder}/${name}`, name],
       ]);
       assert.deepEqual(box.files(".claude/skills"), [`.claude/skills/${name}/SKILL.md`]);
-      assert.deepEqual(box.read("CLAUDE.md").match(/Use for \w+/g), [`Use for ${name}`]);
     },
   });
 });

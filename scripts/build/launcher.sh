@@ -53,6 +53,7 @@ if [ -z "$_swamp_cache" ] || [ ! -f "$_swamp_cache/@RUNTIME@/deno" ] || [ ! -f "
   [ -f "$_swamp_self" ] || _swamp_self=$(command -v "$0")
   if [ -z "$_swamp_cache" ] || ! (PATH=$PATH:/usr/bin:/bin && mkdir -p "$_swamp_cache") 2>/dev/null || [ ! -w "$_swamp_cache" ]; then
     _swamp_cache=${TMPDIR:-/tmp}/swamp-cache-$(PATH=$PATH:/usr/bin:/bin && id -u)
+    _swamp_homeless=1
     (PATH=$PATH:/usr/bin:/bin && umask 077 && mkdir -p "$_swamp_cache") 2>/dev/null
     # Anyone may make a folder there, and what is in it gets run.
     [ -O "$_swamp_cache" ] && [ ! -L "$_swamp_cache" ] ||
@@ -72,6 +73,8 @@ fi
 # The program removes SWAMP_LAUNCHER_SET, and the variables that it names, before it starts anything.
 export SWAMP_LAUNCHER_PATH="${SWAMP_LAUNCHER_PATH:-$0}" SWAMP_LAUNCHER_SET=SWAMP_LAUNCHER_PATH
 [ -n "${DENO_NO_UPDATE_CHECK+set}" ] || export DENO_NO_UPDATE_CHECK=1 SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET DENO_NO_UPDATE_CHECK"
+# Deno does not start without a cache folder either.
+[ -z "$_swamp_homeless" ] || [ -n "$DENO_DIR" ] || export DENO_DIR="$_swamp_cache/@RUNTIME@" SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET DENO_DIR"
 # Chunks load only when imported, and the young heap starts large enough that a short command hardly collects garbage.
 # The heap then grows in small steps, which keeps a long run's memory near what it really holds.
 exec "$_swamp_cache/@RUNTIME@/deno" run --allow-all --quiet --no-config --no-lock --node-modules-dir=none \

@@ -30,6 +30,7 @@ export function ioError(verb: string, path: string, error: unknown): unknown {
     EACCES: "Check its permissions and its owner.",
     EISDIR: "Name a file, or move the folder out of the way.",
     ENOSPC: "Free some space and try again.",
+    EPERM: "Check its permissions and its owner.",
     EROFS: "Work in a copy on a writable disk.",
   };
   const reason = messageOf(error).replace(/ \(os error \d+\).*/s, "");

@@ -47,7 +47,7 @@ export interface DataOptions {
   namespace?: string;
 }
 
-/** Data as folders, which are the only truth. design/data.md has the format and the order of writes. */
+/** Data as folders, which are the only truth. design/storage.md has the order of writes. */
 export class DiskDataStore implements DataStore, DataUpkeep {
   readonly #warnOnce = memoize((text: string) => warn(this.observer, text));
   readonly #longLists = new Map<string, { stamp: Stamp; names: string[] }>();
