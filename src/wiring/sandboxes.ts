@@ -12,6 +12,7 @@ import { LocalSandbox, type SandboxSite } from "../infrastructure/drivers/local_
 import type { DiskExtensionLoader } from "../infrastructure/extensions/disk_loader.ts";
 import { BUILDS } from "../infrastructure/extensions/index_file.ts";
 import { wholeProgram } from "../infrastructure/extensions/whole_programs.ts";
+import { sparesMade } from "../infrastructure/files/spare_folder.ts";
 
 interface Repository {
   root: string;
@@ -29,7 +30,7 @@ export async function openSandboxes(
   const site: SandboxSite = {
     ...siteAt(root, writer),
     script: await wholeProgram("sandboxed"),
-    builds: join(root, ".swamp", KINDS.model.cache, BUILDS),
+    builds: () => [join(root, ".swamp"), ...sparesMade].map((folder) => join(folder, KINDS.model.cache, BUILDS)),
     observer,
     fallback: once(() => sandboxConfig(withoutExpressions(given))),
     rebuild: (file, reason) => loader.rebuild(file, reason, true),

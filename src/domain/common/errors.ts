@@ -90,5 +90,8 @@ export function showValue(value: unknown): string {
 /** The errno name (`ENOENT`) of an error from the operating system. */
 export function errnoOf(thrown: unknown): string | undefined {
   const code = thrown instanceof Error && "code" in thrown ? thrown.code : undefined;
+  // Deno has no name for some, such as a file that is too large or a quota that is used up.
+  const number = code === undefined && thrown instanceof Error && /^[\w ]+ \(os error (\d+)\)/.exec(thrown.message);
+  if (number) return `E${number[1]}`;
   return typeof code === "string" && /^E[A-Z0-9]+$/.test(code) ? code : undefined;
 }

@@ -28,8 +28,8 @@ import { type Ask, type Described, sandboxedReport, sandboxedType, withBuiltIn }
 export interface SandboxSite extends Site {
   /** The path of `runner/sandboxed.ts`, built. */
   script: string;
-  /** The folder of the model files' builds. */
-  builds: string;
+  /** The folders of the model files' builds. */
+  builds(): string[];
   observer: Observer;
   /** For the code that no run's config is for. */
   fallback(): SandboxConfig;
@@ -187,7 +187,7 @@ export class LocalSandbox implements Sandbox {
       script: site.script,
       config,
       // Relative, since the repository's path may hold a comma.
-      readable: [site.builds, ...folders].map((folder) => relative(site.root, folder)),
+      readable: [...site.builds(), ...folders].map((folder) => relative(site.root, folder)),
       hidesEnv: !folders.length,
       env: traceVariables(run?.traceHeaders),
       stdin: "piped",

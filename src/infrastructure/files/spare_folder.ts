@@ -7,9 +7,13 @@ export function isUnwritable(error: unknown, cache: string): boolean {
   return error instanceof SwampError && error.code === "io_error" && error.message.startsWith(`Cannot write ${cache}`);
 }
 
+/** Has the spare folder, once there is one. */
+export const sparesMade: string[] = [];
+
 /** Stands in for such a cache until the process ends. */
 export const spareFolder: () => { folder: string; writer: SafeWriter } = once(() => {
   const folder = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "swamp-spare-" }));
   addEventListener("unload", () => Deno.removeSync(folder, { recursive: true }));
+  sparesMade.push(folder);
   return { folder, writer: new SafeWriter(folder, folder) };
 });
