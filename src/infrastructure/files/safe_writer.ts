@@ -1,12 +1,11 @@
-import { join, resolve } from "pathe";
-import { errnoOf, SwampError } from "../../domain/common/errors.ts";
+import { errnoOf } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
-import { memoize } from "../../domain/common/values.ts";
 import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
-import { ancestors, isInside } from "../../domain/files/paths.ts";
+import { ancestors } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
 import { glance } from "./libc.ts";
 import { syncNow, syncToDisk } from "./sync.ts";
+import { parentOf, WriteBoundary } from "./write_boundary.ts";
 
 const SECRET_MODE = 0o600;
 const SECRET_FOLDER_MODE = 0o700;
@@ -24,26 +23,23 @@ export type ChangeWatcher = (path: string, change: "write" | "remove", content?:
  * the mode is kept, and new content reaches the disk before it replaces the old.
  */
 export class SafeWriter implements FileWriter {
-  readonly #ours: string;
+  readonly #boundary: WriteBoundary;
   readonly #unflushed = new Set<string>();
-  /** Where the folders that we met since the last flush really are, which spares resolving them for each file. */
-  readonly #realFolders = new Map<string, string>();
-  readonly #realBoundary = memoize(diskReader.resolve);
+  #watcher?: ChangeWatcher;
 
-  #store?: { folder: string; watcher?: ChangeWatcher };
-
-  constructor(private readonly root: string, ours: string = join(root, ".swamp")) {
-    this.#ours = ours;
+  constructor(root: string, ours?: string) {
+    this.#boundary = new WriteBoundary(root, ours);
   }
 
   /** Adds a datastore's folder, which is then a boundary like `.swamp`. */
   adopt(folder: string, watcher?: ChangeWatcher): void {
-    this.#store = { folder, watcher };
+    this.#boundary.store = folder;
+    this.#watcher = watcher;
   }
 
   write(path: string, content: string | Uint8Array, options: WriteOptions = {}): void {
-    const usersFile = !this.#ownFolder(path);
-    this.#store?.watcher?.(path, "write", content);
+    const usersFile = !this.#boundary.ownFolder(path);
+    this.#watcher?.(path, "write", content);
     this.#change(path, usersFile, (target) => {
       const replaced = usersFile ? ifPresent(() => Deno.statSync(target)) : undefined;
       const mode = options.secret ? SECRET_MODE : replaced?.mode ?? undefined;
@@ -53,7 +49,7 @@ export class SafeWriter implements FileWriter {
   }
 
   create(path: string, content: string | Uint8Array, options: WriteOptions = {}): boolean {
-    this.#store?.watcher?.(path, "write", content);
+    this.#watcher?.(path, "write", content);
     return this.#change(path, false, (target) => {
       const created = unlessTaken(() =>
         this.#viaTemporary(
@@ -73,7 +69,7 @@ export class SafeWriter implements FileWriter {
    * two, a temporary file beside it holds the text that was to come.
    */
   writeAfter(path: string, text: string, change: () => void): void {
-    this.#store?.watcher?.(path, "write", text);
+    this.#watcher?.(path, "write", text);
     this.#change(path, false, (target) => {
       const bytes = encodeText(text);
       this.#viaTemporary(target, bytes, undefined, (prepared) => {
@@ -130,7 +126,7 @@ export class SafeWriter implements FileWriter {
     return this.#change(path, false, (target) => {
       const claimed = unlessTaken(() => this.#withParent(target, () => Deno.mkdirSync(target)));
       if (claimed) this.#touch(target);
-      if (claimed) this.#realFolders.set(path, target).set(parentOf(path), parentOf(target));
+      if (claimed) this.#boundary.remember(path, target);
       return claimed;
     });
   }
@@ -149,10 +145,10 @@ export class SafeWriter implements FileWriter {
   }
 
   move(from: string, to: string): void {
-    if (this.#store?.watcher && this.#ownFolder(to) === this.#store.folder) {
-      this.#store.watcher(to, "write", diskReader.read(from));
+    if (this.#watcher && this.#boundary.ownFolder(to) === this.#boundary.store) {
+      this.#watcher(to, "write", diskReader.read(from));
     }
-    this.#store?.watcher?.(from, "remove");
+    this.#watcher?.(from, "remove");
     const source = this.#change(from, false, (checked) => checked);
     this.#change(to, false, (target) => {
       this.#withParent(target, () => Deno.renameSync(source, target));
@@ -162,7 +158,7 @@ export class SafeWriter implements FileWriter {
   }
 
   remove(path: string, options: WriteOptions = {}): void {
-    this.#store?.watcher?.(path, "remove");
+    this.#watcher?.(path, "remove");
     this.#change(path, false, (target) => {
       const removed = ifPresent(() => Deno.removeSync(target, { recursive: true }) ?? true);
       if (removed && !options.cache) this.#unflushed.add(parentOf(target));
@@ -182,38 +178,18 @@ export class SafeWriter implements FileWriter {
   async flush(): Promise<void> {
     const paths = [...this.#unflushed];
     this.#unflushed.clear();
-    this.#realFolders.clear();
-    await syncToDisk(paths, this.#realBoundary(this.#store?.folder ?? this.#ours));
-  }
-
-  /** The folder of ours that has the path. A datastore may lie around the repository, whose files stay the user's. */
-  #ownFolder(path: string): string | undefined {
-    const store = this.#store?.folder;
-    if (store && isInside(store, path) && !(isInside(store, this.root) && isInside(this.root, path))) return store;
-    return isInside(this.#ours, path) ? this.#ours : undefined;
+    this.#boundary.forget();
+    await syncToDisk(paths, this.#boundary.realStore());
   }
 
   /** Runs an operation on the real place that `path` stands for, if that is inside the boundary. */
   #change<T>(given: string, followLast: boolean, operation: (target: string) => T): T {
-    const path = /^[^/]|\/\.{0,2}(\/|$)/.test(given) ? resolve(this.root, given) : given;
-    const boundary = this.#realBoundary(this.#ownFolder(given) ?? this.#ownFolder(path) ?? this.root);
-    const target = followLast ? diskReader.resolve(path) : this.#inRealParent(path);
-    if (!isInside(boundary, target)) throw escapes(path, target, boundary);
+    const { path, target } = this.#boundary.locate(given, followLast);
     try {
       return operation(target);
     } catch (error) {
       throw ioError("write", path, error);
     }
-  }
-
-  #inRealParent(path: string): string {
-    const parent = parentOf(path);
-    let real = this.#realFolders.get(parent);
-    if (real === undefined && parent !== "/" && glance(parent) === "folder") {
-      this.#realFolders.set(parent, real = this.#inRealParent(parent));
-    }
-    real ??= diskReader.resolve(parent);
-    return (real === "/" ? "" : real) + path.slice(path.lastIndexOf("/"));
   }
 
   /** A file is given a `mode` where it is too precious for a power cut to leave it empty, so it is synced first. */
@@ -260,22 +236,6 @@ export class SafeWriter implements FileWriter {
   #touch(target: string): void {
     this.#unflushed.add(target).add(parentOf(target));
   }
-}
-
-/** For a stricter boundary than a writer's. @throws SwampError unless `path`, with all symlinks resolved, is in it. */
-export function assertInside(folder: string, path: string): void {
-  const [boundary, target] = [folder, path].map(diskReader.resolve);
-  if (!isInside(boundary, target)) throw escapes(path, target, boundary);
-}
-
-function escapes(path: string, target: string, boundary: string): SwampError {
-  const message = `Refusing to write ${path}: it leads to ${target}, which is outside ${boundary}`;
-  return new SwampError("unsafe_path", message, { hint: "Replace the symlink on that path by a real folder or file." });
-}
-
-/** For a path that is absolute and normalised already. The library would normalise it again, dozens of times a write. */
-function parentOf(path: string): string {
-  return path.slice(0, path.lastIndexOf("/")) || "/";
 }
 
 function unlessTaken(operation: () => void): boolean {

@@ -11,7 +11,8 @@ import { asInterrupted, derivedOf, maskedRun, toRun } from "../../domain/workflo
 import type { RunBoard, RunRecorder, RunStore, StoredRun } from "../../domain/workflows/run_store.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
 import { diskReader, ioError, totalSize } from "../files/disk_reader.ts";
-import { assertInside, type SafeWriter } from "../files/safe_writer.ts";
+import type { SafeWriter } from "../files/safe_writer.ts";
+import { assertInside } from "../files/write_boundary.ts";
 import { JournalFile } from "./journal_file.ts";
 import { runLog } from "./run_log.ts";
 import { DiskRunRecorder } from "./run_recorder.ts";

@@ -17,7 +17,8 @@ import {
   type VaultFiles,
 } from "../../domain/vaults/vault_file.ts";
 import { diskReader } from "../files/disk_reader.ts";
-import { assertInside, type SafeWriter } from "../files/safe_writer.ts";
+import type { SafeWriter } from "../files/safe_writer.ts";
+import { assertInside } from "../files/write_boundary.ts";
 
 /** Vaults as YAML files, at any depth and under any name. */
 export class DiskVaultFiles implements VaultFiles {

@@ -16,7 +16,8 @@ import { createRefreshHook, type RefreshHook, type RefreshHookData } from "../..
 import { missingSecret } from "../../domain/vaults/vault.ts";
 import { isPlainName, LOCAL_ENCRYPTION } from "../../domain/vaults/vault_file.ts";
 import { diskReader } from "../files/disk_reader.ts";
-import { assertInside, SafeWriter } from "../files/safe_writer.ts";
+import { SafeWriter } from "../files/safe_writer.ts";
+import { assertInside } from "../files/write_boundary.ts";
 import { Cipher, parseEnvelope } from "./envelope.ts";
 import { type LocalConfig, type LocalSite, VaultHome } from "./vault_home.ts";
 

@@ -6,7 +6,8 @@ import { memoize } from "../../domain/common/values.ts";
 import { isInside } from "../../domain/files/paths.ts";
 import { LOCAL_ENCRYPTION } from "../../domain/vaults/vault_file.ts";
 import { diskReader } from "../files/disk_reader.ts";
-import { assertInside, SafeWriter } from "../files/safe_writer.ts";
+import { SafeWriter } from "../files/safe_writer.ts";
+import { assertInside } from "../files/write_boundary.ts";
 import type { Bytes } from "./envelope.ts";
 import { readGeneratedKey, readSshKey } from "./key_material.ts";
 
