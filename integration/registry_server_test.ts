@@ -294,6 +294,11 @@ Deno.test("an upload past the limit is refused, and one under way outlasts SIGTE
   using slow = await begin(2);
   await until(() => filesIn(`${registry.dir}/uploads`).length > 0, "the upload to begin");
   const stopped = registry.stop();
+  for (let status = 200; status !== 503;) {
+    const response = await fetch(`${registry.url}/health`);
+    await response.body.cancel();
+    status = response.status;
+  }
   await slow.write(Buffer.from("b"));
   assert.equal(await statusOn(slow), "200");
   assert.equal((await stopped).code, 0);

@@ -64,11 +64,11 @@ export async function repullAndRepair(
     .filter(({ sourceCount, stateDistribution }) => stateDistribution.Indexed < sourceCount).map(({ name }) => name);
   let names = Array.from(workspace.catalog.loader?.pulled() ?? [])
     .filter(([name, { files }]) => failing.includes(name) || missingFiles(installer, files).length)
-    .map(([name]) => name);
+    .map(([name]) => name).sort();
   if (mode === "applied" && names.length) {
     const { entries } = await installExtensions(installer, names);
     for (const { name, error } of entries) if (error) warn(workspace.observer, `${name} is not repaired: ${error}`);
-    names = entries.filter(({ error }) => !error).map(({ name }) => name);
+    names = entries.filter(({ error }) => !error).map(({ name }) => name).sort();
     diagnosis = await diagnoseExtensions(workspace);
   }
   const result = repairExtensions(workspace, diagnosis, mode);

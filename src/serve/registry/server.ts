@@ -2,7 +2,6 @@ import { Hono } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { messageOf } from "../../domain/common/errors.ts";
 import { type LogLevel, warn } from "../../domain/common/log.ts";
-import { within } from "../../domain/common/timers.ts";
 import { printable } from "../../domain/registry/answers.ts";
 import { listen } from "../http/listen.ts";
 import { routeCurating } from "./curating.ts";
@@ -31,14 +30,14 @@ export function startRegistry(site: Site, hostname: string, port: number): Runni
       warn(site.host.observer, `Abandoned uploads were not removed: ${messageOf(error)}`);
     }
   };
-  const { server, url } = listen(registryApp(site).fetch, hostname, port);
+  const { close, url } = listen(registryApp(site).fetch, hostname, port);
   sweep();
   const sweeper = setInterval(sweep, SWEEP_EVERY_MS);
   return {
     url,
     async stop() {
       clearInterval(sweeper);
-      await within(GRACE_MS, server.shutdown());
+      await close(GRACE_MS);
     },
   };
 }

@@ -2,7 +2,6 @@ import { type Context, Hono } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { explain } from "../../domain/common/errors.ts";
 import type { Observer } from "../../domain/common/log.ts";
-import { within } from "../../domain/common/timers.ts";
 import type { Webhook } from "../../domain/workflows/webhooks.ts";
 import { runTriggered, type TriggeredRequest } from "../../libswamp/triggers/run_triggered.ts";
 import { listen } from "../http/listen.ts";
@@ -90,7 +89,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     return c.json({ error: "the server failed; its log says why" }, 500);
   });
 
-  const { server, port, url } = listen(app.fetch, options.host, options.port);
+  const { close, port, url } = listen(app.fetch, options.host, options.port);
   await scheduler?.start(stopping);
   status = "ready";
   return {
@@ -98,7 +97,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     url,
     site,
     async stopped() {
-      await within(GRACE_MS, server.shutdown());
+      await close(GRACE_MS);
       await queue.drained();
       await runs.settled();
     },
