@@ -26,12 +26,13 @@ export function requireDuration(text: string): number {
   });
 }
 
-/** As `durationMs`, and also seconds (`30`, `30s`). Zero is no timeout, so it gives `undefined`. */
+/** Whole seconds (`30`), or a number with a unit from `s` up (`1.5s`). Zero is no timeout, so it gives `undefined`. */
 export function timeoutMs(text: string): number | undefined {
-  return (/^\d+s?$/.test(text) ? parseInt(text) * 1000 : durationMs(text)) || undefined;
+  const ms = /^\d+$|\d(s|mo|m|h|d|w|y)$/.test(text) && waitMs(text);
+  return ms ? Math.max(1, Math.round(ms)) : undefined;
 }
 
-/** As `timeoutMs`, and also a number of seconds, fractions (`0.5s`) and `250ms`. Here zero is a value. */
+/** As `timeoutMs`, and also any number of seconds (`0.5`) and `250ms`. Here zero is a value. */
 export function waitMs(wait: string | number): number | undefined {
   const [, amount, unit = "s"] = /^(\d+(?:\.\d+)?)(ms|s|mo|m|h|d|w|y)?$/.exec(String(wait)) ?? [];
   return amount === undefined ? undefined : Number(amount) * ({ ms: 1, s: 1000 }[unit] ?? UNITS[unit]);

@@ -13,5 +13,8 @@ Deno.test("a duration is digits and a unit", () => {
 
 Deno.test("a timeout may be in seconds, and is never zero", () => {
   assert.deepEqual(["30", "30s", "1m", "1mo"].map(timeoutMs), [30_000, 30_000, 60_000, 30 * DAY]);
-  for (const text of ["0", "0s", "0m", "-1", "1.5", "10ms", "soon", ""]) assert.equal(timeoutMs(text), undefined, text);
+  assert.deepEqual(["1.5s", "1.1s", "0.5h", "0.0001s"].map(timeoutMs), [1500, 1100, 1_800_000, 1]);
+  for (const text of ["0", "0s", "0m", "0.0s", "1.s", "-1", "1.5", "10ms", "soon", ""]) {
+    assert.equal(timeoutMs(text), undefined, text);
+  }
 });
