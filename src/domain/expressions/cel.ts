@@ -75,6 +75,11 @@ export function createEnvironment(): Environment {
 
 const ourEnvironment = once(() => {
   const environment = createEnvironment().registerType("Functions", Functions);
+  // The library's `json` reads only what `bytes()` gives, and neither a literal nor a sum.
+  environment.registerFunction(
+    "bytes._json(): dyn",
+    (bytes: Uint8Array) => toCel(JSON.parse(new TextDecoder().decode(bytes))),
+  );
   for (const [name, arities] of Object.entries(ARITIES)) {
     for (const arity of arities) {
       const signature = `Functions.${name}(${Array(arity).fill("dyn").join(", ")}): dyn`;
@@ -157,22 +162,27 @@ function compile(source: string): Program {
 
 /** The library's message without its drawing of the source. */
 export function reasonOf(error: unknown): string {
-  return messageOf(error).split("\n")[0];
+  return messageOf(error).split("\n")[0].replace("._json(", ".json(");
 }
 
 /** One that is left open counts too, or each quote in it would start a new search. */
 const STRING = String.raw`"""[^]*?"""|'''[^]*?'''|"(?:[^"\\]|\\.)*"?|'(?:[^'\\]|\\.)*'?`;
 const VAULT_WORD = String.raw`\s*("[^"]*"|'[^']*'|\x60[^\x60]*\x60|[^\s,)]+)\s*`;
 const DIALECT = new RegExp(
-  String.raw`${STRING}|(?<![\w.])(?:vault\.get\(${VAULT_WORD},${VAULT_WORD}\)|` +
+  String.raw`(?:\b[bB])?(?:${STRING})|\.json(?=\s*\(\s*\))|(?<![\w.])(?:vault\.get\(${VAULT_WORD},${VAULT_WORD}\)|` +
     String.raw`model\.([\w-]+)(?=\.\??(?:input|definition|resource|file|execution)\b)|(model\.method)(?=\s*\())`,
   "g",
 );
 
-/** Rewrites bare words in `vault.get`, hyphens in `model.NAME`, and `model.method`, since `model` is a map; outside strings. */
+/**
+ * Rewrites, outside strings: bare words in `vault.get`; hyphens in `model.NAME`; `model.method`, since `model` is a
+ * map; `.json()`; and what is not ASCII in a bytes literal, which the library would cut to one byte.
+ */
 function toStandardCel(source: string): string {
   const quoted = (word: string): string => JSON.stringify(/^(["'`]).*\1$/s.test(word) ? word.slice(1, -1) : word);
   return source.replace(DIALECT, (whole, vault?: string, key?: string, model?: string, call?: string) => {
+    if (whole === ".json") return "._json";
+    if (/^b/i.test(whole)) return whole.replace(/\P{ASCII}+/gu, (text) => encodeURI(text).replaceAll("%", "\\x"));
     if (call) return "_model.method";
     if (vault && key) return `vault.get(${quoted(vault)}, ${quoted(key)})`;
     return model ? `model["${model}"]` : whole;

@@ -36,6 +36,12 @@ const VALUES: Record<string, [string, unknown][]> = {
     ['timestamp("2026-01-02T00:00:00Z") - timestamp("2026-01-01T00:00:00Z")', "86400s"],
     ["inputs.n / 0", null],
   ],
+  "bytes are UTF-8, and any of them can be read as JSON": [
+    [String.raw`b"{\"a\": \"\x41\"}".json().a`, "A"],
+    [`[b'{"a": "é€"}'.json().a, size(b"é"), b"é" == bytes("é")]`, ["é€", 2, true]],
+    [`[(b"[1," + b"2]").json()[1], bytes('{"n": 7}').json().n / 2]`, [2, 3.5]],
+    [`[".json()", {"json": 1}.json]`, [".json()", 1]],
+  ],
   "optional access passes over null and missing keys": [
     ["[inputs.?gone, inputs.?n, inputs.none.?x, inputs[?'gone'].orValue(1), has(inputs.gone)]", [
       null,
