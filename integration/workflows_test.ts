@@ -301,3 +301,20 @@ Deno.test("a wide fan-out stays within the limit on open files", async () => {
   assert.equal(code, 0, stderr);
   assert.equal(states(out).filter((state) => state.endsWith(" succeeded")).length, 300);
 });
+
+Deno.test("names may read the run, and hold when it is resumed", async () => {
+  const [first, second] = [`a-${x("run.id")}`, `b-${x("run.tags.stage + inputs.n")}`];
+  const steps = [
+    { ...shell("a", "echo a >> log"), name: first },
+    { ...shell("b", "echo b >> log; test -e mended", after(first)), name: second },
+    { ...check("c", "true", after(second)), name: `c-${x("inputs.text")}` },
+  ];
+  using box = new Sandbox(workflow("w", [], { jobs: [{ name: x("run.workflowName"), steps }] }));
+  const flags = ["--tag", "stage=test", "--input", "n=x", "--input", `text=${x("run.id")}`, "--json"];
+  const { out } = await box.run(["workflow", "run", "w", ...flags]);
+  assert.equal(out.jobs[0].name, "w");
+  assert.deepEqual(states(out), [`a-${out.id} succeeded`, "b-testx failed", `c-${x("run.id")} pending`]);
+  box.write({ mended: "" });
+  assert.equal((await box.ok(["workflow", "resume", "w", "--from", second])).status, "succeeded");
+  assert.equal(words(box, "log"), "a b b");
+});

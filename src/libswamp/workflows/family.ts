@@ -3,11 +3,9 @@ import { formatPlace, SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
 import { sleep } from "../../domain/common/timers.ts";
 import { Turns } from "../../domain/common/turns.ts";
-import { type Fields, filterEntries, mapValues, memoize, stringsIn } from "../../domain/common/values.ts";
+import { type Fields, filterEntries, memoize, stringsIn } from "../../domain/common/values.ts";
 import { HeldData } from "../../domain/data/held_data.ts";
-import type { Tags } from "../../domain/data/metadata.ts";
-import { evaluateAll } from "../../domain/expressions/evaluate.ts";
-import { interpolated, type Templated } from "../../domain/expressions/template.ts";
+import type { Templated } from "../../domain/expressions/template.ts";
 import { defaultsOf } from "../../domain/models/inputs.ts";
 import { freshJobs, resumedRun } from "../../domain/workflows/resumption.ts";
 import type { WorkflowRun } from "../../domain/workflows/run.ts";
@@ -17,13 +15,12 @@ import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { warnOfDeprecated } from "../expressions/evaluate_definition.ts";
-import { scopeOf } from "../expressions/scope.ts";
 import { drive } from "./drive.ts";
 import type { Family, Turn } from "./execution.ts";
 import { placesIn, requireWorkflow } from "./find_workflow.ts";
 import { firstPass, givenInputs, type WorkflowInputs } from "./first_pass.ts";
-import { variablesOf } from "./method_step.ts";
 import type { FinishedWorkflow, RunSettings } from "./request.ts";
+import { runScope, tagsOf, withRunNames } from "./run_names.ts";
 
 const DEEPEST = 10;
 /** A running method holds its lock, its log, and for a command two pipes and a process. */
@@ -120,22 +117,24 @@ export async function startRun(
   { above = [], signal = family.settings.signal, earlier, triggerSource = "manual", onStart }: Nesting = {},
 ): Promise<FinishedWorkflow> {
   const { workspace, settings } = family;
-  const copy = await readied(family, stored, inputs);
+  const ready = await readied(family, stored, inputs);
   const given = inputs.value.inputs;
-  const run: WorkflowRun = earlier ? resumedRun(copy.value, earlier) : {
+  const head: WorkflowRun = earlier ?? {
     id: crypto.randomUUID(),
-    workflowId: copy.value.id,
-    workflowName: copy.value.name,
+    workflowId: ready.value.id,
+    workflowName: ready.value.name,
     status: "running",
     startedAt: new Date().toISOString(),
-    jobs: freshJobs(copy.value),
-    tags: { ...copy.value.tags, ...settings.tags },
+    jobs: [],
+    tags: { ...ready.value.tags, ...settings.tags },
     inputs: Object.keys(given).length ? given : undefined,
     settings: lastingSettings(settings),
     initiatedBy: workspace.actor(),
     triggerSource: above.length ? undefined : triggerSource,
   };
-  if (!earlier) run.tags = { ...await tagsOf(workspace, copy, inputs, run), ...settings.tags };
+  if (!earlier) head.tags = { ...await tagsOf(ready, runScope(workspace, inputs, head)), ...settings.tags };
+  const copy = await withRunNames(ready, head, runScope(workspace, inputs, head));
+  const run = earlier ? resumedRun(copy.value, earlier) : { ...head, jobs: freshJobs(copy.value) };
   run.instanceId = settings.instanceId;
   const recorder = workspace.runs.begin(run);
   onStart?.(run);
@@ -148,21 +147,6 @@ export function lastingSettings({ failOn, driver, skipChecks, reports }: RunSett
   const isGiven = (value: unknown): boolean =>
     value instanceof Object ? Object.values(value).some(isGiven) : Boolean(value);
   return unlessEmpty(filterEntries({ failOn, driver, skipChecks, reports }, (_key, value) => isGiven(value)));
-}
-
-/** The workflow's tags, which may read `run`. */
-async function tagsOf(
-  workspace: Workspace,
-  { value: { tags }, inert }: Templated<Workflow>,
-  inputs: WorkflowInputs,
-  run: WorkflowRun,
-): Promise<Tags> {
-  const scope = scopeOf(workspace, undefined, {
-    ...inputs.value,
-    inert: inputs.inert,
-    variables: variablesOf(run, undefined),
-  });
-  return mapValues((await evaluateAll({ value: { tags }, inert }, "definition", scope)).value.tags, interpolated);
 }
 
 /** That an input is secret shows only once a method takes it as a sensitive argument. The copy then goes without it. */

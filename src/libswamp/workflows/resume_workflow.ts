@@ -17,6 +17,7 @@ import { concealInputs, familyOf, lastingSettings, readied } from "./family.ts";
 import { requireWorkflow } from "./find_workflow.ts";
 import { firedInputs, givenInputs, type WorkflowInputs } from "./first_pass.ts";
 import type { FinishedWorkflow, ResumeRequest } from "./request.ts";
+import { nameInRun, runScope, withRunNames } from "./run_names.ts";
 import { readServeFile } from "./serve_file.ts";
 
 const RESUMABLE: Wanted = {
@@ -42,10 +43,11 @@ export async function resumeWorkflow(workspace: Workspace, request: ResumeReques
     const tags = filterEntries(old.tags ?? {}, (key, value) => stored.workflow.tags[key] !== value);
     const settings = lastingSettings({ ...old.settings, ...lastingSettings(request) });
     const family = familyOf(workspace, { ...request, ...settings, tags: { ...tags, ...request.tags } });
-    const copy = await readied(family, stored, inputs);
+    const copy = await withRunNames(await readied(family, stored, inputs), old, runScope(workspace, inputs, old));
+    const step = from && nameInRun(stored.workflow, copy.value, from);
     const keys = [...new Set([...old.resumeInputs ?? [], ...Object.keys(given)])];
     const resumeInputs = keys.length ? keys : undefined;
-    const run = { ...resumedRun(copy.value, old, from), resumeInputs, settings, instanceId: request.instanceId };
+    const run = { ...resumedRun(copy.value, old, step), resumeInputs, settings, instanceId: request.instanceId };
     assertNoneMasked(stored.workflow, run, given);
     return { family, copy, inputs, run, recorder: workspace.runs.begin(run) };
   });
