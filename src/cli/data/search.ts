@@ -2,7 +2,7 @@ import { getData } from "../../libswamp/data/get_data.ts";
 import { type DataSearch, searchData } from "../../libswamp/data/search_data.ts";
 import { splitEntry } from "../../libswamp/run/parse_inputs.ts";
 import { defineBody } from "../kit/command.ts";
-import { pick } from "../kit/picker.ts";
+import { pick, wantsPicker } from "../kit/picker.ts";
 import { blocks, formatAge, formatSize, table } from "../view/layout.ts";
 import { renderData } from "./get.ts";
 
@@ -23,7 +23,7 @@ export default defineBody<DataSearch>({
       streaming: call.has("streaming") || undefined,
       tags: Object.fromEntries(call.list("tag").map((entry) => splitEntry(entry, "--tag"))),
     });
-    if (!call.has("pick")) return found;
+    if (!wantsPicker(call, found)) return found;
     const choices = found.results.map(({ modelName, name, type }, index) => ({
       value: String(index),
       label: `${modelName} ${name}`,

@@ -30,6 +30,11 @@ export class Call {
     return this.line.path;
   }
 
+  /** The command's last word as it was typed, which may be an alias. */
+  get word(): string | undefined {
+    return this.line.word;
+  }
+
   /** The words after the command's own. Those that the table requires are there. */
   get args(): string[] {
     return this.line.positionals;

@@ -22,7 +22,10 @@ export const REPO_DIR_FLAG: Flag = {
 };
 
 export const YES_FLAG: Flag = { name: "yes", short: "y", description: "Do not ask for confirmation" };
-export const PICK_FLAG: Flag = { name: "pick", description: "Choose one by typing, and show it" };
+export const PICK_FLAG: Flag = {
+  name: "pick",
+  description: "Choose one by typing, and show it, as search does on a terminal",
+};
 
 /** The flags that help lists for a command, besides the global ones. */
 export function listedFlags({ flags = [], needs }: Command): Flag[] {

@@ -6,6 +6,8 @@ import { GLOBAL_FLAGS, HELP_FLAG, REPO_DIR_FLAG, VERSION_FLAG } from "./flags.ts
 export interface CommandLine {
   /** From the root to the command that was named. */
   path: Command[];
+  /** The word that named it, which may be an alias. */
+  word?: string;
   positionals: string[];
   /** Each flag that was given, with its values; a switch has none. */
   flags: Map<string, string[]>;
@@ -49,7 +51,8 @@ function takeWord(line: CommandLine, group: Command, word: string): boolean {
     return false;
   }
   line.path.push(next);
-  if (!named) line.positionals.push(word);
+  if (named) line.word = word;
+  else line.positionals.push(word);
   return true;
 }
 

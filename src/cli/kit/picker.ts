@@ -12,6 +12,17 @@ export function fuzzyMatch(typed: string, text: string): boolean {
   return [...typed.toLowerCase()].every((letter) => (from = text.toLowerCase().indexOf(letter, from) + 1) > 0);
 }
 
+function canAsk(call: Call): boolean {
+  return !call.json && Deno.stdin.isTerminal() && Deno.stdout.isTerminal();
+}
+
+/** `search` is a picker wherever a person is there to use it, and `list` only with `--pick`. */
+export function wantsPicker(call: Call, { results }: { results: unknown[] }): boolean {
+  if (call.has("pick")) return true;
+  return call.word === "search" && results.length > 0 && canAsk(call) && Deno.env.get("TERM") !== "dumb" &&
+    !Deno.env.get("CI");
+}
+
 /**
  * Lets the user narrow a list by typing, and choose. Gives `undefined` if they leave, or there is nothing to choose.
  * @throws SwampError, naming `instead`, where nobody can be asked.
@@ -22,7 +33,7 @@ export async function pick(
   choices: Choice[],
   instead: string,
 ): Promise<string | undefined> {
-  if (call.json || !Deno.stdin.isTerminal() || !Deno.stdout.isTerminal()) {
+  if (!canAsk(call)) {
     throw call.usageError(`${instead}: there is no choosing from a list with --json or without a terminal`);
   }
   if (!choices.length) return void call.terminal.say("stdout", "There is nothing to choose from.\n");

@@ -2,7 +2,7 @@ import { getModel } from "../../libswamp/models/get_model.ts";
 import { type ModelSearch, searchModels } from "../../libswamp/models/search_models.ts";
 import type { Call } from "../kit/call.ts";
 import { defineBody } from "../kit/command.ts";
-import { pick } from "../kit/picker.ts";
+import { pick, wantsPicker } from "../kit/picker.ts";
 import { nextStep, table } from "../view/layout.ts";
 import { renderModel } from "./get.ts";
 
@@ -13,7 +13,7 @@ export function pickModel(call: Call, { results }: ModelSearch, instead: string)
 export default defineBody<ModelSearch>({
   async run(call) {
     const found = searchModels(call.workspace, call.args[0]);
-    if (!call.has("pick")) return found;
+    if (!wantsPicker(call, found)) return found;
     const id = await pickModel(call, found, "Leave out --pick");
     if (id) call.terminal.result(`${renderModel(await getModel(call.workspace, id), call.terminal.view)}\n`);
   },

@@ -1,14 +1,14 @@
 import { getOutput } from "../../libswamp/outputs/get_output.ts";
 import { type OutputSearch, searchOutputs } from "../../libswamp/outputs/search_outputs.ts";
 import { defineBody } from "../kit/command.ts";
-import { pick } from "../kit/picker.ts";
+import { pick, wantsPicker } from "../kit/picker.ts";
 import { formatDuration, formatTime, statusWord, table } from "../view/layout.ts";
 import { renderOutput } from "./get.ts";
 
 export default defineBody<OutputSearch>({
   async run(call) {
     const found = searchOutputs(call.workspace, call.args[0]);
-    if (!call.has("pick")) return found;
+    if (!wantsPicker(call, found)) return found;
     const choices = found.results.map(({ id, modelName, type, methodName, status, startedAt }) => ({
       value: id,
       label: `${formatTime(startedAt)}  ${modelName ?? type} ${methodName} ${status}`,

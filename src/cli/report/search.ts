@@ -2,7 +2,7 @@ import { readStored } from "../../libswamp/reports/get_report.ts";
 import { type ReportSearch, searchReports } from "../../libswamp/reports/search_reports.ts";
 import type { StoredReport } from "../../libswamp/reports/stored_reports.ts";
 import { defineBody } from "../kit/command.ts";
-import { pick } from "../kit/picker.ts";
+import { pick, wantsPicker } from "../kit/picker.ts";
 import { formatTime, table } from "../view/layout.ts";
 
 const FILTERS = ["model", "workflow", "scope", "type", "label"];
@@ -21,7 +21,7 @@ export default defineBody<ReportSearch>({
       type: call.text("type"),
       labels: call.list("label"),
     });
-    if (!call.has("pick")) return found;
+    if (!wantsPicker(call, found)) return found;
     const choices = found.results.map((result, index) => ({
       value: String(index),
       label: `${result.reportName}  ${ownerOf(result)}`,

@@ -1,14 +1,14 @@
 import { oneLine } from "../../domain/common/text.ts";
 import { describeReport, type ReportTypeSearch, searchReportTypes } from "../../libswamp/reports/report_types.ts";
 import { defineBody } from "../kit/command.ts";
-import { pick } from "../kit/picker.ts";
+import { pick, wantsPicker } from "../kit/picker.ts";
 import { table } from "../view/layout.ts";
 import { renderReportType } from "./describe.ts";
 
 export default defineBody<ReportTypeSearch>({
   async run(call) {
     const found = await searchReportTypes(call.catalog, call.args[0]);
-    if (!call.has("pick")) return found;
+    if (!wantsPicker(call, found)) return found;
     const choices = found.results.map(({ name, scope }) => ({ value: name, label: name, hint: scope }));
     const name = await pick(call, "Report", choices, "Leave out --pick");
     if (!name) return;

@@ -1,4 +1,5 @@
 import type { Argument, Command, Flag } from "../kit/command.ts";
+import { PICK_FLAG } from "../kit/flags.ts";
 import { RUN_FLAGS } from "./run_flags.ts";
 
 const WORKFLOW: Argument[] = [{ name: "workflow", completes: "workflows" }];
@@ -27,7 +28,11 @@ function search(flags: Flag[], example: string): Command {
     summary: "List the runs of workflows, newest first",
     details: "QUERY is part of a workflow's name, a run's id or a status.",
     args: [{ name: "query", optional: true }],
-    flags: [{ name: "input", value: "KEY=VALUE", repeats: true, description: "Only runs with this input" }, ...flags],
+    flags: [
+      { name: "input", value: "KEY=VALUE", repeats: true, description: "Only runs with this input" },
+      ...flags,
+      PICK_FLAG,
+    ],
     examples: [example],
     needs: "repository",
     jsonWhenPiped: true,

@@ -3,7 +3,7 @@ import { requireWorkflow } from "../../libswamp/workflows/find_workflow.ts";
 import { searchWorkflows, type WorkflowSearch } from "../../libswamp/workflows/get_workflow.ts";
 import type { Call } from "../kit/call.ts";
 import { defineBody } from "../kit/command.ts";
-import { pick } from "../kit/picker.ts";
+import { pick, wantsPicker } from "../kit/picker.ts";
 import { nextStep, table, widthOf } from "../view/layout.ts";
 import { renderWorkflow } from "./get.ts";
 
@@ -14,7 +14,7 @@ export function pickWorkflow(call: Call, { results }: WorkflowSearch, instead: s
 export default defineBody<WorkflowSearch>({
   async run(call) {
     const found = await searchWorkflows(call.workspace, call.args[0]);
-    if (!call.has("pick")) return found;
+    if (!wantsPicker(call, found)) return found;
     const name = await pickWorkflow(call, found, "Leave out --pick");
     if (!name) return;
     const stored = await requireWorkflow(call.workspace, name);

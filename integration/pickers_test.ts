@@ -1,0 +1,32 @@
+// Searches on a terminal, which `script` provides.
+import assert from "node:assert/strict";
+import { Sandbox } from "./support/sandbox.ts";
+import { shell, workflow } from "./support/workflows.ts";
+
+Deno.test("on a terminal, search is a picker and list a table", { ignore: Deno.build.os !== "linux" }, async () => {
+  using box = new Sandbox({
+    ...workflow("apple", [shell("peel", "true")]),
+    ...workflow("fig", [shell("dry", "true")]),
+  });
+  await box.ok("model create command/shell own");
+  for (const name of ["fig", "apple"]) await box.ok(`workflow run ${name}`);
+  const screen = async (command: string, keys?: string, env = {}) => {
+    const typed = keys ? `until grep -qs Search: screen; do sleep 0.1; done; printf '${keys}\\r'` : "true";
+    const script = `timeout 60 script -qefc 'stty cols 100 rows 30; swamp ${command}' screen`;
+    const { code } = await box.shell(`rm -f screen; (${typed}) | ${script}`, {
+      env: { TERM: "xterm", CI: "", ...env },
+    });
+    assert.equal(code, 0, command);
+    return box.read("screen");
+  };
+  for (const command of ["workflow search", "workflow run search", "workflow history list --pick"]) {
+    const shown = await screen(command, "fig");
+    assert.deepEqual([/\bdry\b/.test(shown), /\bpeel\b/.test(shown)], [true, false], command);
+  }
+  assert.match(await screen("model search", "own"), /execute/);
+  assert.match(await screen("workflow run list"), /Run +Workflow +Status/);
+  assert.match(await screen("workflow search", undefined, { CI: "true" }), /Name +Jobs/);
+  assert.match(await screen("workflow search | cat"), /Name +Jobs/);
+  assert.match(await screen("workflow search plum"), /No workflow matches/);
+  assert.match((await box.fails("workflow run search --pick")).error, /Leave out --pick/);
+});
