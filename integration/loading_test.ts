@@ -253,3 +253,31 @@ Deno.test("a local file may replace a built-in type, with a warning; a pulled on
   box.write({ "extensions/models/sh.ts": giving("command/shell", "local") });
   assert.deepEqual(await methods(), ["run", "extensions/models/sh.ts: replaces the built-in type command/shell"]);
 });
+
+Deno.test("an export's fields may come from a class or a prototype", async () => {
+  using box = new Sandbox({
+    "extensions/models/heir.ts": `import { z } from "npm:zod@4";
+      class Run {
+        #word = "inherited";
+        get description() { return "Runs"; }
+        get arguments() { return z.object({}); }
+        async execute(_, c) { return { dataHandles: [await c.writeResource("state", "main", { value: this.#word })] }; }
+      }
+      class State {
+        schema = z.object({ value: z.string() });
+        get lifetime() { return "3d"; }
+        get garbageCollection() { return 2; }
+      }
+      export const model = Object.create({
+        type: "@test/heir", version: "2026.03.01.1", methods: { run: new Run() }, resources: { state: new State() },
+      });`,
+    "extensions/models/wrong.ts": 'export const model = Object.create({ type: "@test/w", version: "1", methods: {} });',
+    ...definition("@test/heir", "heir"),
+  });
+  assert.match((await types(box)).warnings.join(), /model\.version: must be YYYY/);
+  for (const driver of ["raw", "sandbox"]) {
+    await box.ok(`model method run heir run --driver ${driver}`);
+    const { content, lifetime } = await box.ok("data get heir main");
+    assert.deepEqual([content, lifetime], [{ value: "inherited" }, "3d"], driver);
+  }
+});

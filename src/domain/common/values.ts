@@ -17,6 +17,16 @@ export function own<T>(map: Readonly<Record<string, T>> | undefined, key: string
   return map && Object.hasOwn(map, key) ? map[key] : undefined;
 }
 
+/** A plain object that also has the fields which a class or a prototype gives; with `only`, those that it has too. */
+export function withInherited<T extends object>(value: T, only?: object): T {
+  if (isPlain(value)) return value;
+  const keys = Object.keys(value);
+  for (let level: object = value; level && level !== Object.prototype; level = Object.getPrototypeOf(level)) {
+    keys.push(...Object.getOwnPropertyNames(level).filter((key) => key !== "constructor" && key in (only ?? value)));
+  }
+  return Object.fromEntries(keys.map((key) => [key, (value as Fields)[key]])) as T;
+}
+
 export function mapValues<A, B>(
   map: Readonly<Record<string, A>>,
   change: (value: A, key: string) => B,

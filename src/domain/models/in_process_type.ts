@@ -1,5 +1,5 @@
 import { messageOf, SwampError } from "../common/errors.ts";
-import { type Fields, isFields, mapValues } from "../common/values.ts";
+import { type Fields, isFields, mapValues, withInherited } from "../common/values.ts";
 import type { JsonSchema } from "../schemas/json_schema.ts";
 import { plainSchema, type Schema } from "../schemas/schema.ts";
 import { isZodLike, type ZodLike, zodSchema } from "../schemas/zod_schema.ts";
@@ -99,8 +99,11 @@ export function inProcessType(
         arguments: argumentSchemas[name].info,
         origin,
       })),
-      resources: mapValues(resources, ({ code }, name) => ({ ...code, schema: resourceSchemas[name].info })),
-      files: model.files ?? {},
+      resources: mapValues(
+        resources,
+        ({ code }, name) => ({ ...withInherited(code), schema: resourceSchemas[name].info }),
+      ),
+      files: mapValues(model.files ?? {}, (spec) => withInherited(spec)),
       checks: Object.entries(checks)
         .map(([name, { code, origin }]) => ({ name, labels: code.labels ?? [], appliesTo: code.appliesTo, origin })),
       reports: (model.reports ?? []).map((report) => typeof report === "string" ? report : report.name),

@@ -1,5 +1,5 @@
 import { showValue } from "../common/errors.ts";
-import { canonicalJson, type Fields, formatPath, isFields, own, type Path } from "../common/values.ts";
+import { canonicalJson, type Fields, formatPath, isFields, own, type Path, withInherited } from "../common/values.ts";
 
 /** The part of JSON Schema that is enforced. Other keywords are kept and mean nothing here. */
 export interface JsonSchema {
@@ -40,7 +40,7 @@ export function checkValue(schema: JsonSchema, value: unknown, path: Path = []):
   const broken = typeof schema.rule === "function" ? schema.rule(value as never) : undefined;
   if (broken) return fail(broken);
   if (Array.isArray(value)) return checkList(schema, value, path);
-  return isFields(value) ? checkMapping(schema, value, path) : [];
+  return isFields(value) ? checkMapping(schema, withInherited(value, schema.properties ?? {}), path) : [];
 }
 
 function checkList(schema: JsonSchema, list: unknown[], path: Path): Problem[] {

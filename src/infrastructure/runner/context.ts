@@ -1,7 +1,7 @@
 // A method's context away from the host. It collects what the method writes, and reads only the model's own state.
 import { LineSplitter } from "../../domain/common/lines.ts";
 import { concatBytes, encodeText } from "../../domain/common/text.ts";
-import { type Fields, isFields, mapStringsAsync } from "../../domain/common/values.ts";
+import { type Fields, isFields, mapStringsAsync, withInherited } from "../../domain/common/values.ts";
 import { assertDataName, JSON_CONTENT } from "../../domain/data/metadata.ts";
 import type { Say } from "../../domain/drivers/drivers.ts";
 import {
@@ -90,7 +90,8 @@ export async function runMethod(
   ) => {
     const item = latest(name, true).then((before) => ({ version: (before?.version ?? 0) + 1, content }));
     written.set(name, item);
-    const declared = { lifetime: "infinite", garbageCollection: 10, ...model[`${kind}s`]?.[spec], ...more };
+    const given = model[`${kind}s`]?.[spec];
+    const declared = { lifetime: "infinite", garbageCollection: 10, ...given && withInherited(given), ...more };
     const { lifetime, garbageCollection, contentType = JSON_CONTENT, streaming = false } = declared;
     const tags = { type: kind, ...declared.tags, specName: spec, modelName: definitionMeta.name };
     const ownerDefinition = { ownerType: "model-method", ownerRef: modelId } as const;
