@@ -20,6 +20,21 @@ Deno.test("a shell gets its folder, more environment and no stdin, and gives its
   assert.deepEqual([exitCode, stdout, stderr], [3, [box.repo, `é ${Deno.env.get("HOME") ?? ""}`, "", "last"], ["bad"]]);
 });
 
+Deno.test("a shell leads its group, has no signal ignored, and its end by one is named", async () => {
+  assert.deepEqual((await shell("kill -0 -$$ && yes | head -1")).stderr, []);
+  for (const [name, code] of [["PIPE", 141], ["KILL", 137], ["USR1", Deno.build.os === "linux" ? 138 : 158]]) {
+    const { exitCode, reason } = await shell(`kill -${name} $$`);
+    assert.deepEqual([exitCode, reason], [code, `it was ended by SIG${name}`]);
+  }
+});
+
+Deno.test("shells at once get their own output, and none of each other's pipes", async () => {
+  const script = (n) => `sleep 0.0${n % 4}; echo ${n}; ls -l /dev/fd/ | grep -c pipe:`;
+  const [alone] = (await shell(script(0))).stdout.slice(1);
+  const ended = await Promise.all(Array.from({ length: 100 }, (_, n) => shell(script(n))));
+  assert.deepEqual(ended.map(({ stdout }) => stdout), ended.map((_, n) => [String(n), alone]));
+});
+
 Deno.test("much output on both streams comes whole", async () => {
   const { stdout, stderr } = await shell("seq 100000 >&2; seq 100000");
   assert.deepEqual([stdout.length, stderr.length, stdout.at(-1)], [100_000, 100_000, "100000"]);

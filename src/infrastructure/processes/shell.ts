@@ -6,7 +6,8 @@ import { LONGEST_WHOLE_LINE, type ShellCommand, type ShellOutcome } from "../../
 import { diskReader } from "../files/disk_reader.ts";
 import { keepReading } from "./background_output.ts";
 import { descendants, processRows, signal } from "./process_table.ts";
-import { spawnLeader } from "./spawn.ts";
+import type { Leader, Pipe } from "./native_spawn.ts";
+import { spawnCommand } from "./spawn.ts";
 
 /** How long a command has between SIGTERM and SIGKILL. */
 const GRACE_MS = 1500;
@@ -20,10 +21,10 @@ const CANCELLED = "it was cancelled";
 export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   const { script, cwd, env, timeoutMs } = command;
   if (command.signal.aborted) return { exitCode: -1, reason: CANCELLED };
-  let child: Deno.ChildProcess;
+  let child: Leader;
   try {
     if (cwd && diskReader.kind(cwd) !== "folder") return { exitCode: -1, reason: `workingDir ${cwd} is not a folder` };
-    child = spawnLeader("/bin/sh", { args: ["-c", script], cwd: cwd || undefined, env, stdin: "null" });
+    child = spawnCommand("/bin/sh", { args: ["-c", script], cwd: cwd || undefined, env });
   } catch (error) {
     return { exitCode: -1, reason: `it could not start: ${messageOf(error)}` };
   }
@@ -58,7 +59,7 @@ interface Jobs {
 
 /** Starts reading lines. The returned function, called once the process has ended, reads what is left. */
 export function pump(
-  stream: ReadableStream<Uint8Array>,
+  stream: Pipe,
   onLine: (line: string, continues?: true) => void,
   { admits = () => true, longest }: { admits?(chunk: Uint8Array): boolean; longest?: number } = {},
 ): (jobs?: Jobs) => Promise<void> {

@@ -1,6 +1,7 @@
 // Starts processes that can be ended as a whole, if need be after this one has been killed.
 import { once } from "../../domain/common/values.ts";
 import { diskReader } from "../files/disk_reader.ts";
+import { type Leader, type LeaderOptions, spawnNatively } from "./native_spawn.ts";
 
 /** Deno forks this whole process to detach a child, which takes several times as long as going by way of this program. */
 const setsid = once(() => ["/usr/bin/setsid", "/bin/setsid"].filter((path) => diskReader.kind(path)).slice(0, 1));
@@ -13,7 +14,16 @@ function spawnApart(path: string, options: Deno.CommandOptions): Deno.ChildProce
 
 /** Starts a program whose output is piped, as the leader of a process group. */
 export function spawnLeader(path: string, options: Deno.CommandOptions): Deno.ChildProcess {
-  const child = spawnApart(path, { ...options, stdout: "piped", stderr: "piped" });
+  return withWill(spawnApart(path, { ...options, stdout: "piped", stderr: "piped" }));
+}
+
+/** The same for a program with an empty stdin, by the quickest way that there is. */
+export function spawnCommand(path: string, options: LeaderOptions): Leader {
+  const child = spawnNatively(path, options);
+  return child ? withWill(child) : spawnLeader(path, { ...options, stdin: "null" });
+}
+
+function withWill<Child extends Leader>(child: Child): Child {
   child.status.then(lastWill('kill -TERM "-$1" && sleep 1 && kill -KILL "-$1"', String(child.pid)));
   return child;
 }

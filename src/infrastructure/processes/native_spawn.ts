@@ -1,0 +1,102 @@
+// Starts the leader of a session by the C library. Deno can do that only by a fork or by way of a second program, and
+// wraps the pipes in web streams: together that takes as long as a short command itself.
+import { encodeText } from "../../domain/common/text.ts";
+import { sleep } from "../../domain/common/timers.ts";
+import { CLOSE_ON_EXEC, type NativeCalls, nativeCalls, PIDFD_OPEN } from "./native_calls.ts";
+
+/** As much of a stream as its reader needs. */
+export interface Pipe {
+  getReader(): {
+    read(): Promise<{ done: true } | { done: false; value: Uint8Array }>;
+    cancel(): Promise<void>;
+  };
+}
+
+export interface Leader {
+  pid: number;
+  stdout: Pipe;
+  stderr: Pipe;
+  status: Promise<{ code: number; signal: string | null }>;
+}
+
+export interface LeaderOptions {
+  args: string[];
+  cwd?: string;
+  /** Besides our own. */
+  env?: Record<string, string>;
+}
+
+/** The default action for some signals, none blocked, and a session of its own. */
+const SPAWN_FLAGS = 0x04 | 0x08 | 0x80;
+/** Deno ignores SIGPIPE, which a child would inherit. */
+const ONLY_SIGPIPE = new Uint32Array(32).fill(1 << 12, 0, 1);
+const [SET_FLAGS, NO_BLOCKING, NO_HANG] = [4, 0x800, 1];
+const SIGNALS = ("HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT STOP TSTP " +
+  "TTIN TTOU URG XCPU XFSZ VTALRM PROF WINCH IO PWR SYS").split(" ");
+const chunk = new Uint8Array(65536);
+
+/** Its stdin is empty. Gives `undefined` if it does not start this way, and leaves it to Deno's way to say why. */
+export function spawnNatively(path: string, { args, cwd = "", env }: LeaderOptions): Leader | undefined {
+  const calls = nativeCalls();
+  const variables = Object.entries({ ...Deno.env.toObject(), ...env }).map(([name, value]) => `${name}=${value}`);
+  if (!calls || [cwd, ...args, ...variables].some((text) => text.includes("\0"))) return undefined;
+  const { c, nothing } = calls;
+  const [out, err, pid] = [Int32Array.of(-1, -1), Int32Array.of(-1, -1), new Int32Array(1)];
+  // Zeros are what their `init` functions would write.
+  const [actions, attributes] = [new Uint8Array(128), new Uint8Array(512)];
+  const failed = [out, err].some((ends) => c.pipe2(ends, CLOSE_ON_EXEC) || c.fcntl(ends[0], SET_FLAGS, NO_BLOCKING)) ||
+    [nothing, out[1], err[1]].some((from, to) => c.addCopy(actions, from, to)) ||
+    (cwd && c.addFolder?.(actions, encodeText(`${cwd}\0`))) ||
+    c.setFlags(attributes, SPAWN_FLAGS) || c.setDefaults(attributes, ONLY_SIGPIPE) ||
+    c.spawn(pid, encodeText(`${path}\0`), actions, attributes, cList([path, ...args]), cList(variables));
+  c.freeActions(actions);
+  for (const end of failed ? [...out, ...err] : [out[1], err[1]]) c.close(end);
+  if (failed) return undefined;
+  return { pid: pid[0], stdout: pipeOf(calls, out[0]), stderr: pipeOf(calls, err[0]), status: statusOf(calls, pid[0]) };
+}
+
+/** Pointers, a null one, and then the strings that they point to, so that all of it lives as long as the buffer. */
+function cList(texts: string[]): Uint8Array<ArrayBuffer> {
+  const [strings, head] = [encodeText(`${texts.join("\0")}\0`), 8 * (texts.length + 1)];
+  const all = new Uint8Array(new ArrayBuffer(head + strings.length));
+  all.set(strings, head);
+  const pointers = new BigUint64Array(all.buffer, 0, texts.length);
+  const base = Deno.UnsafePointer.value(Deno.UnsafePointer.of(all));
+  for (let index = 0, at = head; index < texts.length; at = all.indexOf(0, at) + 1) {
+    pointers[index++] = base + BigInt(at);
+  }
+  return all;
+}
+
+function pipeOf(calls: NativeCalls, descriptor: number): Pipe {
+  let isOpen = true;
+  const close = (): void => {
+    if (isOpen) calls.close(descriptor);
+    isOpen = false;
+  };
+  const reader: ReturnType<Pipe["getReader"]> = {
+    async read() {
+      while (isOpen) {
+        await calls.readable(descriptor);
+        const length = isOpen ? calls.c.read(descriptor, chunk, BigInt(chunk.length)) : 0;
+        if (length > 0) return { done: false, value: chunk.slice(0, length) };
+        if (length === 0) close();
+      }
+      return { done: true };
+    },
+    cancel: () => Promise.try(close),
+  };
+  return { getReader: () => reader };
+}
+
+async function statusOf(calls: NativeCalls, pid: number): Leader["status"] {
+  const [watch, status] = [calls.c.syscall(PIDFD_OPEN, pid, 0), new Int32Array(1)];
+  let ended: number;
+  do await (watch < 0 ? sleep(10) : calls.readable(watch)); while (!(ended = calls.c.waitpid(pid, status, NO_HANG)));
+  calls.close(watch);
+  if (ended < 0) throw new Error(`The system has lost the exit code of process ${pid}`);
+  const signal = status[0] & 0x7f;
+  return signal
+    ? { code: 128 + signal, signal: `SIG${SIGNALS[signal - 1] ?? signal}` }
+    : { code: status[0] >> 8, signal: null };
+}
