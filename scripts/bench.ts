@@ -1,5 +1,5 @@
 // Times the built executable, as multiples of an empty `deno run` (the floor). Words given select figures by name;
-// without any, the slow ones on 100,000 items and 2,000 steps are left out.
+// without any, the slow ones and the peers are left out.
 import { join } from "pathe";
 import { auditFigures } from "./bench/audit_figures.ts";
 import { dataFigures } from "./bench/data_figures.ts";
@@ -52,7 +52,7 @@ try {
     const over = ms / floorMs > limit || ms > (mostMs ?? Infinity) || (peak ?? 0) > (megabytes ?? Infinity);
     const cells = [
       (ms / floorMs).toFixed(2).padStart(7),
-      (mostMs ? `${mostMs} ms` : String(limit)).padStart(7),
+      (mostMs ? `${mostMs} ms` : limit < Infinity ? String(limit) : "").padStart(7),
       ms.toFixed(0).padStart(9),
       floorMs.toFixed(0).padStart(10),
     ];

@@ -1,5 +1,6 @@
 import { join } from "pathe";
 import { type Figure, swamp } from "./measure.ts";
+import { peerFigures } from "./peer_figures.ts";
 import { makeWorkflowRepository } from "./repositories.ts";
 
 /** What a workflow costs, as a multiple of a bare loop that spawns as many shells. */
@@ -9,7 +10,7 @@ export function workflowFigures(scratch: string): Figure[] {
     const loop = `for (let n = 0; n < ${count}; n++) await new Deno.Command("sh", { args: ["-c", "true"] }).output();`;
     Deno.writeTextFileSync(join(root, "loop.js"), `${loop}\nconsole.log("done");`);
     const baseline = { program: Deno.execPath(), args: ["run", "-A", "loop.js"], cwd: root, expect: "done" };
-    return Object.entries({ chain: 4.5, wide: 3.5 }).map(([shape, limit]): Figure => ({
+    const own = Object.entries({ chain: 4.5, wide: 3.5 }).map(([shape, limit]): Figure => ({
       name: `${count.toLocaleString("en")} steps: ${shape} (× a loop)`,
       limit,
       megabytes: 300,
@@ -18,5 +19,6 @@ export function workflowFigures(scratch: string): Figure[] {
       rounds: count > 200 ? 1 : 5,
       slow: count > 200,
     }));
+    return count > 200 ? own : [...own, ...peerFigures(root, count, baseline)];
   });
 }
