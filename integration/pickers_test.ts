@@ -27,6 +27,10 @@ Deno.test("on a terminal, search is a picker and list a table", { ignore: Deno.b
   assert.match(await screen("workflow run list"), /Run +Workflow +Status/);
   assert.match(await screen("workflow search", undefined, { CI: "true" }), /Name +Jobs/);
   assert.match(await screen("workflow search | cat"), /Name +Jobs/);
+  const sizeless = await box.shell("timeout 60 script -qec 'swamp workflow search' /dev/null", {
+    env: { TERM: "xterm", CI: "" },
+  });
+  assert.match(sizeless.stdout, /Name +Jobs/);
   assert.match(await screen("workflow search plum"), /No workflow matches/);
   assert.match((await box.fails("workflow run search --pick")).error, /Leave out --pick/);
 });

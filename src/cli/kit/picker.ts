@@ -1,3 +1,4 @@
+import { memoize } from "../../domain/common/values.ts";
 import type { Call } from "./call.ts";
 
 export interface Choice {
@@ -7,9 +8,15 @@ export interface Choice {
 }
 
 /** Whether the letters that were typed come in the text in that order. */
-export function fuzzyMatch(typed: string, text: string): boolean {
+function fuzzyMatch(typed: string, text: string): boolean {
   let from = 0;
   return [...typed.toLowerCase()].every((letter) => (from = text.toLowerCase().indexOf(letter, from) + 1) > 0);
+}
+
+/** Letters that are scattered over a text count only while no text has them in a row. */
+export function matcherFor(typed: string, texts: string[]): (text: string) => boolean {
+  const inRow = (text: string): boolean => text.toLowerCase().includes(typed.toLowerCase());
+  return texts.some(inRow) ? inRow : (text) => fuzzyMatch(typed, text);
 }
 
 function canAsk(call: Call): boolean {
@@ -19,8 +26,9 @@ function canAsk(call: Call): boolean {
 /** `search` is a picker wherever a person is there to use it, and `list` only with `--pick`. */
 export function wantsPicker(call: Call, { results }: { results: unknown[] }): boolean {
   if (call.has("pick")) return true;
-  return call.word === "search" && results.length > 0 && canAsk(call) && Deno.env.get("TERM") !== "dumb" &&
-    !Deno.env.get("CI");
+  if (call.word !== "search" || !results.length || !canAsk(call)) return false;
+  // A terminal that a program made for itself usually has no size.
+  return Deno.env.get("TERM") !== "dumb" && !Deno.env.get("CI") && Deno.consoleSize().columns > 0;
 }
 
 /**
@@ -39,11 +47,13 @@ export async function pick(
   if (!choices.length) return void call.terminal.say("stdout", "There is nothing to choose from.\n");
   await call.log.flush();
   const { autocomplete } = await import("@clack/prompts");
+  const textOf = ({ label = "", hint = "" }: Partial<Choice>): string => `${label} ${hint}`;
+  const matcher = memoize((typed: string) => matcherFor(typed, choices.map(textOf)));
   const chosen = await autocomplete({
     message,
     options: choices,
     maxItems: 12,
-    filter: (typed, { label = "", hint = "" }) => fuzzyMatch(typed, `${label} ${hint}`),
+    filter: (typed, choice) => matcher(typed)(textOf(choice)),
   });
   return typeof chosen === "string" ? chosen : undefined;
 }
