@@ -168,7 +168,9 @@ export class SafeWriter implements FileWriter {
   removeIfEmpty(folder: string): void {
     this.#change(folder, false, (target) => {
       try {
-        if (ifPresent(() => Deno.lstatSync(target))?.isDirectory) ifPresent(() => Deno.removeSync(target));
+        // A third link comes from a subfolder, and is seen much sooner than the exception.
+        const info = ifPresent(() => Deno.lstatSync(target));
+        if (info?.isDirectory && (info.nlink ?? 0) <= 2) ifPresent(() => Deno.removeSync(target));
       } catch (error) {
         if (errnoOf(error) !== "ENOTEMPTY") throw error;
       }

@@ -23,6 +23,10 @@ export function isComplete(versionFolder: string): boolean {
   return diskReader.kind(`${versionFolder}/metadata.yaml`) === "file";
 }
 
+export function completeVersions(entry: string): number[] {
+  return numbered(entry).filter((version) => isComplete(`${entry}/${version}`));
+}
+
 export function newestComplete(entry: string): number | undefined {
   return numbered(entry).findLast((version) => isComplete(`${entry}/${version}`));
 }

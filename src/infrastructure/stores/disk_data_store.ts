@@ -6,36 +6,30 @@ import { memoize } from "../../domain/common/values.ts";
 import type { DataCheck, DataStore, DataUpkeep, Draft } from "../../domain/data/data_store.ts";
 import {
   assertDataName,
-  assertSameOwner,
-  completeMetadata,
   type DataMetadata,
   isDataName,
   type ModelRef,
   type NewVersion,
 } from "../../domain/data/metadata.ts";
 import type { Scanned, ScanScope } from "../../domain/data/scan.ts";
-import { toYaml } from "../../domain/files/to_yaml.ts";
-import { diskReader, ifPresent, ioError, totalSize } from "../files/disk_reader.ts";
-import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
+import { diskReader, ifPresent, totalSize } from "../files/disk_reader.ts";
+import type { SafeWriter } from "../files/safe_writer.ts";
 import { type Stamp, stampOf } from "../files/stamp.ts";
 import {
+  completeVersions,
   holdsData,
   isComplete,
   isVersion,
   markedVersion,
   modelFolders,
-  newestComplete,
   numbered,
   readMetadata,
   subfolders,
 } from "./data_layout.ts";
-import { fileChecksum } from "./file_checksum.ts";
+import { type OpenVersion, VersionWriter } from "./version_writer.ts";
 
-const LONG_HISTORY = 20;
 /** From so many names on, a list is kept for as long as its folder stays the same. */
 const LONG_LIST = 1000;
-/** The index of the other implementation, which it trusts blindly but rebuilds when it is absent. */
-const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
 
 export const INDEX_FILE = "data-index.v1.db";
 
@@ -47,9 +41,10 @@ export interface DataOptions {
   namespace?: string;
 }
 
-/** Data as folders, which are the only truth. design/storage.md has the order of writes. */
+/** Data as folders, which are the only truth. */
 export class DiskDataStore implements DataStore, DataUpkeep {
   readonly #warnOnce = memoize((text: string) => warn(this.observer, text));
+  readonly #versions: VersionWriter;
   readonly #longLists = new Map<string, { stamp: Stamp; names: string[] }>();
 
   constructor(
@@ -57,7 +52,10 @@ export class DiskDataStore implements DataStore, DataUpkeep {
     private readonly writer: SafeWriter,
     private readonly observer: Observer,
     private readonly options: DataOptions = {},
-  ) {}
+  ) {
+    const localRoot = options.indexFile ? `${dirname(options.indexFile)}/data` : root;
+    this.#versions = new VersionWriter(writer, localRoot, options.trims ?? false);
+  }
 
   get namespace(): string | undefined {
     return this.options.namespace;
@@ -83,8 +81,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
   }
 
   versions(model: ModelRef, name: string): number[] {
-    if (!isDataName(name)) return [];
-    return numbered(this.#entry(model, name)).filter((version) => isComplete(this.folder(model, name, version)));
+    return isDataName(name) ? completeVersions(this.#entry(model, name)) : [];
   }
 
   metadata(model: ModelRef, name: string, version?: number): DataMetadata | undefined {
@@ -131,7 +128,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
   }
 
   remove(model: ModelRef, name: string, version?: number): Promise<void> {
-    return Promise.try(() => isDataName(name) ? this.#remove(this.#entry(model, name), version) : undefined);
+    return Promise.try(() => isDataName(name) ? this.#versions.remove(this.#entry(model, name), version) : undefined);
   }
 
   async scan(scope: ScanScope): Promise<Iterable<Scanned>> {
@@ -143,7 +140,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
   async check(models: ModelRef[] | undefined, repair: boolean): Promise<DataCheck> {
     const { checkData } = await import("./data_check.ts");
     const onProgress = (done: number): void => void (done % 200 || this.observer.progress(`Checked ${done} versions`));
-    if (repair) this.#dropForeignIndex();
+    if (repair) this.#versions.dropForeignIndex();
     return await checkData(models, { root: this.root, writer: repair ? this.writer : undefined, onProgress });
   }
 
@@ -164,121 +161,9 @@ export class DiskDataStore implements DataStore, DataUpkeep {
     return Math.max(0, before - totalSize([this.#indexFile]));
   }
 
-  #remove(entry: string, version?: number): void {
-    if (version !== undefined && !(isVersion(version) && isComplete(`${entry}/${version}`))) return;
-    this.#dropForeignIndex();
-    // A version disappears at once with its metadata, whatever becomes of the rest.
-    const drop = (doomed: number): void => {
-      this.writer.remove(`${entry}/${doomed}/metadata.yaml`);
-      this.writer.remove(`${entry}/${doomed}`);
-    };
-    const marked = markedVersion(entry) ?? 0;
-    if (version !== undefined && marked > version && isComplete(`${entry}/${marked}`)) return drop(version);
-    const left = version &&
-      numbered(entry).findLast((other) => other !== Number(version) && isComplete(`${entry}/${other}`));
-    if (version && left) return this.writer.writeAfter(`${entry}/latest`, String(left), () => drop(version));
-    // Announced like any other change of `latest`, so that a kill does not leave one that seems to have lost its version.
-    if (marked) this.writer.writeAfter(`${entry}/latest`, "", () => numbered(entry).forEach(drop));
-    else numbered(entry).forEach(drop);
-    this.writer.remove(entry);
-    this.writer.removeIfEmpty(dirname(entry));
-  }
-
-  #begin(
-    model: ModelRef,
-    entry: NewVersion,
-  ): { draft: Draft; close(): void; publish(size: number, checksum: string): DataMetadata } {
+  #begin(model: ModelRef, entry: NewVersion): OpenVersion {
     assertDataName(entry.name);
-    const home = this.#entry(model, entry.name);
-    let version = this.#highest(model, entry);
-    do version++; while (!this.writer.claimFolder(`${home}/${version}`));
-
-    const path = `${home}/${version}/raw`;
-    let file = this.writer.openNew(path);
-    // Once it is over, the number may be another writer's.
-    let over = false;
-    const close = (): void => {
-      file?.close();
-      file = undefined;
-    };
-    const assertOpen = (): void => {
-      if (over) throw new SwampError("io_error", `Cannot write ${path}: it is no longer open`);
-    };
-    const publish = (size: number, checksum: string): DataMetadata => {
-      assertOpen();
-      close();
-      const metadata = completeMetadata(entry, version, size, checksum);
-      this.#dropForeignIndex();
-      const finish = (): void => {
-        this.writer.write(`${home}/${version}/metadata.yaml`, toYaml(metadata));
-        over = true;
-      };
-      const marked = markedVersion(home) ?? 0;
-      if (marked > version && isComplete(`${home}/${marked}`)) finish();
-      else this.writer.writeAfter(`${home}/latest`, String(version), finish);
-      this.#yieldToNewer(home, version);
-      const kept = this.options.trims && metadata.garbageCollection;
-      if (typeof kept === "number") {
-        this.versions(model, entry.name).slice(0, -kept).forEach((old) => this.#remove(home, old));
-      }
-      return metadata;
-    };
-    const failed = (error: unknown): never => {
-      throw ioError("read", path, error);
-    };
-    const draft: Draft = {
-      path,
-      append(bytes) {
-        try {
-          if (!file) throw new SwampError("io_error", `Cannot write ${path}: it is no longer open`);
-          writeAll(file, bytes);
-        } catch (error) {
-          throw ioError("write", path, error);
-        }
-      },
-      commit: () => fileChecksum(path).then(({ size, checksum }) => publish(size, checksum), failed),
-      read() {
-        assertOpen();
-        try {
-          return Deno.readFileSync(path);
-        } catch (error) {
-          return failed(error);
-        }
-      },
-      discard: () => {
-        if (over) return;
-        over = true;
-        close();
-        this.writer.remove(`${home}/${version}`);
-        this.writer.removeIfEmpty(home);
-      },
-    };
-    return { draft, close, publish };
-  }
-
-  /** The number after which to look for a free one. @throws SwampError if the entry has another owner. */
-  #highest(model: ModelRef, entry: NewVersion): number {
-    const home = this.#entry(model, entry.name);
-    const marked = markedVersion(home) ?? 0;
-    if (!marked && this.writer.claimFolder(home)) return 0;
-    // Parsing the metadata would be half of a write's work. In a file as we write it, the owner can be seen without.
-    const { ownerType, ownerRef } = entry.ownerDefinition;
-    const text = isComplete(`${home}/${marked}`)
-      ? ifPresent(() => Deno.readTextFileSync(`${home}/${marked}/metadata.yaml`))
-      : undefined;
-    if (!text?.includes(`\nownerDefinition:\n  ownerType: ${ownerType}\n  ownerRef: ${ownerRef}\n`)) {
-      assertSameOwner(this.metadata(model, entry.name), entry);
-    }
-    // A long history is not listed, so that a write costs the same at any length.
-    return text && marked >= LONG_HISTORY ? marked : numbered(home).at(-1) ?? 0;
-  }
-
-  /** A writer that began later may have finished sooner, and its mark is the one to stand. */
-  #yieldToNewer(entry: string, version: number): void {
-    const newest = isComplete(`${entry}/${version + 1}`) && newestComplete(entry);
-    if (!newest || newest <= version) return;
-    this.writer.write(`${entry}/latest`, String(newest));
-    this.#yieldToNewer(entry, newest);
+    return this.#versions.begin(this.#entry(model, entry.name), entry, () => this.metadata(model, entry.name));
   }
 
   #read(model: ModelRef, name: string, version: number): DataMetadata | undefined {
@@ -298,12 +183,6 @@ export class DiskDataStore implements DataStore, DataUpkeep {
       this.#warnOnce(`Skipping a damaged version: ${messageOf(error)}`);
       return undefined;
     }
-  }
-
-  #dropForeignIndex(): void {
-    const folder = this.options.indexFile ? `${dirname(this.options.indexFile)}/data` : this.root;
-    if (!diskReader.kind(`${folder}/${FOREIGN_INDEX[0]}`)) return;
-    for (const name of FOREIGN_INDEX) this.writer.remove(`${folder}/${name}`);
   }
 
   #home({ type, id }: ModelRef): string {

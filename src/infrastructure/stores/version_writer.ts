@@ -1,0 +1,146 @@
+import { dirname } from "pathe";
+import { SwampError } from "../../domain/common/errors.ts";
+import type { Draft } from "../../domain/data/data_store.ts";
+import { assertSameOwner, completeMetadata, type DataMetadata, type NewVersion } from "../../domain/data/metadata.ts";
+import { toYaml } from "../../domain/files/to_yaml.ts";
+import { diskReader, ifPresent, ioError } from "../files/disk_reader.ts";
+import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
+import { completeVersions, isComplete, isVersion, markedVersion, newestComplete, numbered } from "./data_layout.ts";
+import { fileChecksum } from "./file_checksum.ts";
+
+const LONG_HISTORY = 20;
+/** The index of the other implementation, which it trusts blindly but rebuilds when it is absent. */
+const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
+
+export interface OpenVersion {
+  draft: Draft;
+  close(): void;
+  publish(size: number, checksum: string): DataMetadata;
+}
+
+/** Adds versions to the folders of entries, and removes them. design/storage.md has the order of writes. */
+export class VersionWriter {
+  /** With `trims`, each write removes the versions beyond its entry's count. */
+  constructor(
+    private readonly writer: SafeWriter,
+    private readonly foreignIndexFolder: string,
+    private readonly trims: boolean,
+  ) {}
+
+  dropForeignIndex(): void {
+    if (!diskReader.kind(`${this.foreignIndexFolder}/${FOREIGN_INDEX[0]}`)) return;
+    for (const name of FOREIGN_INDEX) this.writer.remove(`${this.foreignIndexFolder}/${name}`);
+  }
+
+  remove(entry: string, version?: number): void {
+    if (version !== undefined && !(isVersion(version) && isComplete(`${entry}/${version}`))) return;
+    this.dropForeignIndex();
+    // A version disappears at once with its metadata, whatever becomes of the rest.
+    const drop = (doomed: number): void => {
+      this.writer.remove(`${entry}/${doomed}/metadata.yaml`);
+      this.writer.remove(`${entry}/${doomed}`);
+    };
+    const marked = markedVersion(entry) ?? 0;
+    if (version !== undefined && marked > version && isComplete(`${entry}/${marked}`)) return drop(version);
+    const left = version &&
+      numbered(entry).findLast((other) => other !== Number(version) && isComplete(`${entry}/${other}`));
+    if (version && left) return this.writer.writeAfter(`${entry}/latest`, String(left), () => drop(version));
+    // Announced like any other change of `latest`, so that a kill does not leave one that seems to have lost its version.
+    if (marked) this.writer.writeAfter(`${entry}/latest`, "", () => numbered(entry).forEach(drop));
+    else numbered(entry).forEach(drop);
+    this.writer.remove(entry);
+    this.writer.removeIfEmpty(dirname(entry));
+  }
+
+  /** Claims the next number in the entry's folder. `current` reads its latest version, where that is needed. */
+  begin(home: string, entry: NewVersion, current: () => DataMetadata | undefined): OpenVersion {
+    let version = this.#highest(home, entry, current);
+    do version++; while (!this.writer.claimFolder(`${home}/${version}`));
+
+    const path = `${home}/${version}/raw`;
+    let file = this.writer.openNew(path);
+    // Once it is over, the number may be another writer's.
+    let over = false;
+    const close = (): void => {
+      file?.close();
+      file = undefined;
+    };
+    const assertOpen = (): void => {
+      if (over) throw new SwampError("io_error", `Cannot write ${path}: it is no longer open`);
+    };
+    const publish = (size: number, checksum: string): DataMetadata => {
+      assertOpen();
+      close();
+      const metadata = completeMetadata(entry, version, size, checksum);
+      this.dropForeignIndex();
+      const finish = (): void => {
+        this.writer.write(`${home}/${version}/metadata.yaml`, toYaml(metadata));
+        over = true;
+      };
+      const marked = markedVersion(home) ?? 0;
+      if (marked > version && isComplete(`${home}/${marked}`)) finish();
+      else this.writer.writeAfter(`${home}/latest`, String(version), finish);
+      this.#yieldToNewer(home, version);
+      const kept = this.trims && metadata.garbageCollection;
+      if (typeof kept === "number") {
+        completeVersions(home).slice(0, -kept).forEach((old) => this.remove(home, old));
+      }
+      return metadata;
+    };
+    const failed = (error: unknown): never => {
+      throw ioError("read", path, error);
+    };
+    const draft: Draft = {
+      path,
+      append(bytes) {
+        try {
+          if (!file) throw new SwampError("io_error", `Cannot write ${path}: it is no longer open`);
+          writeAll(file, bytes);
+        } catch (error) {
+          throw ioError("write", path, error);
+        }
+      },
+      commit: () => fileChecksum(path).then(({ size, checksum }) => publish(size, checksum), failed),
+      read() {
+        assertOpen();
+        try {
+          return Deno.readFileSync(path);
+        } catch (error) {
+          return failed(error);
+        }
+      },
+      discard: () => {
+        if (over) return;
+        over = true;
+        close();
+        this.writer.remove(`${home}/${version}`);
+        this.writer.removeIfEmpty(home);
+      },
+    };
+    return { draft, close, publish };
+  }
+
+  /** The number after which to look for a free one. @throws SwampError if the entry has another owner. */
+  #highest(home: string, entry: NewVersion, current: () => DataMetadata | undefined): number {
+    const marked = markedVersion(home) ?? 0;
+    if (!marked && this.writer.claimFolder(home)) return 0;
+    // Parsing the metadata would be half of a write's work. In a file as we write it, the owner can be seen without.
+    const { ownerType, ownerRef } = entry.ownerDefinition;
+    const text = isComplete(`${home}/${marked}`)
+      ? ifPresent(() => Deno.readTextFileSync(`${home}/${marked}/metadata.yaml`))
+      : undefined;
+    if (!text?.includes(`\nownerDefinition:\n  ownerType: ${ownerType}\n  ownerRef: ${ownerRef}\n`)) {
+      assertSameOwner(current(), entry);
+    }
+    // A long history is not listed, so that a write costs the same at any length.
+    return text && marked >= LONG_HISTORY ? marked : numbered(home).at(-1) ?? 0;
+  }
+
+  /** A writer that began later may have finished sooner, and its mark is the one to stand. */
+  #yieldToNewer(entry: string, version: number): void {
+    const newest = isComplete(`${entry}/${version + 1}`) && newestComplete(entry);
+    if (!newest || newest <= version) return;
+    this.writer.write(`${entry}/latest`, String(newest));
+    this.#yieldToNewer(entry, newest);
+  }
+}
