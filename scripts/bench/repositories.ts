@@ -75,13 +75,13 @@ function definitionText(type: string, name: string): string {
   return `type: "${type}"\nid: ${crypto.randomUUID()}\nname: ${name}\nversion: 1\n`;
 }
 
-/** A repository with `count` shell models, and the workflows `chain` and `wide`, whose steps run a script on one each. */
-export function makeWorkflowRepository(
-  root: string,
-  count: number,
-  scriptOf = (_step: string): string => "true",
-): string {
-  const writer = new SafeWriter(makeRepository(root, 0));
+export function makeWorkflowRepository(root: string, count: number, scriptOf?: (step: string) => string): string {
+  return addWorkflows(makeRepository(root, 0), count, scriptOf);
+}
+
+/** Adds `count` shell models, and the workflows `chain` and `wide`, whose steps run a script on one each. */
+export function addWorkflows(root: string, count: number, scriptOf = (_step: string): string => "true"): string {
+  const writer = new SafeWriter(root);
   const names = Array.from({ length: count }, (_, index) => `s${index}`);
   for (const name of names) {
     writer.write(join(root, `models/command/shell/${name}.yaml`), definitionText("command/shell", name));

@@ -4,7 +4,7 @@ import { fileUrl } from "../../src/infrastructure/extensions/urls.ts";
 import { walkFiles } from "../../src/domain/files/paths.ts";
 import { diskReader } from "../../src/infrastructure/files/disk_reader.ts";
 import { encodeMessage } from "../../src/infrastructure/runner/protocol.ts";
-import { makeRepository } from "../bench/repositories.ts";
+import { addWorkflows, makeRepository } from "../bench/repositories.ts";
 import { run } from "./run.ts";
 
 /** In order. The first only fills the cache of extensions, and is not watched. */
@@ -15,6 +15,7 @@ const LINES = [
   "model method run sh execute --input run=true --json",
   "data get sh result --json",
   "data query attributes.exitCode==0 --json",
+  "workflow run chain --json",
   "version",
   "--help",
 ];
@@ -26,7 +27,7 @@ interface Coverage {
 
 /** For each file of the program in this folder, the offsets at which a function that ran ends. */
 export async function calledFunctions(program: string, scratch: string): Promise<Map<string, Set<number>>> {
-  const [cwd, seen] = [makeRepository(join(scratch, "training"), 1), join(scratch, "coverage")];
+  const [cwd, seen] = [addWorkflows(makeRepository(join(scratch, "training"), 1), 2), join(scratch, "coverage")];
   // The builder's own settings for swamp must not lead these runs to a real repository.
   const env = Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => !name.startsWith("SWAMP_")));
   for (const [index, line] of LINES.entries()) {

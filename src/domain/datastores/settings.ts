@@ -6,7 +6,7 @@ import { defined, type Fields, filterEntries, isFields, own, withoutNulls } from
 import { conform, FILLED_TEXT, listOf, MAPPING, POSITIVE_INTEGER, record, TEXT, textWhere } from "../schemas/shapes.ts";
 
 export const FILESYSTEM = "filesystem";
-export const S3_EXTENSION = "@swamp/s3-datastore";
+const S3_EXTENSION = "@swamp/s3-datastore";
 // deno-fmt-ignore
 export const DIRECTORIES: readonly string[] = [
   "auto-definitions", "definitions-evaluated", "workflows-evaluated", "data", "outputs", "workflow-runs", "audit",
@@ -31,7 +31,7 @@ export interface Surroundings {
   env: Record<string, string>;
 }
 
-export function isAlwaysLocal(folder: string): boolean {
+function isAlwaysLocal(folder: string): boolean {
   return /^(secrets|(\w+-)?bundles|pulled-extensions|skill-index|locks|unpushed)$/.test(folder);
 }
 

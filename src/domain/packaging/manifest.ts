@@ -9,7 +9,6 @@ export const MANIFEST_FILE = "manifest.yaml";
 
 /** What an extension can provide. Each is a list in the manifest and a folder in the archive. */
 export const CONTENT_KINDS = ["models", "workflows", "vaults", "drivers", "datastores", "reports", "skills"] as const;
-export type ContentKind = typeof CONTENT_KINDS[number];
 
 const PATH_LISTS = [...CONTENT_KINDS, "additionalFiles", "binaries", "include"] as const;
 const LISTS = [...PATH_LISTS, "labels", "platforms", "dependencies"] as const;
