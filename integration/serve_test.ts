@@ -17,6 +17,7 @@ Deno.test("overrides are set, shown and removed, and the rest of serve.yaml stay
   });
   const set = ["workflow", "trigger", "set", "w", "--schedule"];
   assert.match((await sandbox.fails([...set, "61 * * * *"])).error, /"61 \* \* \* \*"/);
+  assert.match((await sandbox.fails([...set.with(3, ""), "0 4 * * *"])).error, /name is empty/);
   await sandbox.ok([...set, "0 4 * * *", "--input", "b=3"]);
   assert.deepEqual(await sandbox.ok("workflow trigger get w"), {
     workflowName: "w",
@@ -39,6 +40,7 @@ Deno.test("serve does not start on bad settings, and repeats no secret", async (
   using sandbox = new Sandbox({ ...vaultFile("v"), "empty": "\n", "bad.yaml": "webhooks: [{route: /a}]\n" });
   const cases = {
     "--host example.test": /not a loopback/,
+    "--host 127.999.0.1": /not a loopback/,
     "--port 70000": /70000/,
     "--config gone.yaml": /no file .*gone\.yaml/,
     "--config bad.yaml": /bad\.yaml.*workflow/s,

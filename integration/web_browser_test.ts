@@ -65,17 +65,56 @@ browserTest("the web view in Chromium", async (browser, t) => {
     const first = await sandbox.ok("workflow run release");
     await page.goto(server.url);
     await page.getByLabel("Reason").fill("Not this one");
+    await page.evaluate(() =>
+      new MutationObserver((_, observer) => {
+        if (document.querySelectorAll(".gate").length < 2) return;
+        document.body.dataset.clicks = getComputedStyle(document.querySelector(".gate .primary")).pointerEvents;
+        observer.disconnect();
+      }).observe(document.querySelector("main"), { childList: true, subtree: true })
+    );
     const second = await sandbox.ok("workflow run release");
     await page.locator(`form[action*="${second.id}"]`).waitFor();
+    // The new gate has taken the place of the old one, and does not take the click that was meant for that.
+    assert.equal(await page.locator("body").getAttribute("data-clicks"), "none");
     assert.deepEqual(await page.getByLabel("Reason").evaluateAll((all) => all.map(({ value }) => value)), [
       "",
       "Not this one",
     ]);
     await sandbox.ok(`workflow cancel release --run ${second.id}`);
     await page.locator(`form[action*="${second.id}"]`).waitFor({ state: "detached" });
-    await page.getByRole("button", { name: "Reject" }).click();
+    const [posts, clicked] = [[] as string[], Promise.withResolvers<void>()];
+    await page.route("**/reject", (route) => {
+      posts.push(route.request().url());
+      return clicked.promise.then(() => route.continue());
+    });
+    await page.getByRole("button", { name: "Reject" }).hover();
+    for (const clickCount of [1, 2]) {
+      await page.mouse.down({ clickCount });
+      await page.mouse.up({ clickCount });
+    }
+    clicked.resolve();
     await shows("#reason", "sign-off: Not this one");
     assert.equal((await sandbox.ok(`workflow history get ${first.id}`)).status, "failed");
+    assert.equal(posts.length, 1);
+  });
+
+  await t.step("no name runs out of its box in the graph", async () => {
+    const names = [
+      "download-and-unpack-modules",
+      "WAREHOUSE_MIGRATION",
+      "データベースのバックアップを作成する",
+      "deploy-000000-00000",
+    ];
+    const task = { type: "assert", expr: "true", message: "No" };
+    sandbox.write(workflow("names", names.map((name) => ({ name, task }))));
+    await page.goto(`${server.url}/runs/${(await sandbox.ok("workflow run names")).id}`);
+    const fits = await page.locator(".graph .step").evaluateAll((all) =>
+      all.map((step) => {
+        const [box, text] = ["rect", "text"].map((part) => step.querySelector(part).getBoundingClientRect());
+        return text.right < box.right;
+      })
+    );
+    assert.deepEqual(fits, names.map(() => true));
   });
 
   await t.step("on a dark phone without script, a run is resumed and cancelled, and no page is too wide", async () => {
@@ -83,7 +122,9 @@ browserTest("the web view in Chromium", async (browser, t) => {
     Deno.removeSync(sandbox.path("deployed"));
     const phone = await open({ javaScriptEnabled: false, colorScheme: "dark", viewport: { width: 360, height: 700 } });
     const item = "/models/build/data/result";
-    const run = ["", "/log", "/step?job=main&step=build"].map((part) => `/runs/${id}${part}`);
+    const run = ["", "/log", "/step?job=main&step=build", "/step?job=main&step=sign-off"].map((part) =>
+      `/runs/${id}${part}`
+    );
     for (const path of ["/runs", ...run, "/models", "/models/build", item, `${item}/diff`, "/query?q=true", "/"]) {
       assert.equal((await phone.goto(server.url + path)).status(), 200, path);
       assert.equal(await phone.evaluate(() => document.documentElement.scrollWidth), 360, path);

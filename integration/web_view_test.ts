@@ -4,16 +4,16 @@ import { request } from "node:http";
 import { text } from "node:stream/consumers";
 import { openHost, openWorkspace } from "../mod.ts";
 import { encodeText } from "../src/domain/common/text.ts";
-import { pendingSteps, runOf } from "./support/runs.ts";
-import { Sandbox } from "./support/sandbox.ts";
+import { pendingSteps, runOf, STARTED } from "./support/runs.ts";
+import { Sandbox, until } from "./support/sandbox.ts";
 import { startServe } from "./support/served.ts";
-import { after, shell, workflow, x } from "./support/workflows.ts";
+import { after, direct, shell, workflow, x } from "./support/workflows.ts";
 
 const HOSTILE = `<b onclick="x">'&`;
 const gate = { name: "ok", task: { type: "manual_approval", prompt: "Go?" } };
 
-async function openView(sandbox: Sandbox, env = {}) {
-  const server = await startServe(sandbox, [], { env });
+async function openView(sandbox: Sandbox, env = {}, flags: string[] = []) {
+  const server = await startServe(sandbox, flags, { env });
   const { viewUrl } = server.states()[0];
   // Not by `fetch`, which will not send a Host of ours.
   const send = (path: string, headers = {}, form?: Record<string, string>) =>
@@ -67,6 +67,8 @@ Deno.test("the view lets in only its token, under its own host and origin, and a
   assert.equal(await status("/?token=wrong"), 401);
   assert.equal(await status("/", { cookie, host: "localhost" + origin.slice(origin.lastIndexOf(":")) }), 200);
   assert.deepEqual([await status("/health"), await status("/ready"), await status("/elsewhere")], [200, 200, 404]);
+  assert.match((await send("/elsewhere")).body, /no page at this address/);
+  assert.deepEqual(await view.ask("/elsewhere"), { status: 404, body: { error: "not found" } });
   for (const headers of [{}, { cookie }]) {
     assert.match(
       (await send(run, headers)).headers["content-security-policy"],
@@ -94,7 +96,10 @@ Deno.test("the view lets in only its token, under its own host and origin, and a
 Deno.test("a step's page has its own log, error, data and reports, as text and without secrets", async () => {
   const say = { name: HOSTILE, task: shell("say", `echo '<script>' ${x("vault.get(main, KEY)")}`).task };
   const fail = { ...shell("say", "echo second; test -e mended"), name: "fail", ...after(HOSTILE) };
-  const inputs = { type: "object", properties: { api_token: { type: "string" }, region: { type: "string" } } };
+  const inputs = {
+    type: "object",
+    properties: { api_token: { type: "string" }, password: { default: 24680 }, region: { type: "string" } },
+  };
   using sandbox = new Sandbox(workflow("ship", [say, fail], { inputs }));
   await sandbox.ok("vault create local_encryption main");
   await sandbox.ok("vault put main KEY", { stdin: "hunter2" });
@@ -110,7 +115,7 @@ Deno.test("a step's page has its own log, error, data and reports, as text and w
     query('attributes.stdout.contains("script")', "attributes.stdout"),
     query("true", '[env.HIDDEN, vault.get("main", "KEY")]'),
   ]);
-  for (const page of pages) assert.doesNotMatch(page, /hunter/);
+  for (const page of pages) assert.doesNotMatch(page, /hunter|=24680/);
   assert.match(
     words(pages[0]),
     /region=north.* Log .*&lt;script&gt; \*\*\* .* Data .* result 1 .* Reports say: execute succeeded/,
@@ -121,12 +126,70 @@ Deno.test("a step's page has its own log, error, data and reports, as text and w
   assert.match(words(pages.at(-2)), /1 result Value &lt;script&gt; \*\*\*/);
   assert.match(await query("--nme == 1"), /Unknown field nme/);
   assert.match(await query('name == "result"'), /href="\/models\/[\w-]+\/data\/result\?version=1"/);
+  assert.match(words(await query('modelType == "command/shell" && dataType == "report"')), /method-summary say 2 /);
   await view.page(step("none"), 404);
   await view.page("/runs/..%2F..%2Fx", 404);
 
   sandbox.write({ mended: "" });
   assert.equal((await view.post(`/runs/${id}/resume`, { from: "fail" })).status, 303);
   await view.logs(RegExp(`${id} succeeded`));
+});
+
+Deno.test("a reviewer sees what is still to run, decides on the gate's own page, and follows each element alone", async () => {
+  const run = `echo from ${x("self.side")}; while [ ! -e done ]; do sleep 0.05; done`;
+  const push = {
+    name: `push-${x("self.side")}`,
+    forEach: { item: "side", in: x('["north", "south"]') },
+    task: direct("command/shell", `to-${x("self.side")}`, "execute", { run }),
+  };
+  using sandbox = new Sandbox(workflow("ship", [
+    shell("lint", "false", { allowFailure: true }),
+    { name: "ok", task: { ...gate.task, timeout: 7 * 86_400 } },
+    { ...push, ...after("ok") },
+  ]));
+  const { id } = await sandbox.ok("workflow run ship --tag ticket=OPS-1");
+  await using view = await openView(sandbox, {}, ["--no-schedule"]);
+  const step = (name: string) => view.page(`/runs/${id}/step?${new URLSearchParams({ job: "main", step: name })}`);
+  assert.match(await view.page("/"), /keeps no schedules/);
+  assert.match(
+    words(await view.page(`/runs/${id}`)),
+    /ticket=OPS-1 .* Expires in 7 days .* Graph .* lint Failed \(allowed\) .* push-… Pending Timeline .* lint Failed \(allowed\)/,
+  );
+  assert.match(words(await step(push.name)), /Method to-\$\{\{ self.side }} \/ execute $/);
+  assert.match(words(await step("ok")), /Go\? Then resume Approve Reject $/);
+  assert.doesNotMatch(await step("lint"), /Approve/);
+
+  await view.post(`/runs/${id}/approve`, { job: "main", step: "ok", resume: "on" });
+  const log = `.swamp/workflow-runs/${(await sandbox.ok("workflow get ship")).id}/workflow-run-${id}.log`;
+  await until(() => sandbox.read(log).match(/from \w+/g)?.length === 2, "both elements");
+  let page = "";
+  for (let tries = 0; tries < 5000 && !page.includes("from north"); tries++) page = await step("push-north");
+  assert.match(words(page), /State Running .* Method to-north \/ execute Log [\d:]+ from north $/);
+});
+
+Deno.test("the timeline can leave out the waits, and a folded graph shows the gate before an allowed failure", async () => {
+  using sandbox = new Sandbox();
+  const at = (seconds: number) => new Date(Date.parse(STARTED) + seconds * 1000).toISOString();
+  const ran = (stepName: string, from: number, to: number, more = {}) => (
+    { stepName, status: "succeeded" as const, startedAt: at(from), completedAt: at(to), ...more }
+  );
+  const steps = [
+    ran("build", 0, 3),
+    ran("test", 1, 2),
+    ran("ok", 3, 7000, { approvalPrompt: "" }),
+    ran("go", 7199, 7200),
+  ];
+  const slow = runOf(steps, { status: "succeeded", completedAt: at(7200) });
+  const large = runOf(pendingSteps(...Array.from({ length: 100 }, (_, n) => `s${n}`)), { status: "suspended" });
+  Object.assign(large.jobs[0].steps[3], { status: "failed", allowedFailure: true });
+  large.jobs[0].steps[70].status = "waiting_approval";
+  for (const run of [slow, large]) openWorkspace(openHost(), sandbox.repo).runs.save(run);
+  await using view = await openView(sandbox);
+  assert.match(words(await view.page(`/runs/${slow.id}`)), /Without waits Step State 0 to 2 h Time/);
+  const tight = await view.page(`/runs/${slow.id}?waits=hidden`);
+  assert.match(words(tight), /0 to 4.0 s Time build Succeeded 3.0 s test Succeeded 1.0 s go Succeeded 1.0 s $/);
+  assert.deepEqual(tight.match(/(?<=<rect x=")[\d.]+%/g), ["0.00%", "24.88%", "74.63%"]);
+  assert.match(await view.page(`/runs/${large.id}`), /<title>s70: Needs approval/);
 });
 
 Deno.test("long lists are paged, large graphs folded, and large or binary content is left for a download", async () => {

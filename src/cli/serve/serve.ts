@@ -15,6 +15,8 @@ import { isolation, serverLog } from "./isolation.ts";
 import { renderState, type State } from "./states.ts";
 
 const REOPEN_EVERY_MS = 30_000;
+/** What only looks like an address, as with a part past 255, would be looked up as a name. */
+const LOOPBACK = /^(localhost|::1|127(\.(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)){3})$/;
 
 export default defineBody<State>({
   async run(call) {
@@ -26,7 +28,7 @@ export default defineBody<State>({
       call.integer("port", 0) ?? file.port ?? 9090,
     ];
     if (wanted < 0 || wanted > 65535) throw call.usageError(`Invalid port ${wanted}: it must be from 0 to 65535`);
-    if (!/^(localhost|::1|127(\.\d{1,3}){3})$/.test(host)) {
+    if (!LOOPBACK.test(host)) {
       throw new SwampError("invalid_usage", `The host "${host}" is not a loopback address, and serve has no TLS`, {
         hint: "Leave it at 127.0.0.1, and put a proxy in front.",
       });
@@ -46,7 +48,7 @@ export default defineBody<State>({
       isolate,
       webhooks,
       config,
-      mount: (app, site) => mountView(app, site, token),
+      mount: (app, site) => mountView(app, site, { token, schedulingEnabled }),
       readSchedules: schedulingEnabled ? async () => await scheduledWorkflows(lately(), config) : undefined,
     });
     const { terminal } = call;

@@ -94,10 +94,14 @@ export function gatesOf({ jobs }: WorkflowRun): { job: JobRun; step: StepRun }[]
   );
 }
 
-/** The other implementation does not record the timeout, so then the file has to tell. */
-function hasTimedOut(workflow: Workflow | undefined, { jobName }: JobRun, step: StepRun): boolean {
+function hasTimedOut(workflow: Workflow | undefined, job: JobRun, step: StepRun): boolean {
+  return Date.now() > deadlineOf(workflow, job, step);
+}
+
+/** In milliseconds, and not finite for none. The other implementation does not record the timeout, so then the file has to tell. */
+export function deadlineOf(workflow: Workflow | undefined, { jobName }: JobRun, step: StepRun): number {
   const task = workflow?.jobs.find(({ name }) => name === jobName)?.steps.find(({ name }) => name === step.stepName)
     ?.task;
   const seconds = step.approvalTimeout ?? (task?.type === "manual_approval" ? task.timeout : undefined);
-  return Date.now() > Date.parse(step.startedAt ?? "") + (seconds ?? Infinity) * 1000;
+  return Date.parse(step.startedAt ?? "") + (seconds ?? Infinity) * 1000;
 }

@@ -32,6 +32,11 @@ export async function setTrigger(
   workspace: Workspace,
   { workflow: workflowName, schedule, inputs = {} }: { workflow: string; schedule: string; inputs?: Fields },
 ): Promise<{ workflowName: string; entry: Trigger }> {
+  if (!workflowName.trim()) {
+    throw new SwampError("validation_failed", "The workflow's name is empty", {
+      hint: "List the names with swamp workflow search.",
+    });
+  }
   const problem = await cronProblem(schedule);
   if (problem) throw new SwampError("validation_failed", `Invalid schedule: ${problem}`, { hint: "Put it in quotes." });
   const entry = { schedule, ...Object.keys(inputs).length && { inputs } };

@@ -108,6 +108,10 @@ function hooksOf(execution: Execution, inert: Inert, recorder: RunRecorder, heed
         unit.record.output = { type: "workflow", workflow: workflowName, runId: id, status };
         recorder.changed(unit.jobRun, unit.record);
       },
+      calls(model, method) {
+        unit.record.output = { type: "model_method", model, method };
+        recorder.changed(unit.jobRun, unit.record);
+      },
       log(entry) {
         const [kind, ...rest] = entry.category;
         recorder.log(

@@ -53,4 +53,6 @@ export interface Turn extends Unit<Item> {
   log(entry: LogEntry): void;
   /** Puts the step's nested run on record as soon as it starts, where `resume` finds it after a crash. */
   nests(child: WorkflowRun): void;
+  /** Puts the step's method on record as soon as it starts, so that its lines can be found in the run's log. */
+  calls(model: string, method: string): void;
 }

@@ -44,7 +44,10 @@ export async function methodStep(turn: Turn, given: MethodTask, begin: () => Abo
     overrides: step.dataOutputOverrides && await overridesOf(turn, inputs),
   };
 
-  const finished = await runInTurn(turn, { model, method, inputs, step: setting }, begin);
+  const finished = await runInTurn(turn, { model, method, inputs, step: setting }, ({ name }) => {
+    turn.calls(name, method);
+    return begin();
+  });
   const { prepared: { definition, shown }, output, handles, error } = finished;
   const status = error ? "failed" : "succeeded";
   execution.reports.push(...finished.reports?.filter((report) => !report.success || report.markdown.trim()) ?? []);
@@ -182,7 +185,7 @@ async function overridesOf(
 async function runInTurn(
   { execution, log }: Turn,
   what: Pick<RunRequest, "model" | "method" | "inputs" | "step">,
-  begin: () => AbortSignal,
+  begin: (definition: Definition) => AbortSignal,
 ): Promise<FinishedRun> {
   const { workspace, settings: { lastEvaluated, tags, skipChecks, reports, driver, traceHeaders } } = execution;
   const request: RunRequest = {
@@ -198,5 +201,7 @@ async function runInTurn(
   await execution.pace();
   const located = await locate(workspace, request, what.inputs ?? {});
   return await execution.turnsOn(located.definition.id)
-    .take(() => execution.slots.take(() => runLocated(workspace, located, { ...request, signal: begin() })));
+    .take(() =>
+      execution.slots.take(() => runLocated(workspace, located, { ...request, signal: begin(located.definition) }))
+    );
 }

@@ -1,15 +1,14 @@
 // What a visitor can do to a run: the forms, and what they set off.
 import { isNamedLikeSecret } from "../../domain/vaults/secret_names.ts";
-import { type Fields, mapStrings } from "../../domain/common/values.ts";
 import { MASK } from "../../domain/vaults/redactor.ts";
-import { hasEnded, type WorkflowRun } from "../../domain/workflows/run.ts";
+import { hasEnded, type StepRun, type WorkflowRun } from "../../domain/workflows/run.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import { requireBoardRun } from "../../libswamp/history/review_run.ts";
-import { gatesOf, openGates } from "../../libswamp/gates/decide_gate.ts";
+import { deadlineOf, gatesOf, openGates } from "../../libswamp/gates/decide_gate.ts";
 import { decideApproval } from "../../libswamp/workflows/approvals.ts";
 import { cancelWorkflow } from "../../libswamp/workflows/cancel_workflow.ts";
 import { resumeWorkflow } from "../../libswamp/workflows/resume_workflow.ts";
-import { address, brief, h, type Html, icon, link, type Part, type Visit, when } from "./pieces.ts";
+import { address, h, type Html, link, pairs, type Part, span, state, type Visit, when } from "./pieces.ts";
 
 const MOST_GATES = 20;
 
@@ -34,30 +33,36 @@ export async function act({ site, board, params }: Visit, form: URLSearchParams)
 
 /** A run learns that an input is secret only when a step uses it so, which may be after a gate. So its name counts too. */
 export function inputsOf({ inputs = {} }: WorkflowRun): Part {
-  const shown: Fields = mapStrings(inputs, (text, path) => path.map(String).some(isNamedLikeSecret) ? MASK : text);
-  const pairs = Object.entries(shown).map(([key, value]) => h`<code>${key}=${brief(value)}</code> `);
-  return pairs.length > 0 && pairs;
+  const hidden = (key: string, value: unknown): unknown =>
+    isNamedLikeSecret(key) && typeof value !== "boolean" ? MASK : value;
+  return pairs(JSON.parse(JSON.stringify(inputs, hidden)));
 }
 
-/** A form for each gate that can be decided. With `named`, each says which run it belongs to. */
-export function gateForms(run: WorkflowRun, workflow: Workflow | undefined, named = false): Html[] {
+/** A form for each gate that can be decided, or `only` for one. With `named`, each says which run it belongs to. */
+export function gateForms(
+  run: WorkflowRun,
+  workflow: Workflow | undefined,
+  { named = false, only }: { named?: boolean; only?: StepRun } = {},
+): Html[] {
   const gates = run.status === "suspended" ? openGates(workflow, run) : [];
   const to = (...more: string[]): string => address(["runs", run.id, ...more]);
-  // The first button is the one that Enter in a field would press, and nobody is to approve by accident.
-  return gates.slice(0, MOST_GATES).map(({ job: { jobName }, step: { stepName, startedAt, approvalPrompt } }) =>
-    h`<form class="card gate waiting_approval" id="gate${address([run.id, jobName, stepName])}" method="post" action="${
-      to("approve")
-    }">
+  return gates.filter(({ step }) => step === (only ?? step)).slice(0, MOST_GATES).map(({ job, step }) => {
+    const [{ jobName }, { stepName, startedAt, approvalPrompt }] = [job, step];
+    const [id, left] = [`gate${address([run.id, jobName, stepName])}`, deadlineOf(workflow, job, step) - Date.now()];
+    // The first button is the one that Enter in a field would press, and nobody is to approve by accident.
+    return h`<form class="card gate waiting_approval" id="${id}" method="post" action="${to("approve")}">
       <button disabled hidden></button><input type="hidden" name="job" value="${jobName}"><input type="hidden" name="step" value="${stepName}">
-      <p class="about"><span class="state">${icon("waiting_approval")}Needs approval</span>
-        <span>${named && [link(to(), run.workflowName), " / "]}${jobName} / ${stepName}</span>${when(startedAt)}</p>
-      <p class="prompt">${approvalPrompt}</p>${named && h`<p>${inputsOf(run)}</p>`}
+      <p class="about">${state("waiting_approval")}<span>${
+      named && [link(to(), run.workflowName), " / "]
+    }${jobName} / ${stepName}</span>
+        <span>${Number.isFinite(left) && `Expires in ${span(Math.max(0, left))}`}</span>${when(startedAt)}</p>
+      <p class="prompt">${approvalPrompt}</p>${named && inputsOf(run)}
       <div class="row"><input name="reason" maxlength="2000" aria-label="Reason" placeholder="Reason (optional)" autocomplete="off">
         <label><input type="checkbox" name="resume" checked> Then resume</label>
         <button class="primary">Approve</button><button class="danger" formaction="${
       to("reject")
-    }">Reject</button></div></form>`
-  );
+    }">Reject</button></div></form>`;
+  });
 }
 
 export function resumeForm(run: WorkflowRun, text: string, from?: string): Html {

@@ -4,9 +4,23 @@ import { count } from "../../domain/common/text.ts";
 import { levelsOf, type Member } from "../../domain/workflows/levels.ts";
 import type { JobRun, Timed, WorkflowRun } from "../../domain/workflows/run.ts";
 import type { Job, Workflow } from "../../domain/workflows/workflow.ts";
-import { address, clipped, h, type Html, icon, type Part, type State, STATES, took } from "./pieces.ts";
+import {
+  address,
+  clipped,
+  h,
+  type Html,
+  icon,
+  type Part,
+  type State,
+  STATES,
+  stepLabel,
+  stepTitle,
+  took,
+} from "./pieces.ts";
 
 const [STEP_WIDTH, STEP_HEIGHT, PADDING, JOB_TITLE, PAGE_WIDTH] = [172, 50, 12, 34, 1080];
+/** Up to this, a drawing can be shrunk to the page and still be read. */
+const WIDEST = 1.15 * PAGE_WIDTH;
 /** More could not be taken in, and dagre's time grows faster than their number. */
 const [MOST_JOBS, MOST_STEPS, MOST_EDGES, KEPT_OF_TOO_MANY] = [12, 48, 80, 5];
 const LAYOUTS_KEPT = 200;
@@ -53,9 +67,10 @@ export function graphOf(run: WorkflowRun, workflow: Workflow | undefined): Html 
     address(["runs", run.id]),
     (job) => jobBox(run, job, declared.get(job.jobName), room),
   );
-  return h`<div class="card graph" tabindex="0" role="group" aria-label="Jobs and steps"><svg width="${
-    width + 2
-  }" height="${height + 2}">
+  const scale = width > WIDEST ? 1 : Math.min(1, PAGE_WIDTH / width);
+  const [wide, high] = [width + 2, height + 2];
+  return h`<div class="card graph" tabindex="0" role="group" aria-label="Jobs and steps">
+    <svg width="${Math.round(wide * scale)}" height="${Math.round(high * scale)}" viewBox="0 0 ${wide} ${high}">
     <marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="6" markerHeight="6" orient="auto"><path d="M0 0l8 4-8 4z"/></marker>
     <g transform="translate(1 1)">${shapes}</g></svg></div>`;
 }
@@ -73,23 +88,36 @@ function jobBox(
     ([name, parts], weight) => ({ name, weight, after: needs.get(name) ?? [], parts }),
   );
   const inner = drawn(vertices, room, "step", address(["runs", run.id], { job }), (step) => {
-    const detail = [STATES[step.status].label, step.status !== "waiting_approval" && took(step)].filter(Boolean).join(
-      " · ",
-    );
-    return card(step.stepName, detail, step.status, address(["runs", run.id, "step"], { job, step: step.stepName }));
+    const time = step.status !== "waiting_approval" && !step.allowedFailure && took(step);
+    const href = address(["runs", run.id, "step"], { job, step: step.stepName });
+    const detail = [stepLabel(step), time].filter(Boolean).join(" · ");
+    return card(stepTitle(step), detail, step.status, href, step.allowedFailure ? "allowed" : "");
   });
   const [width, height] = [Math.max(inner.width, STEP_WIDTH) + 2 * PADDING, inner.height + JOB_TITLE + PADDING];
   const { label } = STATES[status];
   const shapes = h`<g class="job ${status}"><title>${job}</title><rect width="${width}" height="${height}" rx="10"/>
-    <text x="${PADDING + 2}" y="22">${clipped(job, Math.floor((width - 2 * PADDING) / 7.5 - label.length))}</text>
+    <text x="${PADDING + 2}" y="22">${fitted(job, width - 2 * PADDING - 10 - 6.5 * label.length)}</text>
     <text class="detail" x="${width - PADDING - 2}" y="22" text-anchor="end">${label}</text></g>
     <g transform="translate(${PADDING} ${JOB_TITLE})">${inner.shapes}</g>`;
   return { width, height, shapes };
 }
 
-function card(name: string, detail: string, status: State, href: string, kind = ""): Drawing {
+/** Text in a drawing does not wrap, and the server knows no font: these are about the widths of a wide one, in pixels. */
+function fitted(text: string, room: number): string {
+  const widthOf = (letter: string): number =>
+    /[ fijlrt.,:'-]/.test(letter) ? 5.5 : /[mwMW@%]|[^ -\u024f]/u.test(letter) ? 14 : /[A-Z]/.test(letter) ? 10.5 : 9;
+  const fits = (letters: string[]): boolean => letters.reduce((sum, one) => sum + widthOf(one), 0) <= room;
+  const letters = [...text];
+  if (fits(letters)) return text;
   // The elements of a `forEach` differ at their ends.
-  const short = name.length > 18 ? clipped(name, 11) + name.slice(-7) : name;
+  for (let kept = 20;; kept--) {
+    const short = [...letters.slice(0, Math.ceil(kept / 2)), "…", ...letters.slice(letters.length - (kept >> 1))];
+    if (!kept || fits(short)) return short.join("");
+  }
+}
+
+function card(name: string, detail: string, status: State, href: string, kind = ""): Drawing {
+  const short = fitted(name, STEP_WIDTH - 38);
   const shapes = h`<a class="step ${status} ${kind}" href="${href}"><title>${name}: ${detail}</title>
     <rect width="${STEP_WIDTH}" height="${STEP_HEIGHT}" rx="7"/>${icon(status, 10, 9)}
     <text x="33" y="21.5">${short}</text><text class="detail" x="33" y="38">${clipped(detail, 23)}</text></a>`;
@@ -100,7 +128,7 @@ function card(name: string, detail: string, status: State, href: string, kind = 
  * Draws the parts in the order in which they start. Of more than `room`, it draws those around the most urgent one, and
  * one box each for all that come before and after. Those lead to `list`.
  */
-function drawn<T extends Timed & { status: State }>(
+function drawn<T extends Timed & { status: State; allowedFailure?: boolean }>(
   vertices: Vertex<T>[],
   room: number,
   noun: string,
@@ -111,8 +139,9 @@ function drawn<T extends Timed & { status: State }>(
   const all = (cycle ? vertices : levels.flat()).flatMap((vertex) => vertex.parts.map((part) => ({ vertex, part })));
   const urgent = (some: typeof all): State =>
     URGENCY.find((one) => some.some(({ part }) => part.status === one)) ?? "pending";
-  const worst = urgent(all);
-  const focus = all.findIndex(({ part }) => part.status === worst);
+  const telling = all.filter(({ part }) => !part.allowedFailure);
+  const worst = urgent(telling);
+  const focus = all.findIndex(({ part }) => part.status === worst && !part.allowedFailure);
   const sizes = new Map(vertices.map(({ name, parts }) => [name, parts.length]));
   const links = all.flatMap(({ vertex }) => vertex.after).reduce((sum, name) => sum + (sizes.get(name) ?? 0), 0);
   const shown = all.length > room || links > MOST_EDGES ? Math.min(KEPT_OF_TOO_MANY, room - 2) : room;
@@ -146,7 +175,7 @@ function layoutOf(sizes: number[][], edges: number[][]): Layout {
   let best = layouts.get(key);
   if (best) return best;
   best = laidOut(sizes, edges, "LR");
-  const upright = best.width > PAGE_WIDTH && laidOut(sizes, edges, "TB");
+  const upright = best.width > WIDEST && laidOut(sizes, edges, "TB");
   if (upright && upright.width < best.width) best = upright;
   if (layouts.size >= LAYOUTS_KEPT) layouts.clear();
   layouts.set(key, best);

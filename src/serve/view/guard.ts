@@ -45,6 +45,12 @@ export function tokenHolders(token: string): MiddlewareHandler {
   };
 }
 
+/** For a browser. It holds nothing of the repository or the request, so anyone may have it. */
+export const noSuchPage: MiddlewareHandler = async (c, next) => {
+  if (!c.req.header("accept")?.includes("text/html")) return await next();
+  return c.html(await start(problemPage("Not found", "There is no page at this address."), "") + END, 404, HEADERS);
+};
+
 async function refuse(c: Context, plain: string): Promise<Response> {
   const why = "Open the link that swamp serve printed when it started. It holds a token, which is new at each start.";
   // A link from another site comes without the cookie, and a link from here with it.

@@ -2,7 +2,7 @@
 // focus, scrolling and a reason that is half typed all stay.
 const main = document.querySelector("main");
 const offline = document.querySelector("#offline");
-let source;
+let source, release;
 
 const isSame = (a, b) => a.nodeName === b.nodeName && a.id === b.id;
 
@@ -34,6 +34,15 @@ function updateChildren(parent, fresh) {
   while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
 }
 
+const gates = () => Array.from(main.querySelectorAll(".gate"), ({ id }) => id).join();
+
+// A click that was meant for one gate must not land on another that has just moved there, nor a double click count twice.
+function holdClicks() {
+  main.classList.add("held");
+  clearTimeout(release);
+  release = setTimeout(() => main.classList.remove("held"), 800);
+}
+
 // A browser has only six connections to a server, so a hidden tab gives up its own.
 function connect() {
   source?.close();
@@ -44,18 +53,21 @@ function connect() {
   source.onmessage = ({ data }) => {
     const template = document.createElement("template");
     template.innerHTML = JSON.parse(data);
+    const before = gates();
     updateChildren(main, template.content);
+    if (before && before !== gates()) holdClicks();
     offline.textContent = "";
   };
 }
 
 for (const log of document.querySelectorAll(".log.end")) log.scrollTop = log.scrollHeight;
-const [graph, urgent] = [".graph", ".graph .step:is(.failed, .waiting_approval, .running)"].map((one) =>
+const [graph, urgent] = [".graph", ".graph .step:is(.failed:not(.allowed), .waiting_approval, .running)"].map((one) =>
   document.querySelector(one)
 );
 if (urgent) {
   const [outer, inner] = [graph, urgent].map((one) => one.getBoundingClientRect());
   graph.scrollBy(inner.x - outer.x - (outer.width - inner.width) / 2, inner.y - outer.y - outer.height / 2);
 }
+document.addEventListener("submit", holdClicks);
 document.addEventListener("visibilitychange", connect);
 connect();

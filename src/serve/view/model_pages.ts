@@ -4,8 +4,8 @@ import { REPORT_PREFIX } from "../../domain/reports/storage.ts";
 import { requireModel } from "../../libswamp/lookup/find_model.ts";
 // deno-fmt-ignore
 import {
-  address, empty, facts, figure, h, heading, link, type Page, paged, param, type Part, searchBox, section, table,
-  type Visit, when,
+  address, empty, facts, figure, h, heading, link, type Page, paged, pairs, param, type Part, searchBox, section,
+  table, type Visit, when,
 } from "./pieces.ts";
 
 export function modelsPage({ workspace, url }: Visit): Page {
@@ -18,7 +18,7 @@ export function modelsPage({ workspace, url }: Visit): Page {
       some.map(({ name, type, tags }) => [
         h`<a class="name" href="${address(["models", name])}">${name}</a>`,
         h`<code>${type}</code>`,
-        tagList(tags),
+        pairs(tags),
       ]),
     );
   const none = found.length
@@ -64,7 +64,7 @@ export function modelPage({ workspace, params, url }: Visit): Page {
       facts([
         ["Type", h`<code>${model.type}</code>`],
         ["File", h`<code>${relative(workspace.root, path)}</code>`],
-        ["Tags", tagList(model.tags)],
+        ["Tags", pairs(model.tags)],
       ]),
       section(
         "Data",
@@ -73,8 +73,4 @@ export function modelPage({ workspace, params, url }: Visit): Page {
       ),
     ],
   };
-}
-
-function tagList(tags: Record<string, string>): Part {
-  return Object.keys(tags).length > 0 && Object.entries(tags).map(([key, value]) => h`<code>${key}=${value}</code> `);
 }

@@ -15,13 +15,13 @@ const FEW = 6;
 const RUN_ONE = "swamp workflow run NAME";
 const FILTERS = ["running", "suspended", "failed", "succeeded", "cancelled"] as const;
 
-export async function overviewPage({ board, workspace, site }: Visit): Promise<Page> {
+export async function overviewPage({ board, workspace, site, schedulingEnabled }: Visit): Promise<Page> {
   const { heads, unread } = board.heads(READING_MS);
   const { running = [], suspended = [], failed = [] } = Object.groupBy(heads, ({ status }) => status);
   const gates = new Map<RunHead, Html[]>();
   for (const head of suspended.slice(0, 3 * FEW)) {
     const run = gates.size < FEW && board.find(head.id)?.run;
-    const forms = run ? gateForms(run, await workflowOfRun(workspace, run), true) : [];
+    const forms = run ? gateForms(run, await workflowOfRun(workspace, run), { named: true }) : [];
     if (forms.length) gates.set(head, forms);
   }
   const going = [...running, ...suspended.filter((head) => !gates.has(head))];
@@ -51,7 +51,12 @@ export async function overviewPage({ board, workspace, site }: Visit): Promise<P
         empty("No run has failed.", "swamp workflow history search"),
         all("failed", failed),
       ),
-      section("Next scheduled", scheduleTable(site.schedules())),
+      section(
+        "Next scheduled",
+        schedulingEnabled
+          ? scheduleTable(site.schedules())
+          : empty("This server keeps no schedules, since it was started with --no-schedule.", "swamp serve"),
+      ),
     ],
   };
 }
@@ -89,7 +94,7 @@ function stillReading(unread: number): Part {
 
 function runTable(runs: RunHead[]): Html {
   return table(
-    ["Run|fill", "State", "Steps|minor number", "Trigger|minor", "Started", "Time|minor number"],
+    ["Run|fill", "State|glyph", "Steps|minor number", "Trigger|minor", "Started", "Time|minor number"],
     runs.map((run) => {
       const { completed, total } = run.stepProgress;
       const why = run.status === "failed" && [run.failedStep, run.failureReason].filter(Boolean).join(": ");

@@ -1,8 +1,9 @@
 // What pages are put together from. `h` escapes every value that is not itself made by `h`.
 import { html } from "hono/html";
 import { count, formatAge, formatDuration, formatTime } from "../../domain/common/text.ts";
-import { defined } from "../../domain/common/values.ts";
-import type { RunStatus, Status, Timed } from "../../domain/workflows/run.ts";
+import { defined, type Fields } from "../../domain/common/values.ts";
+import { slotsOf } from "../../domain/expressions/template.ts";
+import type { RunStatus, Status, StepRun, Timed } from "../../domain/workflows/run.ts";
 import type { RunBoard } from "../../domain/workflows/run_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import type { Site } from "../server/site.ts";
@@ -16,6 +17,7 @@ export type Part = Html | Part[] | string | false | undefined;
 /** What a page is made from. */
 export interface Visit {
   site: Site;
+  schedulingEnabled: boolean;
   workspace: Workspace;
   board: RunBoard;
   url: URL;
@@ -74,14 +76,33 @@ export function icon(status: State, x = 0, y = 0): Html {
   }"/></svg>`;
 }
 
-export function state(status: State): Html {
-  return h`<span class="state ${status}">${icon(status)}${STATES[status].label}</span>`;
+export function state(status: State, label: string = STATES[status].label): Html {
+  return h`<span class="state ${status}">${icon(status)}${label}</span>`;
+}
+
+/** A failure that the workflow allows says so, or it would be taken for what stopped the run. */
+export function stepLabel({ status, allowedFailure }: StepRun): string {
+  return STATES[status].label + (status === "failed" && allowedFailure ? " (allowed)" : "");
+}
+
+/** Until its turn comes, a `forEach` has the name that it was declared with. */
+export function stepTitle({ stepName }: StepRun): string {
+  return slotsOf(stepName).reduceRight(
+    (rest, { start, end }) => `${rest.slice(0, start)}…${rest.slice(end)}`,
+    stepName,
+  );
+}
+
+export function pairs(values: Fields = {}): Part {
+  const all = Object.entries(values).map(([key, value]) => h`<code>${key}=${brief(value)}</code> `);
+  return all.length > 0 && h`<span class="pairs">${all}</span>`;
 }
 
 export function span(ms: number): string {
   const minutes = Math.round(ms / 60_000);
   if (minutes >= 48 * 60) return count(Math.round(minutes / 1440), "day");
-  return minutes < 60 ? formatDuration(ms) : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  if (minutes < 60) return formatDuration(ms);
+  return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
 }
 
 /** From its start to its end, or to now while it goes on. */

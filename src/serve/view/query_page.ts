@@ -52,9 +52,7 @@ export function queryPage(visit: Visit): Page {
   return {
     title: "Query",
     body: [heading("Query"), form, predicate ? h`<p class="note searching" role="status">Searching…</p>` : examples],
-    later: predicate
-      ? async () => results(visit.url, await ask(visit, predicate, select ?? RECORD), !select)
-      : undefined,
+    later: predicate ? async () => results(visit, await ask(visit, predicate, select ?? RECORD), !select) : undefined,
   };
 }
 
@@ -76,17 +74,21 @@ async function ask({ workspace, signal }: Visit, predicate: string, select: stri
   );
 }
 
-function results(url: URL, { results, limited }: DataQuery, areRecords: boolean): Part {
+function results({ url, workspace }: Visit, { results, limited }: DataQuery, areRecords: boolean): Part {
   if (!results.length) {
     return section("Results", empty("Nothing matches. Only latest versions count, unless the predicate uses version."));
   }
   const keys = results.every(isFields) ? [...new Set(results.flatMap(Object.keys))].slice(0, MOST_COLUMNS) : [];
+  // A report does not name its model, and a workflow or a deleted model has no page.
+  const models = new Map(
+    workspace.definitions.scan({ quiet: true }).found.map(({ definition: { id, name } }) => [id, name]),
+  );
   const records = (some: unknown[]): Part =>
     table(
       ["Name|fill", "Model", "Version|minor number", "Written|number"],
       (some as DataRecord[]).map(({ modelId, modelName, modelType, name, version, createdAt }) => [
-        modelType === "workflow" ? name : link(address(["models", modelId, "data", name], { version }), name),
-        modelName || modelType,
+        models.has(modelId) ? link(address(["models", modelId, "data", name], { version }), name) : name,
+        models.get(modelId) ?? (modelName || modelType),
         `${version}`,
         when(createdAt),
       ]),

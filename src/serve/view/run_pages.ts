@@ -1,4 +1,5 @@
-import type { Timed, WorkflowRun } from "../../domain/workflows/run.ts";
+import { filterEntries } from "../../domain/common/values.ts";
+import type { WorkflowRun } from "../../domain/workflows/run.ts";
 import { derivedOf } from "../../domain/workflows/run_record.ts";
 import { WORKFLOW_TYPE } from "../../domain/reports/storage.ts";
 import { requireBoardRun, workflowOfRun } from "../../libswamp/history/review_run.ts";
@@ -8,9 +9,10 @@ import { download, logExcerpt, reportsOf } from "./contents.ts";
 import { graphOf } from "./graph.ts";
 // deno-fmt-ignore
 import {
-  address, block, choices, clipped, empty, facts, h, heading, interval, link, type Page, paged, param, type Part,
-  section, span, type State, state, STATES, table, took, varied, type Visit, when,
+  address, block, choices, clipped, empty, facts, h, heading, link, type Page, pairs, param, type Part, section, state,
+  took, varied, type Visit, when,
 } from "./pieces.ts";
+import { timeline } from "./timeline.ts";
 
 export async function runPage(visit: Visit): Promise<Page> {
   const { run } = requireBoardRun(visit.board, visit.params.run);
@@ -87,54 +89,10 @@ export function framed({ url }: Visit, run: WorkflowRun, tab: string, body: Part
         ["Trigger", run.triggerSource ?? "nested"],
         ["By", run.initiatedBy !== "ghost" && run.initiatedBy],
         ["Inputs", inputsOf(run)],
+        ["Tags", pairs(filterEntries(run.tags ?? {}, (name) => name !== "cancel_reason"))],
       ]),
       choices("tabs", "Views of the run", tabs.map(([text, href, name]) => [text, href, name === tab])),
       body,
     ],
   };
-}
-
-function timeline(run: WorkflowRun, url: URL): Part {
-  const now = Date.now();
-  const timed = (part: Timed & { status: State }): number[] => part.status !== "skipped" && interval(part, now) || [];
-  const all = run.jobs.flatMap(({ jobName, steps }) => steps.map((step) => ({ jobName, step, times: timed(step) })));
-  const moments = [...timed(run), ...all.flatMap(({ times }) => times)];
-  const [first, last] = [Math.min, Math.max].map((pick) => moments.reduce((a, b) => pick(a, b), moments[0] ?? 0));
-  const share = (ms: number): string => `${(99.5 * ms / (last - first || 1)).toFixed(2)}%`;
-
-  const [job, status, order] = ["job", "state", "order"].map((name) => param(url, name));
-  const rows = all.filter(({ jobName, step }) =>
-    jobName === (job ?? jobName) && step.status === (status ?? step.status)
-  );
-  const length = ({ times: [start = 0, end = 0] }: typeof all[0]): number => end - start;
-  rows.sort((a, b) => order ? length(b) - length(a) : (a.times[0] ?? last + 1) - (b.times[0] ?? last + 1));
-  const choice = (text: string, name: string, value: string): [string, string, boolean] => {
-    const chosen = param(url, name) === value;
-    return [text, `${varied(url, { [name]: chosen ? undefined : value, page: undefined })}#timeline`, chosen];
-  };
-  const filters = choices("chips", "Steps to show", [
-    ...job ? [choice(`Job ${job}`, "job", job)] : [],
-    ...Array.from(
-      Map.groupBy(all, ({ step }) => step.status),
-      ([one, { length }]) => choice(`${STATES[one].label} ${length}`, "state", one),
-    ),
-    choice("Slowest first", "order", "slowest"),
-  ]);
-  const show = (some: typeof rows): Part =>
-    table(
-      ["Step", "State|glyph", `0 to ${span(last - first)}|fill`, "Time|number"],
-      some.map(({ jobName, step, times: [start, end] }) => [
-        link(address(["runs", run.id, "step"], { job: jobName, step: step.stepName }), [
-          run.jobs.length > 1 && h`<span class="dim minor">${clipped(jobName, 24)} / </span>`,
-          clipped(step.stepName, 40),
-        ]),
-        state(step.status),
-        start !== undefined &&
-        h`<svg class="bar ${step.status}" aria-hidden="true"><rect x="${share(start - first)}" width="${
-          share(Math.max(end - start, (last - first) / 200))
-        }" height="10" rx="2"/></svg>`,
-        start !== undefined && span(end - start),
-      ]),
-    );
-  return section("Timeline", rows.length ? paged(url, rows, show) : empty("No step matches."), filters);
 }

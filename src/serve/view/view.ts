@@ -9,7 +9,7 @@ import { onAbort, sleep } from "../../domain/common/timers.ts";
 import type { Site } from "../server/site.ts";
 import { act } from "./actions.ts";
 import { END, markup, problem, problemPage, start } from "./frame.ts";
-import { ownOrigin, tokenHolders } from "./guard.ts";
+import { noSuchPage, ownOrigin, tokenHolders } from "./guard.ts";
 import icon from "./icon.svg" with { type: "text" };
 import { diffPage, itemContent, itemPage } from "./item_pages.ts";
 import script from "./live.js" with { type: "text" };
@@ -51,7 +51,11 @@ const REDRAW_MS = 500;
 const LIVE_SHARE = 0.1;
 const SLICE_MS = 30;
 
-export function mountView(app: Hono, site: Site, token: string): void {
+export function mountView(
+  app: Hono,
+  site: Site,
+  { token, schedulingEnabled }: { token: string; schedulingEnabled: boolean },
+): void {
   const reader = readerOf(site);
   const guards = [ownOrigin, tokenHolders(token)] as const;
   const handler = (route: Route, asEvents = false) => async (c: Context): Promise<Response> => {
@@ -64,7 +68,7 @@ export function mountView(app: Hono, site: Site, token: string): void {
     const url = new URL(c.req.url);
     if (asEvents) url.pathname = url.pathname.slice(LIVE.length);
     const draw = async (): Promise<Page | Response> =>
-      await route({ ...await reader(), site, url, params: c.req.param(), signal: gone.signal });
+      await route({ ...await reader(), site, schedulingEnabled, url, params: c.req.param(), signal: gone.signal });
     let [repository, page]: [string, Page | Response | undefined] = ["", undefined];
     try {
       repository = basename((await reader()).workspace.root);
@@ -107,6 +111,7 @@ export function mountView(app: Hono, site: Site, token: string): void {
   for (const [name, [text, type]] of Object.entries(ASSETS)) {
     app.get(`/assets/${name}`, ownOrigin, (c) => c.body(text, 200, { "content-type": `${type}; charset=utf-8` }));
   }
+  app.get("*", noSuchPage);
   reader().then((opened) => readAhead(opened, site.stopping))
     .catch((error) => warn(site.observer, `The web view cannot read the repository: ${explain(error)}`));
 }
