@@ -1,6 +1,6 @@
 // The C library's calls on processes and pipes, and one thread that waits for all their descriptors. Linux only.
 import { encodeText, utf8OrUndefined } from "../../domain/common/text.ts";
-import { once } from "../../domain/common/values.ts";
+import { mapValues, once } from "../../domain/common/values.ts";
 import { ifPresent } from "../files/disk_reader.ts";
 
 export const CLOSE_ON_EXEC = 0x80000;
@@ -11,28 +11,50 @@ const EVENT = Deno.build.arch === "x86_64" ? 3 : 4;
 /** So long at most does a wait that nobody needs any more keep the process alive. */
 const ROUND_MS = 250;
 
-function int<const Types extends Deno.NativeType[]>(...parameters: Types): { parameters: Types; result: "i32" } {
-  return { parameters, result: "i32" };
-}
-
-const SYMBOLS = {
-  spawn: { ...int("buffer", "buffer", "buffer", "buffer", "buffer", "buffer"), name: "posix_spawn" },
-  setFlags: { ...int("buffer", "i16"), name: "posix_spawnattr_setflags" },
-  setDefaults: { ...int("buffer", "buffer"), name: "posix_spawnattr_setsigdefault" },
-  addCopy: { ...int("buffer", "i32", "i32"), name: "posix_spawn_file_actions_adddup2" },
-  addFolder: { ...int("buffer", "buffer"), name: "posix_spawn_file_actions_addchdir_np", optional: true },
-  freeActions: { ...int("buffer"), name: "posix_spawn_file_actions_destroy" },
-  open: int("buffer", "i32"),
-  pipe2: int("buffer", "i32"),
-  fcntl: int("i32", "i32", "i32"),
-  read: int("i32", "buffer", "usize"),
-  close: int("i32"),
-  waitpid: int("i32", "buffer", "i32"),
-  syscall: int("i64", "i32", "i32"),
-  epoll_create1: int("i32"),
-  epoll_ctl: int("i32", "i32", "i32", "buffer"),
-  epoll_wait: { ...int("i32", "buffer", "i32", "i32"), nonblocking: true },
+/** The parameters of each function, all of which give an `int`. */
+const FUNCTIONS = {
+  posix_spawn: ["buffer", "buffer", "buffer", "buffer", "buffer", "buffer"],
+  posix_spawnattr_setflags: ["buffer", "i16"],
+  posix_spawnattr_setsigdefault: ["buffer", "buffer"],
+  posix_spawn_file_actions_adddup2: ["buffer", "i32", "i32"],
+  posix_spawn_file_actions_addchdir_np: ["buffer", "buffer"],
+  posix_spawn_file_actions_destroy: ["buffer"],
+  open: ["buffer", "i32"],
+  pipe2: ["buffer", "i32"],
+  fcntl: ["i32", "i32", "i32"],
+  read: ["i32", "buffer", "usize"],
+  close: ["i32"],
+  waitpid: ["i32", "buffer", "i32"],
+  syscall: ["i64", "i32", "i32"],
+  epoll_create1: ["i32"],
+  epoll_ctl: ["i32", "i32", "i32", "buffer"],
 } as const;
+const WAIT = { parameters: ["i32", "buffer", "i32", "i32"], result: "i32", nonblocking: true } as const;
+
+type Library =
+  & {
+    [Name in keyof typeof FUNCTIONS]: (...given: Deno.ToNativeParameterTypes<typeof FUNCTIONS[Name]>) => number;
+  }
+  & { epoll_wait: Deno.StaticForeignSymbol<typeof WAIT> };
+
+/**
+ * `undefined` if it lacks a function. Deno takes a quarter of a millisecond to compile a fast path for each, unless it
+ * gives a struct. So each is said to give a struct of one `int`, which comes in the same register.
+ */
+function openLibrary(): Library | undefined {
+  const wanted = mapValues<readonly Deno.NativeType[], Deno.ForeignFunction>(
+    FUNCTIONS,
+    (parameters) => ({ parameters, result: { struct: ["i32"] }, optional: true }),
+  );
+  const { epoll_wait, ...rest } = Deno.dlopen("libc.so.6", { ...wanted, epoll_wait: WAIT }).symbols;
+  const found: Record<string, (...given: unknown[]) => Uint8Array> = rest;
+  if (!Object.values(found).every(Boolean)) return undefined;
+  const calls = mapValues(found, (call) => (...given: unknown[]) => {
+    const bytes = call(...given);
+    return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | bytes[3] << 24;
+  });
+  return { ...calls, epoll_wait } as Library;
+}
 
 export class NativeCalls {
   readonly #waiting = new Map<number, () => void>();
@@ -40,7 +62,7 @@ export class NativeCalls {
 
   /** `nothing` is `/dev/null`. */
   constructor(
-    readonly c: Deno.DynamicLibrary<typeof SYMBOLS>["symbols"],
+    readonly c: Library,
     readonly nothing: number,
     private readonly epoll: number,
   ) {}
@@ -82,8 +104,8 @@ export class NativeCalls {
 export const nativeCalls: () => NativeCalls | undefined = once(() => {
   const environment = Deno.build.os === "linux" && ifPresent(() => Deno.readFileSync("/proc/self/environ"));
   if (!environment || utf8OrUndefined(environment) === undefined) return undefined;
-  const c = Deno.dlopen("libc.so.6", SYMBOLS).symbols;
-  if (!c.addFolder || c.close(c.syscall(PIDFD_OPEN, Deno.pid, 0))) return undefined;
+  const c = openLibrary();
+  if (!c || c.close(c.syscall(PIDFD_OPEN, Deno.pid, 0))) return undefined;
   const [nothing, epoll] = [c.open(encodeText("/dev/null\0"), CLOSE_ON_EXEC), c.epoll_create1(CLOSE_ON_EXEC)];
   return nothing < 0 || epoll < 0 ? undefined : new NativeCalls(c, nothing, epoll);
 });

@@ -45,11 +45,11 @@ export function spawnNatively(path: string, { args, cwd = "", env }: LeaderOptio
   // Zeros are what their `init` functions would write.
   const [actions, attributes] = [new Uint8Array(128), new Uint8Array(512)];
   const failed = [out, err].some((ends) => c.pipe2(ends, CLOSE_ON_EXEC) || c.fcntl(ends[0], SET_FLAGS, NO_BLOCKING)) ||
-    [nothing, out[1], err[1]].some((from, to) => c.addCopy(actions, from, to)) ||
-    (cwd && c.addFolder?.(actions, encodeText(`${cwd}\0`))) ||
-    c.setFlags(attributes, SPAWN_FLAGS) || c.setDefaults(attributes, ONLY_SIGPIPE) ||
-    c.spawn(pid, encodeText(`${path}\0`), actions, attributes, cList([path, ...args]), cList(variables));
-  c.freeActions(actions);
+    [nothing, out[1], err[1]].some((from, to) => c.posix_spawn_file_actions_adddup2(actions, from, to)) ||
+    (cwd && c.posix_spawn_file_actions_addchdir_np(actions, encodeText(`${cwd}\0`))) ||
+    c.posix_spawnattr_setflags(attributes, SPAWN_FLAGS) || c.posix_spawnattr_setsigdefault(attributes, ONLY_SIGPIPE) ||
+    c.posix_spawn(pid, encodeText(`${path}\0`), actions, attributes, cList([path, ...args]), cList(variables));
+  c.posix_spawn_file_actions_destroy(actions);
   for (const end of failed ? [...out, ...err] : [out[1], err[1]]) c.close(end);
   if (failed) return undefined;
   return { pid: pid[0], stdout: pipeOf(calls, out[0]), stderr: pipeOf(calls, err[0]), status: statusOf(calls, pid[0]) };
