@@ -44,7 +44,10 @@ Deno.test("a command that cannot start, or is cancelled beforehand, has -1 and a
   using box = new Sandbox();
   const cases: [string, Partial<ShellCommand>, RegExp][] = [
     ["true", { cwd: box.path("missing") }, /missing/],
-    ["echo \0", {}, /could not start/],
+    ["echo \0", {}, /could not start: the script or its environment holds a NUL/],
+    ["true", { env: { A: "\0" } }, /could not start: the script or its environment holds a NUL/],
+    [`: ${"x".repeat(3_000_000)}`, {}, /could not start: the script or its environment is too long/],
+    ["true", { env: { A: "x".repeat(3_000_000) } }, /could not start: the script or its environment is too long/],
     ["true", { cwd: box.path("missing"), signal: AbortSignal.abort() }, /cancelled/],
   ];
   for (const [script, more, why] of cases) {

@@ -26,7 +26,7 @@ export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
     if (cwd && diskReader.kind(cwd) !== "folder") return { exitCode: -1, reason: `workingDir ${cwd} is not a folder` };
     child = spawnCommand("/bin/sh", { args: ["-c", script], cwd: cwd || undefined, env });
   } catch (error) {
-    return { exitCode: -1, reason: `it could not start: ${messageOf(error)}` };
+    return { exitCode: -1, reason: `it could not start: ${whyNotStarted(error)}` };
   }
 
   let stopped: { reason: string; gone: Promise<void> } | undefined;
@@ -49,6 +49,15 @@ export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   removeEventListener("unload", abandon);
   if (stopped) return { exitCode: -1, reason: stopped.reason };
   return { exitCode: status.code, reason: status.signal ? `it was ended by ${status.signal}` : undefined };
+}
+
+/** Deno's message names the program that it ran first, which the user never asked for. */
+function whyNotStarted(error: unknown): string {
+  const why = messageOf(error).replace(/^Failed to spawn '[^']*': /, "");
+  if (why.endsWith("(os error 7)")) {
+    return "the script or its environment is too long for the system; put the long text in a file";
+  }
+  return why.startsWith("nul byte") ? "the script or its environment holds a NUL character" : why;
 }
 
 /** What the process that was started may have left running. `leave` is called before their pipe is closed. */
