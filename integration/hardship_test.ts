@@ -139,6 +139,15 @@ Deno.test("a limit on the size of files fails the run, and spares what was store
   assert.deepEqual([(await box.ok("data get sh result")).version, (await box.ok("data verify")).problems], [1, []]);
 });
 
+Deno.test("a low limit on open files slows the flush, and fails no run", async () => {
+  const steps = Array.from({ length: 20 }, (_, n) => shell(`s${n}`, "sleep 0.1"));
+  using box = new Sandbox({ ...definition("command/shell", "sh"), ...workflow("wide", steps) });
+  for (const [limit, line] of [[44, "model method run sh execute --input run=true"], [64, "workflow run wide"]]) {
+    const { code, stderr } = await box.shell(`ulimit -n ${limit} && swamp ${line} --json`);
+    assert.deepEqual([line, stderr, code], [line, "", 0]);
+  }
+});
+
 Deno.test("a run goes on when its output closes, and only a lost result is an error", async () => {
   using box = new Sandbox(FILES);
   await box.ok(WRITES[0]);

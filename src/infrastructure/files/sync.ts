@@ -2,9 +2,12 @@ import { errnoOf } from "../../domain/common/errors.ts";
 import { mapPooled } from "../../domain/common/timers.ts";
 import { isInside } from "../../domain/files/paths.ts";
 import { ifPresent, ioError } from "./disk_reader.ts";
+import { mostOpenFiles } from "./open_files.ts";
 
 /** The file system commits together the syncs that are in flight together. */
 const PARALLEL_SYNCS = 32;
+/** About so many files are open in any run. Of the rest the syncs get a share, since other work goes on meanwhile. */
+const [FILES_IN_USE, FILES_PER_SYNC] = [32, 7];
 /** From here on, syncing the whole file system is several times quicker, though it waits for others' writes too. */
 const MANY = 500;
 
@@ -12,7 +15,9 @@ const MANY = 500;
 export async function syncToDisk(paths: string[], mainFolder: string): Promise<void> {
   const inBulk = paths.length >= MANY &&
     await syncFileSystems(paths.filter((path) => isInside(mainFolder, path)), mainFolder);
-  await mapPooled(inBulk ? paths.filter((path) => !isInside(mainFolder, path)) : paths, PARALLEL_SYNCS, syncOne);
+  const affordable = Math.floor((mostOpenFiles() - FILES_IN_USE) / FILES_PER_SYNC);
+  const atOnce = Math.max(1, Math.min(affordable, PARALLEL_SYNCS));
+  await mapPooled(inBulk ? paths.filter((path) => !isInside(mainFolder, path)) : paths, atOnce, syncOne);
 }
 
 export function syncNow(path: string): void {

@@ -1,6 +1,6 @@
 import { sleep } from "../../domain/common/timers.ts";
 import type { Processes } from "../../domain/processes/processes.ts";
-import { ifPresent } from "../files/disk_reader.ts";
+import { mostOpenFiles } from "../files/open_files.ts";
 import { descendants, isAlive, processRows, signal } from "./process_table.ts";
 import { runShell } from "./shell.ts";
 import { openSpool } from "./spool.ts";
@@ -11,11 +11,7 @@ const START_SLACK_MS = 1500;
 export const localProcesses: Processes = {
   pid: Deno.pid,
   hostname: () => Deno.hostname(),
-  // Only Linux says. Elsewhere Deno has raised the limit to at least this.
-  mostOpenFiles: () =>
-    Number(
-      /^Max open files +(\d+)/m.exec(ifPresent(() => Deno.readTextFileSync("/proc/self/limits")) ?? "")?.[1] ?? 1024,
-    ),
+  mostOpenFiles,
   shell: runShell,
   spool: openSpool,
   runsSince(pid, time) {
