@@ -4,9 +4,9 @@ import { holds } from "../../../integration/support/unit.ts";
 import { createRefreshHook, formatTtl, parseTtl } from "./refresh_hook.ts";
 
 Deno.test("a TTL is shown in its largest units, and reads back", async () => {
-  const shown = ["500ms", "45", "3000s", "120m", "90m", "1d"].map((text) => formatTtl(parseTtl(text)!));
-  assert.deepEqual(shown, ["500ms", "45s", "50m", "2h", "1h30m", "24h"]);
-  for (const text of ["", "0", "0m", "-5m", "1.5h", "soon", "9".repeat(30)]) assert.equal(parseTtl(text), undefined);
+  const shown = ["500ms", "45", "3000s", "120m", "90m", "1.5h", "1d"].map((text) => formatTtl(parseTtl(text)!));
+  assert.deepEqual(shown, ["500ms", "45s", "50m", "2h", "1h30m", "1h30m", "24h"]);
+  for (const text of ["", "0", "0m", "-5m", "1.h", "soon", "9".repeat(30)]) assert.equal(parseTtl(text), undefined);
   await holds(fc.property(fc.integer({ min: 1 }), (ms) => parseTtl(formatTtl(ms)) === ms));
 });
 
