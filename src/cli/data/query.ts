@@ -10,7 +10,7 @@ export default defineBody<DataQuery>({
     const options = { select: call.text("select"), limit: call.integer("limit") };
     const [predicate] = call.args;
     if (predicate !== undefined) return await runQuery(call.workspace, { predicate, ...options });
-    if (call.json || !Deno.stdin.isTerminal() || !Deno.stdout.isTerminal()) {
+    if (!call.isInteractive) {
       throw call.usageError(`Missing argument PREDICATE, such as 'specName == "result"'`);
     }
     await (await import("./query_prompt.ts")).askQueries(call, options, emit);

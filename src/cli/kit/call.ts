@@ -35,6 +35,11 @@ export class Call {
     return this.line.word;
   }
 
+  /** Whether there is a terminal to type on and to draw on, and no `--json`. */
+  get isInteractive(): boolean {
+    return !this.json && Deno.stdin.isTerminal() && Deno.stdout.isTerminal();
+  }
+
   /** The words after the command's own. Those that the table requires are there. */
   get args(): string[] {
     return this.line.positionals;

@@ -19,14 +19,10 @@ export function matcherFor(typed: string, texts: string[]): (text: string) => bo
   return texts.some(inRow) ? inRow : (text) => fuzzyMatch(typed, text);
 }
 
-function canAsk(call: Call): boolean {
-  return !call.json && Deno.stdin.isTerminal() && Deno.stdout.isTerminal();
-}
-
 /** `search` is a picker wherever a person is there to use it, and `list` only with `--pick`. */
 export function wantsPicker(call: Call, { results }: { results: unknown[] }): boolean {
   if (call.has("pick")) return true;
-  if (call.word !== "search" || !results.length || !canAsk(call)) return false;
+  if (call.word !== "search" || !results.length || !call.isInteractive) return false;
   // A terminal that a program made for itself usually has no size.
   return Deno.env.get("TERM") !== "dumb" && !Deno.env.get("CI") && Deno.consoleSize().columns > 0;
 }
@@ -41,7 +37,7 @@ export async function pick(
   choices: Choice[],
   instead: string,
 ): Promise<string | undefined> {
-  if (!canAsk(call)) {
+  if (!call.isInteractive) {
     throw call.usageError(`${instead}: there is no choosing from a list with --json or without a terminal`);
   }
   if (!choices.length) return void call.terminal.say("stdout", "There is nothing to choose from.\n");

@@ -38,9 +38,10 @@ const chunk = new Uint8Array(65536);
 /** Its stdin is empty. Gives `undefined` if it does not start this way, and leaves it to Deno's way to say why. */
 export function spawnNatively(path: string, { args, cwd = "", env }: LeaderOptions): Leader | undefined {
   const calls = nativeCalls();
+  if (!calls) return undefined;
   const all = Object.assign(Deno.env.toObject(), env);
   const variables = Object.keys(all).map((name) => `${name}=${all[name]}`);
-  if (!calls || [cwd, ...args, ...variables].some((text) => text.includes("\0"))) return undefined;
+  if ([cwd, ...args, ...variables].some((text) => text.includes("\0"))) return undefined;
   const { c, nothing } = calls;
   const [out, err, pid] = [Int32Array.of(-1, -1), Int32Array.of(-1, -1), new Int32Array(1)];
   // Zeros are what their `init` functions would write.

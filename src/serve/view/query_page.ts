@@ -79,12 +79,12 @@ function results({ url, workspace }: Visit, { results, limited }: DataQuery, are
     return section("Results", empty("Nothing matches. Only latest versions count, unless the predicate uses version."));
   }
   const keys = results.every(isFields) ? [...new Set(results.flatMap(Object.keys))].slice(0, MOST_COLUMNS) : [];
-  // A report does not name its model, and a workflow or a deleted model has no page.
-  const models = new Map(
-    workspace.definitions.scan({ quiet: true }).found.map(({ definition: { id, name } }) => [id, name]),
-  );
-  const records = (some: unknown[]): Part =>
-    table(
+  const records = (some: unknown[]): Part => {
+    // A report does not name its model, and a workflow or a deleted model has no page.
+    const models = new Map(
+      workspace.definitions.scan({ quiet: true }).found.map(({ definition: { id, name } }) => [id, name]),
+    );
+    return table(
       ["Name|fill", "Model", "Version|minor number", "Written|number"],
       (some as DataRecord[]).map(({ modelId, modelName, modelType, name, version, createdAt }) => [
         models.has(modelId) ? link(address(["models", modelId, "data", name], { version }), name) : name,
@@ -93,6 +93,7 @@ function results({ url, workspace }: Visit, { results, limited }: DataQuery, are
         when(createdAt),
       ]),
     );
+  };
   const selected = (some: unknown[]): Part =>
     table(
       (keys.length ? keys : ["Value"]).map((key) => `${key}|half`),
