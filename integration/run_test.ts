@@ -190,6 +190,14 @@ Deno.test("a method that blocks keeps its lock past its expiry, and is still can
   assert.match((await box.fails("model method run slow run --timeout 1")).error, /timeout/);
 });
 
+Deno.test("a signal that came while a method blocked counts, though the process stalls afterwards", async () => {
+  const stall = `async function stall() {
+    for (let turn = 0; turn < 200; turn++) for (const end = await performance.now() + 0.5; performance.now() < end;);
+  }`;
+  using box = new Sandbox(computing("m", `[${blocking("kill $PPID; sleep 0.15")}, stall()][0]`, stall));
+  assert.equal((await box.run("model method run m run --json")).err.code, "cancelled");
+});
+
 Deno.test("a timeout ends the descendants that made a process group of their own", async () => {
   using box = withShell();
   await box.fails(shell("bash -c 'set -m; sleep 100 & echo $! > pid; wait'; echo late", "--input", "timeout=1000"));
