@@ -1,11 +1,14 @@
+let encoder: TextEncoder | undefined;
+let strictDecoder: TextDecoder | undefined;
+
 export function encodeText(text: string): Uint8Array<ArrayBuffer> {
-  return new TextEncoder().encode(text);
+  return (encoder ??= new TextEncoder()).encode(text);
 }
 
 /** The bytes as text, exactly, or `undefined` if they are not UTF-8. */
 export function utf8OrUndefined(bytes: Uint8Array): string | undefined {
   try {
-    return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+    return (strictDecoder ??= new TextDecoder("utf-8", { fatal: true, ignoreBOM: true })).decode(bytes);
   } catch (error) {
     if (error instanceof TypeError) return undefined;
     throw error;

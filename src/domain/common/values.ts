@@ -9,7 +9,9 @@ export function isFields(value: unknown): value is Fields {
 }
 
 export function isPlain(value: unknown): value is Fields {
-  return isFields(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+  if (!isFields(value)) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null;
 }
 
 /** Looks up a key that a user chose, without finding `constructor` and its like. */
@@ -72,27 +74,51 @@ export function deepMerge(base: Fields, over: Fields): Fields {
   };
 }
 
-/** A copy with every string value, at any depth, passed through `change`. */
-export function mapStrings<T>(value: T, change: (text: string, path: Path) => unknown, path: Path = []): T {
-  if (typeof value === "string") return change(value, path) as T;
-  if (Array.isArray(value)) return value.map((item, index) => mapStrings(item, change, [...path, index])) as T;
-  if (isPlain(value)) return mapValues(value, (item, key) => mapStrings(item, change, [...path, key])) as T;
-  return value;
+/** A copy with every string value, at any depth, passed through `change`. Its `path` holds only during that call. */
+export function mapStrings<T>(value: T, change: (text: string, path: Path) => unknown): T {
+  const path: (string | number)[] = [];
+  const below = (item: unknown, key: string | number): unknown => {
+    path.push(key);
+    const changed = visit(item);
+    path.pop();
+    return changed;
+  };
+  const visit = (item: unknown): unknown => {
+    if (typeof item === "string") return change(item, path);
+    return Array.isArray(item) ? item.map(below) : isPlain(item) ? mapValues(item, below) : item;
+  };
+  return visit(value) as T;
 }
 
-/** Every string value at any depth, with its path. */
-export function stringsIn(value: unknown): { text: string; path: Path }[] {
+/** Every string value at any depth that contains `part`, with its path. */
+export function stringsIn(value: unknown, part = ""): { text: string; path: Path }[] {
   const found: { text: string; path: Path }[] = [];
-  mapStrings(value, (text, path) => found.push({ text, path }));
+  const path: (string | number)[] = [];
+  const below = (item: unknown, key: string | number): void => {
+    path.push(key);
+    visit(item);
+    path.pop();
+  };
+  const visit = (item: unknown): void => {
+    if (typeof item === "string") {
+      if (item.includes(part)) found.push({ text: item, path: path.slice() });
+    } else if (Array.isArray(item)) item.forEach(below);
+    else if (isPlain(item)) { for (const key of Object.keys(item)) below(item[key], key); }
+  };
+  visit(value);
   return found;
 }
 
-/** As `mapStrings`, with one change awaited after another. */
-export async function mapStringsAsync<T>(value: T, change: (text: string, path: Path) => Promise<unknown>): Promise<T> {
+/** As `mapStrings`, for the strings that contain `part`, with one change awaited after another. */
+export async function mapStringsAsync<T>(
+  value: T,
+  change: (text: string, path: Path) => Promise<unknown>,
+  part = "",
+): Promise<T> {
   const results: unknown[] = [];
-  for (const { text, path } of stringsIn(value)) results.push(await change(text, path));
+  for (const { text, path } of stringsIn(value, part)) results.push(await change(text, path));
   let next = 0;
-  return mapStrings(value, () => results[next++]);
+  return mapStrings(value, (text) => text.includes(part) ? results[next++] : text);
 }
 
 export function valueAt(value: unknown, path: Path): unknown {

@@ -27,7 +27,7 @@ export interface Occurrence extends Slot {
 export type Stage = "definition" | "deferred" | "run" | "run if possible";
 
 export function expressionsIn(value: unknown, inert: Inert = {}): Occurrence[] {
-  return stringsIn(value).flatMap(({ text, path }) =>
+  return stringsIn(value, "${{").flatMap(({ text, path }) =>
     slotsOf(text, own(inert, formatPath(path))).map((slot) => ({ ...slot, path }))
   );
 }
@@ -53,8 +53,8 @@ export function markInert(
   base: Path = [],
   inert: Inert = {},
 ): Inert {
-  for (const { text, path } of stringsIn(value)) {
-    const offsets = text.includes("${{") ? offsetsIn(text, path) : [];
+  for (const { text, path } of stringsIn(value, "${{")) {
+    const offsets = offsetsIn(text, path);
     if (!offsets.length) continue;
     // The key `a.b` and the `b` inside `a` have one path, so marks are added to those that are there.
     const at = formatPath([...base, ...path]);
@@ -120,7 +120,7 @@ export async function evaluateAll<T>(
   };
 
   const fill = async (text: string, path: Path): Promise<unknown> => {
-    if (!text.includes("${{") || skips?.(path)) return text;
+    if (skips?.(path)) return text;
     let filled = "";
     let from = 0;
     const live = new Set<number>();
@@ -144,7 +144,7 @@ export async function evaluateAll<T>(
     return filled;
   };
 
-  const value = await mapStringsAsync(given.value, fill);
+  const value = await mapStringsAsync(given.value, fill, "${{");
   return { value, inert, failures, deferred: deferred.size ? [...deferred] : undefined };
 }
 

@@ -44,5 +44,11 @@ export function walkFiles(files: FileReader, start: string, { enter, followLinks
 
 /** A path for a message: relative to the folder if it lies inside, else as it is. */
 export function shownPath(folder: string, path: string): string {
-  return isInside(folder, path) ? relative(folder, path) : path;
+  return isInside(folder, path) ? relativePath(folder, path) : path;
+}
+
+/** The library's `relative`, but for a path that plainly lies inside, where that takes as long as reading a file. */
+export function relativePath(folder: string, path: string): string {
+  const isPlain = path.startsWith(`${folder}/`) && !/\\|\/\.{0,2}(\/|$)/.test(path);
+  return isPlain ? path.slice(folder.length + 1) : relative(folder, path);
 }

@@ -30,7 +30,7 @@ export function formatProblem({ path, message }: Problem): string {
 /** Every way in which the value breaks the schema. */
 export function checkValue(schema: JsonSchema, value: unknown, path: Path = []): Problem[] {
   const fail = (message: string): Problem[] => [{ path, message }];
-  const types = [schema.type ?? []].flat();
+  const types = typeof schema.type === "string" ? [schema.type] : [schema.type ?? []].flat();
   if (types.length && !types.some((type) => hasType(value, type))) {
     return fail(`expected ${types.join(" or ")}, got ${describe(value)}`);
   }
@@ -58,15 +58,19 @@ function checkList(schema: JsonSchema, list: unknown[], path: Path): Problem[] {
 
 function checkMapping(schema: JsonSchema, mapping: Fields, path: Path): Problem[] {
   const required = Array.isArray(schema.required) ? schema.required : [];
-  const missing = required.filter((key) => own(mapping, key) === undefined);
-  const given = Object.entries(mapping).flatMap(([key, value]): Problem[] => {
+  const problems: Problem[] = [];
+  for (const key of required) {
+    if (own(mapping, key) === undefined) problems.push({ path: [...path, key], message: "is required" });
+  }
+  for (const key of Object.keys(mapping)) {
     const inner = own(schema.properties, key) ?? schema.additionalProperties ?? true;
-    if (value === undefined || inner === true) return [];
-    if (inner !== false) return checkValue(inner, value, [...path, key]);
-    const declared = Object.keys(schema.properties ?? {}).join(", ") || "none";
-    return [{ path: [...path, key], message: `is not declared (declared: ${declared})` }];
-  });
-  return [...missing.map((key) => ({ path: [...path, key], message: "is required" })), ...given];
+    if (mapping[key] === undefined || inner === true) continue;
+    if (inner === false) {
+      const declared = Object.keys(schema.properties ?? {}).join(", ") || "none";
+      problems.push({ path: [...path, key], message: `is not declared (declared: ${declared})` });
+    } else for (const problem of checkValue(inner, mapping[key], [...path, key])) problems.push(problem);
+  }
+  return problems;
 }
 
 function typeOf(value: unknown): string {

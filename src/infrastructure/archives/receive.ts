@@ -10,6 +10,7 @@ import { ARCHIVE_LIMITS, type ReceivedArchive, type Unpacked } from "../../domai
 import { ARCHIVE_ROOT, EntryVetting, pastLimit, placeOf, quoted, refusal } from "../../domain/packaging/entries.ts";
 import { type Manifest, MANIFEST_FILE, toManifest } from "../../domain/packaging/manifest.ts";
 import { ioError } from "../files/disk_reader.ts";
+import { onExit } from "../files/on_exit.ts";
 import { writeAll } from "../files/safe_writer.ts";
 import { spend } from "../files/spent_bytes.ts";
 import { gunzipFile } from "./gunzip.ts";
@@ -20,11 +21,11 @@ export async function receiveArchive(bytes: AsyncIterable<Uint8Array>, observer:
   const home = Deno.makeTempDirSync({ prefix: "swamp-archive-" });
   const path = join(home, "archive.tar.gz");
   const discard = (): void => {
-    removeEventListener("unload", discard);
+    revoke();
     Deno.removeSync(home, { recursive: true });
   };
   // Ctrl-C ends the process without waiting for whoever holds this.
-  addEventListener("unload", discard);
+  const revoke = onExit(discard);
   const hash = createHash("sha256");
   let size = 0;
   try {

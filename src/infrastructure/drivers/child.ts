@@ -3,6 +3,7 @@ import { SwampError } from "../../domain/common/errors.ts";
 import { after, onAbort } from "../../domain/common/timers.ts";
 import { explainDenials } from "../../domain/drivers/denials.ts";
 import type { ShellCommand } from "../../domain/processes/processes.ts";
+import { onExit } from "../files/on_exit.ts";
 import { pump } from "../processes/shell.ts";
 
 const MEGABYTE = 2 ** 20;
@@ -45,7 +46,7 @@ export class Child {
   constructor(readonly started: Started, onLine: ShellCommand["onLine"], longest?: number) {
     const { process, kill } = started;
     // Should we exit first, as on a second Ctrl-C, it must not go on unseen.
-    addEventListener("unload", kill);
+    const revoke = onExit(kill);
     const pumps = (["stdout", "stderr"] as const).map((name) => {
       const take = (line: string): void => {
         if (name === "stderr") this.#note(line);
@@ -58,7 +59,7 @@ export class Child {
     this.ended = process.status.then(async (status) => {
       await this.#gone;
       await Promise.all(pumps.map((finish) => finish({ remain: () => false, leave() {} })));
-      removeEventListener("unload", kill);
+      revoke();
       return status;
     });
   }

@@ -3,6 +3,7 @@ import type { Asset, Job } from "../../domain/drivers/job.ts";
 import { isInside } from "../../domain/files/paths.ts";
 import { wholeProgram } from "../extensions/whole_programs.ts";
 import { ifPresent } from "../files/disk_reader.ts";
+import { onExit } from "../files/on_exit.ts";
 import { lastWill } from "../processes/spawn.ts";
 import type { DataIndex } from "../runner/protocol.ts";
 import { failed } from "./child.ts";
@@ -12,10 +13,10 @@ export function temporary(folder: string): () => void {
   const revoke = lastWill('rm -rf "$1"', folder);
   const remove = (): void => {
     revoke();
-    removeEventListener("unload", remove);
+    forget();
     ifPresent(() => Deno.removeSync(folder, { recursive: true }));
   };
-  addEventListener("unload", remove);
+  const forget = onExit(remove);
   return remove;
 }
 

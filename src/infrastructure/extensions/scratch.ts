@@ -1,4 +1,5 @@
 import { join } from "pathe";
+import { onExit } from "../files/on_exit.ts";
 import type { DenoResult, EmbeddedDenoRuntime } from "./runtime.ts";
 
 /** Imports that stood in the deno.json itself would lose to those of any other that Deno finds beside a mapped file. */
@@ -9,12 +10,11 @@ export class Scratch {
   readonly folder: string = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "swamp-bundle-" }));
   #env?: Record<string, string>;
   readonly #discard = (): void => Deno.removeSync(this.folder, { recursive: true });
+  /** An interrupted command exits without waiting for whoever holds this. */
+  readonly #revoke = onExit(this.#discard);
 
   /** With `installed`, npm packages come from the `node_modules` above the importing file, and none is downloaded. */
-  constructor(private readonly runtime: EmbeddedDenoRuntime, private readonly installed = false) {
-    // An interrupted command exits without waiting for whoever holds this.
-    addEventListener("unload", this.#discard);
-  }
+  constructor(private readonly runtime: EmbeddedDenoRuntime, private readonly installed = false) {}
 
   write(name: string, text: string): void {
     Deno.writeTextFileSync(join(this.folder, name), text);
@@ -55,7 +55,7 @@ export class Scratch {
   }
 
   [Symbol.dispose](): void {
-    removeEventListener("unload", this.#discard);
+    this.#revoke();
     this.#discard();
   }
 }

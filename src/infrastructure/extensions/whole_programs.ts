@@ -1,5 +1,6 @@
 import { join } from "pathe";
 import { memoize } from "../../domain/common/values.ts";
+import { onExit } from "../files/on_exit.ts";
 import { EmbeddedDenoRuntime } from "./runtime.ts";
 import { pathOfUrl } from "./urls.ts";
 
@@ -19,7 +20,7 @@ export function bundlingOf(name: Name, folder: string): string[] {
 export const wholeProgram: (name: Name) => Promise<string> = memoize(async (name: Name) => {
   if (!import.meta.url.endsWith(".ts")) return pathOfUrl(new URL(`${name}.whole.js`, import.meta.url).href);
   const folder = Deno.makeTempDirSync({ prefix: "swamp-program-" });
-  addEventListener("unload", () => Deno.removeSync(folder, { recursive: true }));
+  onExit(() => Deno.removeSync(folder, { recursive: true }));
   const { ok, stderr } = await new EmbeddedDenoRuntime().run(bundlingOf(name, folder), folder);
   if (!ok) throw new Error(`Cannot build ${name}.ts: ${stderr}`);
   return join(folder, `${name}.whole.js`);

@@ -3,7 +3,7 @@ import { errnoOf, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { compareText, concatBytes } from "../../domain/common/text.ts";
 import { tooLarge } from "../../domain/files/decode.ts";
 import type { FileReader, FolderEntry } from "../../domain/files/file_system.ts";
-import { glance } from "./libc.ts";
+import { glance, quickList, quickText } from "./libc.ts";
 
 const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"];
 
@@ -43,6 +43,23 @@ function reading<T>(path: string, operation: () => T): T | undefined {
   } catch (error) {
     throw ioError("read", path, error);
   }
+}
+
+/** The text of a small file of ours, or `undefined` if there is none. */
+export function smallText(path: string): string | undefined {
+  const text = quickText(path);
+  return text === undefined ? ifPresent(() => Deno.readTextFileSync(path)) : text ?? undefined;
+}
+
+/** In no order. */
+export function entriesOf(folder: string): FolderEntry[] {
+  return quickList(folder) ??
+    reading(folder, () =>
+      Array.from(Deno.readDirSync(folder), ({ name, isDirectory, isSymlink }): FolderEntry => ({
+        name,
+        kind: isSymlink ? "symlink" : isDirectory ? "folder" : "file",
+      }))) ??
+    [];
 }
 
 /** The bytes in these files. A missing one has none. */
@@ -95,14 +112,6 @@ export const diskReader: FileReader = {
     const info = reading(path, () => Deno.statSync(path));
     return info && (info.isDirectory ? "folder" : "file");
   },
-  list(folder) {
-    const entries = reading(folder, () => Array.from(Deno.readDirSync(folder))) ?? [];
-    return entries
-      .map(({ name, isDirectory, isSymlink }): FolderEntry => ({
-        name,
-        kind: isSymlink ? "symlink" : isDirectory ? "folder" : "file",
-      }))
-      .sort((a, b) => compareText(a.name, b.name));
-  },
+  list: (folder) => entriesOf(folder).sort((a, b) => compareText(a.name, b.name)),
   resolve: (path) => reading(path, () => resolveLinks(path)) ?? path,
 };

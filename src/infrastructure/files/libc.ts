@@ -1,14 +1,28 @@
 // The C library's calls on files, for the loops where Deno's own are most of the work. Linux only.
+// Each function here may give `undefined`, which tells nothing: the caller then asks Deno, whose errors say why.
 import { once } from "../../domain/common/values.ts";
+import type { FolderEntry } from "../../domain/files/file_system.ts";
 
 export const libc = once(() =>
   Deno.build.os !== "linux" ? undefined : Deno.dlopen("libc.so.6", {
     open: { parameters: ["buffer", "i32"], result: "i32" },
     close: { parameters: ["i32"], result: "i32" },
     statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32", optional: true },
-    __errno_location: { parameters: [], result: "pointer" },
   }).symbols
 );
+
+/** Apart from the others, because each function takes a quarter of a millisecond to open. */
+const more = once(() => {
+  const { symbols } = Deno.dlopen("libc.so.6", {
+    pread: { parameters: ["i32", "buffer", "usize", "i64"], result: "i32" },
+    getdents64: { parameters: ["i32", "buffer", "usize"], result: "i32", optional: true },
+    renameat2: { parameters: ["i32", "buffer", "i32", "buffer", "u32"], result: "i32", optional: true },
+    __errno_location: { parameters: [], result: "pointer" },
+  });
+  const bytes = new Uint8Array(32768);
+  const errno = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(symbols.__errno_location()!, 4));
+  return { ...libc()!, ...symbols, bytes, words: new Uint32Array(bytes.buffer), errno, decoder: new TextDecoder() };
+});
 
 const encoder = new TextEncoder();
 const name = new Uint8Array(4097);
@@ -19,28 +33,86 @@ export function cPath(path: string): Uint8Array<ArrayBuffer> {
   return name;
 }
 
-const [FROM_WORKING_FOLDER, NO_FOLLOW, WANTS_TYPE, ENOENT] = [-100, 0x100, 1, 2];
-/** The upper half of this byte of `struct statx` is the type of the file. */
-const TYPE_BYTE = 29;
-const KINDS: Record<number, "file" | "folder" | undefined> = { 8: "file", 4: "folder" };
+/** Read only, closed on exec, and not waiting for a pipe's writer. */
+export const TO_READ = 0x80000 | 0x800;
+const [FROM_WORKING_FOLDER, NO_FOLLOW, WANTS_TYPE_LINKS_SIZE, EXCHANGE, ENOENT] = [-100, 0x100, 0x205, 2, 2];
+/** In `struct statx`, by 32-bit words. The type is bits 12 to 15 of the mode. */
+const [LINKS, MODE, SIZE] = [4, 7, 10];
+/** In `struct linux_dirent64`, by bytes. */
+const [ENTRY_LENGTH, ENTRY_TYPE, ENTRY_NAME] = [16, 18, 19];
+const KINDS: Record<number, FolderEntry["kind"] | undefined> = { 8: "file", 4: "folder", 10: "symlink" };
 /** Opening the library pays from about here on. */
 const WORTH_OPENING = 100;
 let asked = 0;
-const scratch = once(() => ({
-  struct: new Uint8Array(256),
-  errno: new Int32Array(Deno.UnsafePointerView.getArrayBuffer(libc()!.__errno_location()!, 4)),
-}));
+
+function callsFor(path: string): ReturnType<typeof more> | undefined {
+  return ++asked > WORTH_OPENING && libc() && !path.includes("\0") ? more() : undefined;
+}
 
 /**
- * What has this name, if that is quickly told. `undefined` tells nothing, and is the answer for a link. Deno takes three
- * times as long to say that something is there, and ten times to say with an exception that nothing is.
+ * What has this name; `undefined` for a link. Deno takes three times as long to say that something is there, and ten
+ * times to say with an exception that nothing is.
  */
 export function glance(path: string): "file" | "folder" | "absent" | undefined {
-  const statx = ++asked > WORTH_OPENING && libc()?.statx;
-  if (!statx || path.includes("\0")) return undefined;
-  const { struct, errno } = scratch();
-  if (statx(FROM_WORKING_FOLDER, cPath(path), NO_FOLLOW, WANTS_TYPE, struct) === 0) {
-    return KINDS[struct[TYPE_BYTE] >> 4];
+  const c = callsFor(path);
+  if (!c?.statx) return undefined;
+  if (c.statx(FROM_WORKING_FOLDER, cPath(path), NO_FOLLOW, WANTS_TYPE_LINKS_SIZE, c.bytes)) {
+    return c.errno[0] === ENOENT ? "absent" : undefined;
   }
-  return errno[0] === ENOENT ? "absent" : undefined;
+  const kind = KINDS[c.words[MODE] >> 12 & 15];
+  return kind === "symlink" ? undefined : kind;
+}
+
+/** Whether this is a file of that size which has no other name. */
+export function isLoneFile(path: string, size: number): boolean | undefined {
+  const seen = glance(path);
+  if (seen !== "file") return seen && false;
+  const { words } = more();
+  return words[LINKS] === 1 && words[SIZE] === size && words[SIZE + 1] === 0;
+}
+
+/** The text of a small file, or `null` if there is none. */
+export function quickText(path: string): string | null | undefined {
+  const c = callsFor(path);
+  if (!c) return undefined;
+  const file = c.open(cPath(path), TO_READ);
+  if (file < 0) return c.errno[0] === ENOENT ? null : undefined;
+  const length = c.pread(file, c.bytes, BigInt(c.bytes.length), 0n);
+  c.close(file);
+  return length < 0 || length === c.bytes.length ? undefined : c.decoder.decode(c.bytes.subarray(0, length));
+}
+
+/** What is in a folder, in no order, if all its names are ASCII. Deno takes several times as long for each. */
+export function quickList(folder: string): FolderEntry[] | undefined {
+  const c = callsFor(folder);
+  const open = c?.getdents64 ? c.open(cPath(`${folder}/`), TO_READ) : -1;
+  if (!c?.getdents64 || open < 0) return undefined;
+  const entries: FolderEntry[] = [];
+  let length: number;
+  do length = c.getdents64(open, c.bytes, BigInt(c.bytes.length)); while (
+    length > 0 && addEntries(c.bytes, length, entries)
+  );
+  c.close(open);
+  return length === 0 ? entries : undefined;
+}
+
+function addEntries(bytes: Uint8Array, length: number, entries: FolderEntry[]): boolean {
+  for (let at = 0; at < length; at += bytes[at + ENTRY_LENGTH] | bytes[at + ENTRY_LENGTH + 1] << 8) {
+    const codes: number[] = [];
+    for (let place = at + ENTRY_NAME; bytes[place]; place++) {
+      if (bytes[place] > 127) return false;
+      codes.push(bytes[place]);
+    }
+    const [name, kind] = [String.fromCharCode(...codes), KINDS[bytes[at + ENTRY_TYPE]]];
+    if (!kind) return false;
+    if (name !== "." && name !== "..") entries.push({ name, kind });
+  }
+  return true;
+}
+
+/** Lets two files change names in one step, and says whether they have. */
+export function swapFiles(one: string, other: string): boolean {
+  if (glance(other) !== "file") return false;
+  const first = encoder.encode(`${one}\0`);
+  return more().renameat2?.(FROM_WORKING_FOLDER, first, FROM_WORKING_FOLDER, cPath(other), EXCHANGE) === 0;
 }

@@ -3,8 +3,8 @@ import { encodeText } from "../../domain/common/text.ts";
 import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
 import { ancestors } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
-import { glance } from "./libc.ts";
-import { syncNow, syncToDisk } from "./sync.ts";
+import { isLoneFile, swapFiles } from "./libc.ts";
+import { syncNow, Unflushed } from "./sync.ts";
 import { parentOf, WriteBoundary } from "./write_boundary.ts";
 
 const SECRET_MODE = 0o600;
@@ -24,7 +24,7 @@ export type ChangeWatcher = (path: string, change: "write" | "remove", content?:
  */
 export class SafeWriter implements FileWriter {
   readonly #boundary: WriteBoundary;
-  readonly #unflushed = new Set<string>();
+  readonly #unflushed = new Unflushed(() => this.#boundary.realStore());
   #watcher?: ChangeWatcher;
 
   constructor(root: string, ours?: string) {
@@ -43,7 +43,12 @@ export class SafeWriter implements FileWriter {
     this.#change(path, usersFile, (target) => {
       const replaced = usersFile ? ifPresent(() => Deno.statSync(target)) : undefined;
       const mode = options.secret ? SECRET_MODE : replaced?.mode ?? undefined;
-      this.#viaTemporary(target, content, mode, (temporary) => Deno.renameSync(temporary, target));
+      this.#viaTemporary(target, content, mode, (temporary) => {
+        // A rename over a file makes ext4 write the new one out at once, to guard an old one that may be on the disk.
+        if (mode === undefined && this.#unflushed.has(target) && swapFiles(temporary, target)) {
+          Deno.removeSync(temporary);
+        } else Deno.renameSync(temporary, target);
+      });
       if (!options.cache) this.#touch(target);
     });
   }
@@ -74,19 +79,40 @@ export class SafeWriter implements FileWriter {
       const bytes = encodeText(text);
       this.#viaTemporary(target, bytes, undefined, (prepared) => {
         change();
-        // A rename over a file makes ext4 write it out at once. A few bytes over as many are just as atomic.
-        const old = glance(target) === "absent" ? undefined : ifPresent(() => Deno.lstatSync(target));
-        if (!old?.isFile || old.size !== bytes.length || old.nlink !== 1) return Deno.renameSync(prepared, target);
-        const file = Deno.openSync(target, { write: true });
-        try {
-          writeAll(file, bytes);
-        } finally {
-          file.close();
-        }
+        if (!fitsInPlace(target, bytes)) return Deno.renameSync(prepared, target);
+        overwrite(target, bytes);
         Deno.removeSync(prepared);
       });
       this.#touch(target);
     });
+  }
+
+  /**
+   * Writes a new file, then gives a small one, its mark, new text. If we are stopped between the two, a temporary file
+   * is left beside one of them. Where it can, that is a second name of the new file, which costs less than a third file.
+   */
+  writeThenMark(path: string, content: string, mark: string, text: string): void {
+    const bytes = encodeText(text);
+    if (!this.#change(mark, false, (target) => fitsInPlace(target, bytes))) {
+      return this.writeAfter(mark, text, () => this.write(path, content));
+    }
+    this.#watcher?.(mark, "write", text);
+    this.#watcher?.(path, "write", content);
+    this.#change(path, false, (target) =>
+      this.#viaTemporary(target, content, undefined, (temporary) => {
+        if (!tryLink(temporary, target)) this.write(path, content);
+        this.#touch(target);
+        this.#change(mark, false, (real) => {
+          overwrite(real, bytes);
+          this.#unflushed.add(real);
+        });
+        Deno.removeSync(temporary);
+      }));
+  }
+
+  /** For a file from `openNew`, which a flush in the meantime has synced only as far as it went. */
+  finished(path: string): void {
+    this.#change(path, false, (target) => this.#unflushed.add(target));
   }
 
   /** Opens a new file to be written piece by piece, or gives `undefined` if it exists. It is not atomic. */
@@ -178,10 +204,8 @@ export class SafeWriter implements FileWriter {
   }
 
   async flush(): Promise<void> {
-    const paths = [...this.#unflushed];
-    this.#unflushed.clear();
     this.#boundary.forget();
-    await syncToDisk(paths, this.#boundary.realStore());
+    await this.#unflushed.flush();
   }
 
   /** Runs an operation on the real place that `path` stands for, if that is inside the boundary. */
@@ -236,7 +260,8 @@ export class SafeWriter implements FileWriter {
   }
 
   #touch(target: string): void {
-    this.#unflushed.add(target).add(parentOf(target));
+    this.#unflushed.add(target);
+    this.#unflushed.add(parentOf(target));
   }
 }
 
@@ -250,15 +275,37 @@ function unlessTaken(operation: () => void): boolean {
   }
 }
 
-/** Unlike a rename, a hard link fails if the name is taken. */
-function linkInPlace(temporary: string, target: string): void {
+/** A few bytes over as many are as atomic as a rename, which would make ext4 write them out at once. */
+function fitsInPlace(path: string, { length }: Uint8Array): boolean {
+  const quick = isLoneFile(path, length);
+  if (quick !== undefined) return quick;
+  const old = ifPresent(() => Deno.lstatSync(path));
+  return old !== undefined && old.isFile && old.size === length && old.nlink === 1;
+}
+
+function overwrite(path: string, bytes: Uint8Array): void {
+  const file = Deno.openSync(path, { write: true });
   try {
-    Deno.linkSync(temporary, target);
+    writeAll(file, bytes);
+  } finally {
+    file.close();
+  }
+}
+
+/** Unlike a rename, a hard link fails if the name is taken. Gives `false` on a file system that has none. */
+function tryLink(from: string, to: string): boolean {
+  try {
+    Deno.linkSync(from, to);
+    return true;
   } catch (error) {
     if (errnoOf(error) === "EEXIST") throw error;
-    // A file system without hard links: claim the name, then fill it.
-    Deno.openSync(target, { write: true, createNew: true }).close();
-    return Deno.renameSync(temporary, target);
+    return false;
   }
-  Deno.removeSync(temporary);
+}
+
+function linkInPlace(temporary: string, target: string): void {
+  if (tryLink(temporary, target)) return Deno.removeSync(temporary);
+  // Claim the name, then fill it.
+  Deno.openSync(target, { write: true, createNew: true }).close();
+  Deno.renameSync(temporary, target);
 }

@@ -1,6 +1,7 @@
 // A cache that cannot be written, in a read-only repository or on a full disk, is no reason for a command to fail.
 import { SwampError } from "../../domain/common/errors.ts";
 import { once } from "../../domain/common/values.ts";
+import { onExit } from "./on_exit.ts";
 import { SafeWriter } from "./safe_writer.ts";
 
 export function isUnwritable(error: unknown, cache: string): boolean {
@@ -13,7 +14,7 @@ export const sparesMade: string[] = [];
 /** Stands in for such a cache until the process ends. */
 export const spareFolder: () => { folder: string; writer: SafeWriter } = once(() => {
   const folder = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "swamp-spare-" }));
-  addEventListener("unload", () => Deno.removeSync(folder, { recursive: true }));
+  onExit(() => Deno.removeSync(folder, { recursive: true }));
   sparesMade.push(folder);
   return { folder, writer: new SafeWriter(folder, folder) };
 });

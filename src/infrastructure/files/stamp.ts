@@ -1,5 +1,5 @@
 import { ifPresent } from "./disk_reader.ts";
-import { cPath, libc } from "./libc.ts";
+import { cPath, libc, TO_READ } from "./libc.ts";
 
 /**
  * A number that changes whenever a file, or a folder's list, does. It is 0 if the last change is so recent that another
@@ -22,7 +22,6 @@ export function stampOf({ ctime, size, ino }: Deno.FileInfo, now: number = Date.
   return stamp(Math.floor(changed / 1000), (changed % 1000) * 1e6, ino ?? 0, size, now);
 }
 
-const READ_ONLY_CLOSE_ON_EXEC = 0x80000;
 const WANTS_CTIME_INODE_SIZE = 0x80 | 0x100 | 0x200;
 /** Places in `struct statx`, which is the same on every architecture, counted in 32-bit words. */
 const [MASK, INODE, SIZE, CTIME_SECONDS, CTIME_NANOS] = [0, 8, 10, 24, 26];
@@ -38,7 +37,7 @@ export class Stamps {
   readonly #descriptor: number;
 
   constructor(private readonly folder: string) {
-    this.#descriptor = libc()?.open(cPath(folder), READ_ONLY_CLOSE_ON_EXEC) ?? -1;
+    this.#descriptor = libc()?.open(cPath(folder), TO_READ) ?? -1;
   }
 
   /** `undefined` if nothing is there. The path is relative to the folder. */

@@ -11,8 +11,47 @@ const [FILES_IN_USE, FILES_PER_SYNC] = [32, 7];
 /** From here on, syncing the whole file system is several times quicker, though it waits for others' writes too. */
 const MANY = 500;
 
+/** So many are not kept waiting: the disk writes them while the work goes on. */
+const BATCH = 6000;
+
+/** The files and folders that have changed, and are not known to be on the disk. */
+export class Unflushed {
+  #paths = new Set<string>();
+  /** One that fails stays until a flush has told of it. */
+  readonly #syncs = new Set<Promise<void>>();
+
+  /** Most of them lie below the `mainFolder`. */
+  constructor(private readonly mainFolder: () => string) {}
+
+  add(path: string): void {
+    if (this.#paths.add(path).size >= BATCH) this.#start();
+  }
+
+  /** Whether no sync of it has begun. */
+  has(path: string): boolean {
+    return this.#paths.has(path);
+  }
+
+  /** Resolves once all that was added is on the disk, also what another caller has begun to sync. */
+  async flush(): Promise<void> {
+    this.#start();
+    const syncs = [...this.#syncs];
+    const outcomes = await Promise.allSettled(syncs);
+    for (const sync of syncs) this.#syncs.delete(sync);
+    for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+  }
+
+  #start(): void {
+    if (!this.#paths.size) return;
+    const sync = syncToDisk([...this.#paths], this.mainFolder());
+    this.#paths = new Set();
+    this.#syncs.add(sync);
+    Promise.allSettled([sync]).then(([{ status }]) => status === "fulfilled" && this.#syncs.delete(sync));
+  }
+}
+
 /** Resolves once these files and folders are on the disk. Most of them lie below `mainFolder`. */
-export async function syncToDisk(paths: string[], mainFolder: string): Promise<void> {
+async function syncToDisk(paths: string[], mainFolder: string): Promise<void> {
   const inBulk = paths.length >= MANY &&
     await syncFileSystems(paths.filter((path) => isInside(mainFolder, path)), mainFolder);
   const affordable = Math.floor((mostOpenFiles() - FILES_IN_USE) / FILES_PER_SYNC);
@@ -46,7 +85,11 @@ async function syncOne(path: string): Promise<void> {
 async function syncFileSystems(paths: string[], folder: string): Promise<boolean> {
   if (Deno.build.os !== "linux") return false;
   // Each of the folder's children may be a mount of its own.
-  const tops = new Set(paths.map((path) => `${folder}/${path.slice(folder.length + 1).split("/", 1)}`));
+  const tops = new Set<string>();
+  for (const path of paths) {
+    const end = path.indexOf("/", folder.length + 1);
+    tops.add(end < 0 ? path : path.slice(0, end));
+  }
   const command = new Deno.Command("/bin/sync", {
     args: ["-f", ...tops],
     stdin: "null",

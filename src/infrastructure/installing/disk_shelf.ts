@@ -7,6 +7,7 @@ import { isInside } from "../../domain/files/paths.ts";
 import type { Change, Shelf } from "../../domain/installing/installer.ts";
 import { formatLock, readLock } from "../../domain/installing/lockfile.ts";
 import { diskReader } from "../files/disk_reader.ts";
+import { onExit } from "../files/on_exit.ts";
 import { SafeWriter } from "../files/safe_writer.ts";
 import { spend } from "../files/spent_bytes.ts";
 import { tryLock } from "../locks/lock_file.ts";
@@ -45,8 +46,7 @@ export class DiskShelf implements Shelf {
   async change({ steps, entries = {}, inspect }: Change): Promise<number> {
     const news = this.#news(entries);
     // Ctrl-C ends the process without waiting for us.
-    const settle = (): void => this.#settle();
-    addEventListener("unload", settle);
+    const revoke = onExit(() => this.#settle());
     try {
       const journal = await this.#files.prepare(steps, news);
       this.#files.apply(journal);
@@ -55,10 +55,10 @@ export class DiskShelf implements Shelf {
       if (Object.keys(news).length) await this.#record(news);
       return this.#files.close(journal);
     } catch (error) {
-      settle();
+      this.#settle();
       throw error;
     } finally {
-      removeEventListener("unload", settle);
+      revoke();
       await this.#writer.flush();
     }
   }

@@ -6,8 +6,8 @@ import { jsonOrUndefined, once } from "../../domain/common/values.ts";
 import type { LockInfo } from "../../domain/datastores/locks.ts";
 import { checkValue } from "../../domain/schemas/json_schema.ts";
 import { record, TEXT, TIME } from "../../domain/schemas/shapes.ts";
-import { ifPresent, ioError } from "../files/disk_reader.ts";
-import { glance } from "../files/libc.ts";
+import { ifPresent, ioError, smallText } from "../files/disk_reader.ts";
+import { onExit } from "../files/on_exit.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { isAlive } from "../processes/process_table.ts";
 
@@ -81,7 +81,7 @@ const userName = once((): string => {
 /** `""` for one that is there and cannot be read, such as another user's. */
 function lockText(path: string): string | undefined {
   try {
-    return glance(path) === "absent" ? undefined : ifPresent(() => Deno.readTextFileSync(path));
+    return smallText(path);
   } catch (error) {
     if (errnoOf(error) === "EACCES" || errnoOf(error) === "EISDIR") return "";
     throw ioError("read", path, error);
@@ -124,12 +124,12 @@ export function tryLock(path: string, writer: SafeWriter, observer: Observer): (
   let stopRenewing = after(TTL_MS / 3, renew);
   const release = (): void => {
     stopRenewing();
-    removeEventListener("unload", release);
+    revoke();
     if (isOurs()) writer.remove(path, NOT_FLUSHED);
     pinned?.close();
     pinned = undefined;
   };
-  addEventListener("unload", release);
+  const revoke = onExit(release);
   return release;
 }
 

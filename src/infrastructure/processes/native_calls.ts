@@ -1,7 +1,6 @@
 // The C library's calls on processes and pipes, and one thread that waits for all their descriptors. Linux only.
-import { encodeText, utf8OrUndefined } from "../../domain/common/text.ts";
+import { encodeText } from "../../domain/common/text.ts";
 import { mapValues, once } from "../../domain/common/values.ts";
-import { ifPresent } from "../files/disk_reader.ts";
 
 export const CLOSE_ON_EXEC = 0x80000;
 export const PIDFD_OPEN = 434n;
@@ -30,12 +29,15 @@ const FUNCTIONS = {
   epoll_ctl: ["i32", "i32", "i32", "buffer"],
 } as const;
 const WAIT = { parameters: ["i32", "buffer", "i32", "i32"], result: "i32", nonblocking: true } as const;
+const SPAWN = { name: "posix_spawn", parameters: FUNCTIONS.posix_spawn, result: "i32", nonblocking: true } as const;
+const LOOK_UP = { parameters: ["pointer", "buffer"], result: { struct: ["u64"] }, optional: true } as const;
 
 type Library =
   & {
     [Name in keyof typeof FUNCTIONS]: (...given: Deno.ToNativeParameterTypes<typeof FUNCTIONS[Name]>) => number;
   }
-  & { epoll_wait: Deno.StaticForeignSymbol<typeof WAIT> };
+  & Deno.StaticForeignLibraryInterface<{ epoll_wait: typeof WAIT; spawnElsewhere: typeof SPAWN }>
+  & { environ: Deno.UnsafePointerView };
 
 /**
  * `undefined` if it lacks a function. Deno takes a quarter of a millisecond to compile a fast path for each, unless it
@@ -46,14 +48,22 @@ function openLibrary(): Library | undefined {
     FUNCTIONS,
     (parameters) => ({ parameters, result: { struct: ["i32"] }, optional: true }),
   );
-  const { epoll_wait, ...rest } = Deno.dlopen("libc.so.6", { ...wanted, epoll_wait: WAIT }).symbols;
+  const { epoll_wait, spawnElsewhere, dlsym, ...rest } =
+    Deno.dlopen("libc.so.6", { ...wanted, epoll_wait: WAIT, spawnElsewhere: SPAWN, dlsym: LOOK_UP }).symbols;
   const found: Record<string, (...given: unknown[]) => Uint8Array> = rest;
-  if (!Object.values(found).every(Boolean)) return undefined;
+  if (!dlsym || !Object.values(found).every(Boolean)) return undefined;
+  // Asked of the whole program, whose own copy of the variable would be the one that counts.
+  const environ = viewAt(new BigUint64Array(dlsym(null, encodeText("environ\0")).buffer)[0]);
   const calls = mapValues(found, (call) => (...given: unknown[]) => {
     const bytes = call(...given);
     return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | bytes[3] << 24;
   });
-  return { ...calls, epoll_wait } as Library;
+  return environ && { ...calls, epoll_wait, spawnElsewhere, environ } as Library;
+}
+
+function viewAt(address: bigint): Deno.UnsafePointerView | undefined {
+  const pointer = Deno.UnsafePointer.create(address);
+  return pointer ? new Deno.UnsafePointerView(pointer) : undefined;
 }
 
 export class NativeCalls {
@@ -66,6 +76,18 @@ export class NativeCalls {
     readonly nothing: number,
     private readonly epoll: number,
   ) {}
+
+  /** The addresses of our `NAME=value` strings, but for the names in `replaced`. The library never frees one. */
+  environment(replaced: Record<string, string>): bigint[] {
+    const [list, all] = [viewAt(this.c.environ.getBigUint64()), [] as bigint[]];
+    for (let address; (address = list?.getBigUint64(8 * all.length));) all.push(address);
+    const starts = Object.keys(replaced).map((name) => `${name}=`);
+    if (!starts.length) return all;
+    return all.filter((address) => {
+      const variable = viewAt(address)!.getCString();
+      return !starts.some((start) => variable.startsWith(start));
+    });
+  }
 
   /** Resolves when the descriptor may have something to read, or is closed by `close`. */
   readable(descriptor: number): Promise<void> {
@@ -100,11 +122,9 @@ export class NativeCalls {
   }
 }
 
-/** `undefined` where the library or the kernel is too old, or the environment has bytes that `Deno.env` would hide. */
+/** `undefined` where the library or the kernel is too old. */
 export const nativeCalls: () => NativeCalls | undefined = once(() => {
-  const environment = Deno.build.os === "linux" && ifPresent(() => Deno.readFileSync("/proc/self/environ"));
-  if (!environment || utf8OrUndefined(environment) === undefined) return undefined;
-  const c = openLibrary();
+  const c = Deno.build.os === "linux" && openLibrary();
   if (!c || c.close(c.syscall(PIDFD_OPEN, Deno.pid, 0))) return undefined;
   const [nothing, epoll] = [c.open(encodeText("/dev/null\0"), CLOSE_ON_EXEC), c.epoll_create1(CLOSE_ON_EXEC)];
   return nothing < 0 || epoll < 0 ? undefined : new NativeCalls(c, nothing, epoll);

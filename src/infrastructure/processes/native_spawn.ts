@@ -2,7 +2,9 @@
 // wraps the pipes in web streams: together that takes as long as a short command itself.
 import { encodeText } from "../../domain/common/text.ts";
 import { sleep } from "../../domain/common/timers.ts";
+import { onExit } from "../files/on_exit.ts";
 import { CLOSE_ON_EXEC, type NativeCalls, nativeCalls, PIDFD_OPEN } from "./native_calls.ts";
+import { signal } from "./process_table.ts";
 
 /** As much of a stream as its reader needs. */
 export interface Pipe {
@@ -33,45 +35,68 @@ const ONLY_SIGPIPE = new Uint32Array(32).fill(1 << 12, 0, 1);
 const [SET_FLAGS, NO_BLOCKING, NO_HANG] = [4, 0x800, 1];
 const SIGNALS = ("HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT STOP TSTP " +
   "TTIN TTOU URG XCPU XFSZ VTALRM PROF WINCH IO PWR SYS").split(" ");
+const LONGEST_START_MS = 100;
+const STARTS_IN_A_CROWD = 8;
 const chunk = new Uint8Array(65536);
 
+/** Those that have been started, or are being, and whose end has not been seen. */
+let running = 0;
+/** For so many more starts, commands are taken to run side by side. */
+let crowded = 0;
+
 /** Its stdin is empty. Gives `undefined` if it does not start this way, and leaves it to Deno's way to say why. */
-export function spawnNatively(path: string, { args, cwd = "", env }: LeaderOptions): Leader | undefined {
+export async function spawnNatively(path: string, options: LeaderOptions): Promise<Leader | undefined> {
+  const { args, cwd = "", env = {} } = options;
   const calls = nativeCalls();
-  if (!calls) return undefined;
-  const all = Object.assign(Deno.env.toObject(), env);
-  const variables = Object.keys(all).map((name) => `${name}=${all[name]}`);
-  if ([cwd, ...args, ...variables].some((text) => text.includes("\0"))) return undefined;
+  const variables = Object.keys(env).map((name) => `${name}=${env[name]}`);
+  if (!calls || [cwd, ...args, ...variables].some((text) => text.includes("\0"))) return undefined;
   const { c, nothing } = calls;
-  const [out, err, pid] = [Int32Array.of(-1, -1), Int32Array.of(-1, -1), new Int32Array(1)];
+  const [out, err, pid] = [Int32Array.of(-1, -1), Int32Array.of(-1, -1), new Int32Array(new ArrayBuffer(4))];
   // Zeros are what their `init` functions would write.
   const [actions, attributes] = [new Uint8Array(128), new Uint8Array(512)];
+  const [argv, envp] = [cList([path, ...args]), cList(variables, calls.environment(env))];
+  const given = [pid, encodeText(`${path}\0`), actions, attributes, argv, envp] as const;
+  // The call lasts until the program has been loaded. Beside other commands there is better to do than to wait for that.
+  crowded = running++ ? STARTS_IN_A_CROWD : Math.max(0, crowded - 1);
+  const start = crowded ? () => guarded(pid, c.spawnElsewhere(...given)) : () => c.posix_spawn(...given);
   const failed = [out, err].some((ends) => c.pipe2(ends, CLOSE_ON_EXEC) || c.fcntl(ends[0], SET_FLAGS, NO_BLOCKING)) ||
     [nothing, out[1], err[1]].some((from, to) => c.posix_spawn_file_actions_adddup2(actions, from, to)) ||
     (cwd && c.posix_spawn_file_actions_addchdir_np(actions, encodeText(`${cwd}\0`))) ||
     c.posix_spawnattr_setflags(attributes, SPAWN_FLAGS) || c.posix_spawnattr_setsigdefault(attributes, ONLY_SIGPIPE) ||
-    c.posix_spawn(pid, encodeText(`${path}\0`), actions, attributes, cList([path, ...args]), cList(variables));
+    await start();
   c.posix_spawn_file_actions_destroy(actions);
   for (const end of failed ? [...out, ...err] : [out[1], err[1]]) c.close(end);
-  if (failed) return undefined;
-  return { pid: pid[0], stdout: pipeOf(calls, out[0]), stderr: pipeOf(calls, err[0]), status: statusOf(calls, pid[0]) };
+  if (failed) return void running--;
+  const status = statusOf(calls, pid[0]).finally(() => running--);
+  return { pid: pid[0], stdout: pipeOf(calls, out[0]), stderr: pipeOf(calls, err[0]), status };
+}
+
+/** Should we exit while another thread starts a command, it must not go on unseen. That thread will fill in `pid`. */
+function guarded(pid: Int32Array, starting: Promise<number>): Promise<number> {
+  return starting.finally(onExit(() => {
+    for (const deadline = Date.now() + LONGEST_START_MS; !Atomics.load(pid, 0) && Date.now() < deadline;);
+    if (pid[0]) signal(-pid[0], "SIGKILL");
+  }));
 }
 
 /** Pointers, a null one, and then the strings that they point to, so that all of it lives as long as the buffer. */
-function cList(texts: string[]): Uint8Array<ArrayBuffer> {
-  const [strings, head] = [encodeText(`${texts.join("\0")}\0`), 8 * (texts.length + 1)];
+function cList(texts: string[], before: bigint[] = []): Uint8Array<ArrayBuffer> {
+  const [strings, count] = [encodeText(`${texts.join("\0")}\0`), before.length + texts.length];
+  const head = 8 * (count + 1);
   const all = new Uint8Array(new ArrayBuffer(head + strings.length));
   all.set(strings, head);
-  const pointers = new BigUint64Array(all.buffer, 0, texts.length);
+  const pointers = new BigUint64Array(all.buffer, 0, count);
+  pointers.set(before);
   const base = Deno.UnsafePointer.value(Deno.UnsafePointer.of(all));
-  for (let index = 0, at = head; index < texts.length; at = all.indexOf(0, at) + 1) {
+  for (let index = before.length, at = head; index < count; at = all.indexOf(0, at) + 1) {
     pointers[index++] = base + BigInt(at);
   }
   return all;
 }
 
 function pipeOf(calls: NativeCalls, descriptor: number): Pipe {
-  let isOpen = true;
+  // A short command may be over by the first read. Later ones wait first, or a flood would leave no turn to signals.
+  let [isOpen, isFirst] = [true, true];
   const close = (): void => {
     if (isOpen) calls.close(descriptor);
     isOpen = false;
@@ -79,7 +104,8 @@ function pipeOf(calls: NativeCalls, descriptor: number): Pipe {
   const reader: ReturnType<Pipe["getReader"]> = {
     async read() {
       while (isOpen) {
-        await calls.readable(descriptor);
+        if (!isFirst) await calls.readable(descriptor);
+        isFirst = false;
         const length = isOpen ? calls.c.read(descriptor, chunk, BigInt(chunk.length)) : 0;
         if (length > 0) return { done: false, value: chunk.slice(0, length) };
         if (length === 0) close();
@@ -92,13 +118,16 @@ function pipeOf(calls: NativeCalls, descriptor: number): Pipe {
 }
 
 async function statusOf(calls: NativeCalls, pid: number): Leader["status"] {
-  const [watch, status] = [calls.c.syscall(PIDFD_OPEN, pid, 0), new Int32Array(1)];
-  let ended: number;
-  do await (watch < 0 ? sleep(10) : calls.readable(watch)); while (!(ended = calls.c.waitpid(pid, status, NO_HANG)));
-  calls.close(watch);
+  const status = new Int32Array(1);
+  let [ended, watch] = [0, -1];
+  while (!(ended = calls.c.waitpid(pid, status, NO_HANG))) {
+    if (watch < 0) watch = calls.c.syscall(PIDFD_OPEN, pid, 0);
+    await (watch < 0 ? sleep(10) : calls.readable(watch));
+  }
+  if (watch >= 0) calls.close(watch);
   if (ended < 0) throw new Error(`The system has lost the exit code of process ${pid}`);
-  const signal = status[0] & 0x7f;
-  return signal
-    ? { code: 128 + signal, signal: `SIG${SIGNALS[signal - 1] ?? signal}` }
+  const killer = status[0] & 0x7f;
+  return killer
+    ? { code: 128 + killer, signal: `SIG${SIGNALS[killer - 1] ?? killer}` }
     : { code: status[0] >> 8, signal: null };
 }

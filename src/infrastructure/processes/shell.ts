@@ -4,6 +4,7 @@ import { after, onAbort, sleep, within } from "../../domain/common/timers.ts";
 import { once } from "../../domain/common/values.ts";
 import { LONGEST_WHOLE_LINE, type ShellCommand, type ShellOutcome } from "../../domain/processes/processes.ts";
 import { diskReader } from "../files/disk_reader.ts";
+import { onExit } from "../files/on_exit.ts";
 import { keepReading } from "./background_output.ts";
 import { descendants, processRows, signal } from "./process_table.ts";
 import type { Leader, Pipe } from "./native_spawn.ts";
@@ -24,7 +25,7 @@ export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   let child: Leader;
   try {
     if (cwd && diskReader.kind(cwd) !== "folder") return { exitCode: -1, reason: `workingDir ${cwd} is not a folder` };
-    child = spawnCommand("/bin/sh", { args: ["-c", script], cwd: cwd || undefined, env });
+    child = await spawnCommand("/bin/sh", { args: ["-c", script], cwd: cwd || undefined, env });
   } catch (error) {
     return { exitCode: -1, reason: `it could not start: ${whyNotStarted(error)}` };
   }
@@ -36,8 +37,7 @@ export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
     timeoutMs ? after(timeoutMs, () => stop(`it timed out after ${timeoutMs} ms`)) : () => {},
   ];
   // Should we exit first, as on a second Ctrl-C, the command must not go on unseen.
-  const abandon = (): void => void signal(-child.pid, "SIGKILL");
-  addEventListener("unload", abandon);
+  const revoke = onExit(() => void signal(-child.pid, "SIGKILL"));
 
   const pumps = (["stdout", "stderr"] as const).map((name) =>
     pump(child[name], (...line) => command.onLine(name, ...line), { longest: LONGEST_WHOLE_LINE })
@@ -46,7 +46,7 @@ export async function runShell(command: ShellCommand): Promise<ShellOutcome> {
   disarm.forEach((cancel) => cancel());
   const jobs = { remain: () => signal(-child.pid, 0), leave: once(() => void (stopped ?? keepReading(child.pid))) };
   await Promise.all([stopped?.gone, ...pumps.map((finish) => finish(jobs))]);
-  removeEventListener("unload", abandon);
+  revoke();
   if (stopped) return { exitCode: -1, reason: stopped.reason };
   return { exitCode: status.code, reason: status.signal ? `it was ended by ${status.signal}` : undefined };
 }
@@ -74,18 +74,18 @@ export function pump(
 ): (jobs?: Jobs) => Promise<void> {
   const reader = stream.getReader();
   const lines = new LineSplitter(onLine, longest);
-  let chunks = 0;
+  let [chunks, hasEnded] = [0, false];
   const ended = (async () => {
     for (let next = await reader.read(); !next.done; next = await reader.read()) {
       chunks++;
       if (admits(next.value)) lines.push(next.value);
     }
-    return true;
+    return hasEnded = true;
   })();
   return async (jobs) => {
     for (let round = 1, quiet = 0;; round++) {
       const before = chunks;
-      if (await within(QUIET_MS, ended)) return lines.end();
+      if (hasEnded || await within(QUIET_MS, ended)) return lines.end();
       quiet = chunks === before ? quiet + 1 : 0;
       // One quiet round says little: on a busy machine its timer may fire before a read that is ready.
       const isOver = jobs?.remain() ?? true

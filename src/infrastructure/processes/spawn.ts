@@ -18,8 +18,8 @@ export function spawnLeader(path: string, options: Deno.CommandOptions): Deno.Ch
 }
 
 /** The same for a program with an empty stdin, by the quickest way that there is. */
-export function spawnCommand(path: string, options: LeaderOptions): Leader {
-  const child = spawnNatively(path, options);
+export async function spawnCommand(path: string, options: LeaderOptions): Promise<Leader> {
+  const child = await spawnNatively(path, options);
   return child ? withWill(child) : spawnLeader(path, { ...options, stdin: "null" });
 }
 

@@ -3,7 +3,7 @@ import { errnoOf, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { oneLine } from "../../domain/common/text.ts";
 import type { DataCheck, DataProblem } from "../../domain/data/data_store.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
-import { diskReader, ifPresent } from "../files/disk_reader.ts";
+import { diskReader, ifPresent, smallText } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { isComplete, markedVersion, modelFolders, numbered, readMetadata, subfolders } from "./data_layout.ts";
 import { fileChecksum } from "./file_checksum.ts";
@@ -78,9 +78,15 @@ function wrongMark(entry: string, newest: number | undefined): DataProblem | und
   return { path: `${entry}/latest`, problem: `${says}, but ${truth}` };
 }
 
-/** A writer prepares the next `latest` before it changes the versions. If that is still there, it was stopped between. */
+/**
+ * A writer that was stopped between its change to the versions and that to `latest` has left a temporary file: the next
+ * `latest`, or a second name of the new version's metadata.
+ */
 function wasInterrupted(entry: string, newest: number | undefined): boolean {
-  return temporaryFiles(entry).some((path) => ifPresent(() => Deno.readTextFileSync(path)) === String(newest ?? "")) ||
+  return temporaryFiles(entry).some((path) => smallText(path) === String(newest ?? "")) ||
+    temporaryFiles(`${entry}/${newest}`).some((path) =>
+      smallText(path) === smallText(`${entry}/${newest}/metadata.yaml`)
+    ) ||
     markedVersion(entry) === newest;
 }
 

@@ -3,8 +3,7 @@ import { errnoOf } from "../../domain/common/errors.ts";
 import { isUuid } from "../../domain/common/text.ts";
 import { type DataMetadata, type ModelRef, toMetadata } from "../../domain/data/metadata.ts";
 import { readDocument } from "../../domain/files/parse.ts";
-import { diskReader, ifPresent } from "../files/disk_reader.ts";
-import { glance } from "../files/libc.ts";
+import { diskReader, entriesOf, ifPresent, smallText } from "../files/disk_reader.ts";
 
 export function isVersion(name: string | number): boolean {
   return /^[1-9]\d*$/.test(String(name));
@@ -16,7 +15,8 @@ export function subfolders(folder: string): string[] {
 
 /** The numbers of an entry's version folders, finished or not, ascending. */
 export function numbered(entry: string): number[] {
-  return subfolders(entry).filter(isVersion).map(Number).sort((a, b) => a - b);
+  return entriesOf(entry).filter(({ name, kind }) => kind === "folder" && isVersion(name))
+    .map(({ name }) => Number(name)).sort((a, b) => a - b);
 }
 
 export function isComplete(versionFolder: string): boolean {
@@ -50,10 +50,9 @@ export function modelFolders(root: string, parts: string[] = []): ModelRef[] {
 /** What `latest` says: a number in a text file or, in old stores, a symlink. */
 export function markedVersion(entry: string): number | undefined {
   const path = `${entry}/latest`;
-  if (glance(path) === "absent") return undefined;
   const text = ifPresent(() => {
     try {
-      return Deno.readTextFileSync(path);
+      return smallText(path);
     } catch (error) {
       if (errnoOf(error) !== "EISDIR") throw error;
       return Deno.lstatSync(path).isSymlink ? Deno.readLinkSync(path) : "";

@@ -6,7 +6,7 @@ import type { Area } from "../../domain/datastores/area.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { MEANT_AS_YAML, parseDocument, readDocument, readText } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
-import { isInside } from "../../domain/files/paths.ts";
+import { isInside, relativePath } from "../../domain/files/paths.ts";
 import { type Definition, definitionFile, toDefinition } from "../../domain/models/definition.ts";
 import type {
   DefinitionStore,
@@ -17,6 +17,7 @@ import type {
 import { conform, listOf, mapOf, record } from "../../domain/schemas/shapes.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
+import { parentOf } from "../files/write_boundary.ts";
 import { DefinitionFiles } from "./definition_files.ts";
 
 export interface DefinitionFolders {
@@ -42,7 +43,7 @@ const EVALUATED = record({ id: {}, name: {} }, {
 /** Definitions as YAML files, at any depth and under any name. */
 export class DiskDefinitionStore implements DefinitionStore {
   readonly #warned = new Set<string>();
-  readonly #parsed = new Map<string, { text: string; document: unknown }>();
+  readonly #parsed = new Map<string, { text: string; definition: Definition }>();
   readonly #realBoundary = memoize(diskReader.resolve);
   /** By folder. */
   readonly #listed = new Map<string, DefinitionFiles>();
@@ -167,7 +168,7 @@ export class DiskDefinitionStore implements DefinitionStore {
   }
 
   #load(base: string, path: string): StoredDefinition | SkippedFile {
-    const file = relative(this.folders.repository, path);
+    const file = relativePath(this.folders.repository, path);
     const refuse = (problem: string, hint: string): SwampError =>
       new SwampError("invalid_file", problem, { place: { file }, hint });
     let text: string | undefined;
@@ -182,10 +183,11 @@ export class DiskDefinitionStore implements DefinitionStore {
       if (text === undefined) throw refuse("a symlink to a file that is missing", "Remove it.");
       // A run reads its definition before it takes the lock and again after.
       const before = this.#parsed.get(path);
-      const document = before?.text === text ? before.document : parseDocument(text, file);
-      this.#parsed.set(path, { text, document });
-      const definition = toDefinition(mapStrings(document, String), file, relative(base, dirname(path)) || undefined);
-      return { definition, path, autoCreated: base !== this.folders.models };
+      const definition = before?.text === text
+        ? before.definition
+        : toDefinition(parseDocument(text, file), file, relativePath(base, parentOf(path)) || undefined);
+      this.#parsed.set(path, { text, definition });
+      return { definition: mapStrings(definition, String), path, autoCreated: base !== this.folders.models };
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
       const field = (key: string): string | undefined =>

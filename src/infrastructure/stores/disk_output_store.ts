@@ -1,4 +1,4 @@
-import { basename, dirname, relative } from "pathe";
+import { basename, dirname } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
@@ -6,7 +6,7 @@ import { type ModelRef, OWN_TAGS } from "../../domain/data/metadata.ts";
 import type { Area } from "../../domain/datastores/area.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
-import { walkFiles } from "../../domain/files/paths.ts";
+import { relativePath, walkFiles } from "../../domain/files/paths.ts";
 import {
   ended,
   type Output,
@@ -17,6 +17,7 @@ import {
 } from "../../domain/models/output.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
 import { diskReader, totalSize } from "../files/disk_reader.ts";
+import { onExit } from "../files/on_exit.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { runLog } from "./run_log.ts";
 
@@ -42,14 +43,13 @@ export class DiskOutputStore implements OutputStore {
       const stem = `${this.folders.outputs.local}/${name}`;
       const file = this.writer.openNew(`${stem}.log`, { cache: true });
       if (!file) continue;
-      const logFile = relative(this.folders.repository, `${stem}.log`);
+      const logFile = relativePath(this.folders.repository, `${stem}.log`);
       const stored = { type, path: this.folders.outputs.path(`${name}.yaml`), output: { ...output, logFile } };
       this.save(stored);
       const log = runLog(`${stem}.log`, file, this.redactor);
-      const abandon = (): void => this.#abandon(stored);
-      addEventListener("unload", abandon);
+      const revoke = onExit(() => this.#abandon(stored));
       const close = (): void => {
-        removeEventListener("unload", abandon);
+        revoke();
         log.close();
       };
       return { stored, log: { ...log, close } };

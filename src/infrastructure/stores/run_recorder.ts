@@ -5,6 +5,7 @@ import type { JobRun, StepRun, WorkflowRun } from "../../domain/workflows/run.ts
 import { cutShort, maskedStep } from "../../domain/workflows/run_record.ts";
 import type { RunRecorder } from "../../domain/workflows/run_store.ts";
 import { ifPresent } from "../files/disk_reader.ts";
+import { onExit } from "../files/on_exit.ts";
 import type { JournalFile } from "./journal_file.ts";
 
 /** Up to this many steps, writing the whole record costs next to nothing. */
@@ -30,12 +31,13 @@ export class DiskRunRecorder implements RunRecorder {
   /** Tells the file that we wrote last from one that another process put in its place. */
   #stamp = "";
   #cancelReason?: string;
+  readonly #revoke: () => void;
 
   constructor(private readonly run: WorkflowRun, private readonly parts: RecorderParts) {
     this.path = parts.path;
     this.#steps = run.jobs.reduce((sum, { steps }) => sum + steps.length, 0);
     this.#write();
-    addEventListener("unload", this.#abandon);
+    this.#revoke = onExit(this.#abandon);
   }
 
   changed({ steps: _steps, ...job }: JobRun, step?: StepRun): void {
@@ -73,7 +75,7 @@ export class DiskRunRecorder implements RunRecorder {
       // The record must not reach the disk before the data that it speaks of, nor the journal go before the record.
       await Promise.all([journal.close(), flush()]);
     } finally {
-      removeEventListener("unload", this.#abandon);
+      this.#revoke();
       this.#write();
       log.close();
     }

@@ -3,7 +3,7 @@ import { SwampError } from "../../domain/common/errors.ts";
 import type { Draft } from "../../domain/data/data_store.ts";
 import { assertSameOwner, completeMetadata, type DataMetadata, type NewVersion } from "../../domain/data/metadata.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
-import { diskReader, ifPresent, ioError } from "../files/disk_reader.ts";
+import { diskReader, ioError, smallText } from "../files/disk_reader.ts";
 import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
 import { completeVersions, isComplete, isVersion, markedVersion, newestComplete, numbered } from "./data_layout.ts";
 import { fileChecksum } from "./file_checksum.ts";
@@ -73,13 +73,17 @@ export class VersionWriter {
       close();
       const metadata = completeMetadata(entry, version, size, checksum);
       this.dropForeignIndex();
-      const finish = (): void => {
-        this.writer.write(`${home}/${version}/metadata.yaml`, toYaml(metadata));
-        over = true;
-      };
+      this.writer.finished(path);
       const marked = markedVersion(home) ?? 0;
-      if (marked > version && isComplete(`${home}/${marked}`)) finish();
-      else this.writer.writeAfter(`${home}/latest`, String(version), finish);
+      const [record, text] = [`${home}/${version}/metadata.yaml`, toYaml(metadata)];
+      try {
+        if (marked > version && isComplete(`${home}/${marked}`)) this.writer.write(record, text);
+        else this.writer.writeThenMark(record, text, `${home}/latest`, String(version));
+      } catch (error) {
+        over = isComplete(`${home}/${version}`);
+        throw error;
+      }
+      over = true;
       this.#yieldToNewer(home, version);
       const kept = this.trims && metadata.garbageCollection;
       if (typeof kept === "number") {
@@ -126,9 +130,7 @@ export class VersionWriter {
     if (!marked && this.writer.claimFolder(home)) return 0;
     // Parsing the metadata would be half of a write's work. In a file as we write it, the owner can be seen without.
     const { ownerType, ownerRef } = entry.ownerDefinition;
-    const text = isComplete(`${home}/${marked}`)
-      ? ifPresent(() => Deno.readTextFileSync(`${home}/${marked}/metadata.yaml`))
-      : undefined;
+    const text = isComplete(`${home}/${marked}`) ? smallText(`${home}/${marked}/metadata.yaml`) : undefined;
     if (!text?.includes(`\nownerDefinition:\n  ownerType: ${ownerType}\n  ownerRef: ${ownerRef}\n`)) {
       assertSameOwner(current(), entry);
     }

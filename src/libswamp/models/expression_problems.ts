@@ -36,7 +36,7 @@ export async function expressionProblems(
   type?: TypeDescription,
 ): Promise<string[]> {
   const { globalArguments, methods } = definition;
-  const problems = stringsIn({ globalArguments, methods }).flatMap(({ text, path }) => {
+  const problems = stringsIn({ globalArguments, methods }, "{{").flatMap(({ text, path }) => {
     // Other templates use braces too, as in `docker ps --format '{{.Names}}'`; only what could be CEL is suspect.
     const bare = /(?<!\$)\{\{\s*[A-Za-z_](?:(?!\}\}).)*\}\}/s.exec(literalPart(text))?.[0];
     if (bare && !/\s\.\w|^\{\{\s*(end|else)\s*\}\}/.test(bare)) {
