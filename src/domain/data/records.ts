@@ -69,7 +69,7 @@ export function recordOf({ namespace = "" }: DataStore, { model, metadata, isLat
     namespace,
     attributes,
     content: isJson ? attributes : text,
-    tags,
+    tags: { ...tags },
     modelName: tags.modelName ?? "",
     modelId: model.id,
     modelType: model.type,

@@ -1,3 +1,4 @@
+import type { Fields } from "../common/values.ts";
 import type { DataStore } from "./data_store.ts";
 import { type DataMetadata, JSON_CONTENT, type ModelRef } from "./metadata.ts";
 
@@ -11,6 +12,17 @@ export interface ScanScope {
   versions: "current" | "latest" | "all";
   /** The caller will want the text of most versions. */
   content?: boolean;
+  /** With `latest`: the store may leave out what does not pass. */
+  sieve?: Sieve;
+}
+
+/** A test that needs only a small part of a version, which a store can keep at hand for any test of the same parts. */
+export interface Sieve {
+  /** Equal for sieves whose `partOf` gives the same. */
+  key: string;
+  /** As JSON, or `undefined` if it cannot be told from what was found, or is not small. */
+  partOf(found: Scanned): string | undefined;
+  passes(part: Fields): boolean;
 }
 
 export interface Scanned {

@@ -3,13 +3,14 @@ import { type ASTNode, Environment, Optional } from "@marcbachmann/cel-js";
 import { messageOf } from "../common/errors.ts";
 import { type Fields, isFields, isPlain, mapValues, memoize, once } from "../common/values.ts";
 import { mayRepeat, Meter } from "./meter.ts";
-import { inspectedFields, type Reference, referencesOf } from "./references.ts";
+import { type Demand, demandsOf, inspectedFields, type Reference, referencesOf } from "./references.ts";
 
 /** A parsed expression. */
 export interface Expression {
   readonly references: Reference[];
   /** The names of the fields that it computes on, rather than passes on. */
   readonly inspected: string[];
+  readonly demands: Demand[];
   /** Rejects if the expression fails. The result is plain JSON. */
   evaluate(variables: Fields): Promise<unknown>;
   /** For variables that hold no functions. Gives `null` if the expression fails. @throws TooCostly */
@@ -105,6 +106,7 @@ export const parseExpression: (source: string) => Expression | Error = memoize((
     return {
       references,
       inspected: inspectedFields(compiled.ast as ASTNode),
+      demands: demandsOf(compiled.ast as ASTNode),
       async evaluate(variables) {
         if (!meter) return toPlain(await run(compiled, variables));
         // Evaluations that wait for data overlap, so each needs a meter of its own.
@@ -191,8 +193,10 @@ function toStandardCel(source: string): string {
 
 /** The library tells a value's type by its `constructor`, so a mapping with a key of that name misleads it. */
 function misleads(value: unknown): boolean {
-  return (Array.isArray(value) || isPlain(value)) &&
-    (Object.hasOwn(value, "constructor") || Object.values(value).some(misleads));
+  if (Array.isArray(value)) return value.some(misleads);
+  if (!isPlain(value)) return false;
+  for (const key in value) if (key === "constructor" || misleads(value[key])) return true;
+  return false;
 }
 
 function toCel(value: unknown): unknown {

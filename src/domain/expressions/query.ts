@@ -7,6 +7,7 @@ import { type DataRecord, oldestFirst, RECORD_FIELDS, recordOf, textOf } from ".
 import { isReadable, type Scanned } from "../data/scan.ts";
 import type { Expression } from "./cel.ts";
 import { loadCel } from "./load_cel.ts";
+import { sieveOf } from "./sieve.ts";
 
 /** CEL reserves the word `namespace`. */
 const QUERY_FIELDS = RECORD_FIELDS.map((field) => field === "namespace" ? "ns" : field);
@@ -43,7 +44,8 @@ export async function queryData(
   const results: { createdAt: string; value: unknown }[] = [];
   for (const store of [own, ...!ownOnly && own.neighbours?.() || []]) {
     if (results.length >= limit) break;
-    for (const found of await store.scan({ versions: history ? "all" : "latest", content: test.usesContent })) {
+    const sieve = sieveOf(store, test.parsed, test.usesContent);
+    for (const found of await store.scan({ versions: history ? "all" : "latest", content: test.usesContent, sieve })) {
       const unread = found.text === undefined && isReadable(found.metadata);
       if (unread && isRuledOut(store, test, found)) continue;
       const hidden = jsonOnly && found.metadata.contentType !== JSON_CONTENT;
@@ -65,6 +67,7 @@ function isRuledOut(store: DataStore, test: Compiled, found: Scanned): boolean {
 }
 
 interface Compiled {
+  parsed: Expression;
   fields: string[];
   usesContent: boolean;
   /** `null` if it fails: records differ in their tags and attributes, so that is no error. */
@@ -81,6 +84,7 @@ async function compile(source: string, what: string): Promise<Compiled> {
   const fields = [...new Set(parsed.references.map(({ path }) => path[0]))];
   const usesNamespace = fields.includes("ns");
   return {
+    parsed,
     fields,
     usesContent: fields.includes("attributes") || fields.includes("content"),
     valueFor: (record: Fields) => parsed.tryEvaluate(usesNamespace ? { ...record, ns: record.namespace } : record),

@@ -46,6 +46,21 @@ export function referencesOf(node: ASTNode, bound: readonly string[] = BUILT_IN)
   }
 }
 
+/** `path == value`, where the whole expression cannot be true unless that is. */
+export interface Demand {
+  path: string[];
+  value: string | number | boolean;
+}
+
+export function demandsOf(node: ASTNode): Demand[] {
+  if (node.op === "&&") return node.args.flatMap(demandsOf);
+  if (node.op !== "==") return [];
+  const [path, literal] = [node.args.map(staticPath).find(Boolean), node.args.find(({ op }) => op === "value")?.args];
+  const value = typeof literal === "bigint" ? Number(literal) : literal;
+  const isSimple = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+  return path && isSimple && !BUILT_IN.includes(path[0]) ? [{ path, value }] : [];
+}
+
 /** Stands for the name of a field that `data.query` has selected, and which so has none. */
 export const SELECTED = "query()";
 

@@ -26,11 +26,29 @@ const more = once(() => {
 
 const encoder = new TextEncoder();
 const name = new Uint8Array(4097);
+/** Up to here a loop is quicker than a call of the encoder. */
+const SHORT_NAME = 32;
 
-/** The path as C takes it, in a buffer that the next call overwrites. One that is too long stays too long. */
-export function cPath(path: string): Uint8Array<ArrayBuffer> {
-  name[Math.min(encoder.encodeInto(path, name).written, name.length - 1)] = 0;
+/** A path as C wants it, from one part or three, good until the next call. One that is too long stays so. */
+export function cPath(first: string, second?: string, third?: string): Uint8Array<ArrayBuffer> {
+  let end = place(first, 0);
+  if (second && third) {
+    name[end] = 47;
+    name[end = place(second, end + 1)] = 47;
+    end = place(third, end + 1);
+  }
+  name[Math.min(end, name.length - 1)] = 0;
   return name;
+}
+
+function place(text: string, start: number): number {
+  let index = 0;
+  if (text.length <= SHORT_NAME) {
+    for (let code; index < text.length && (code = text.charCodeAt(index)) < 128; index++) name[start + index] = code;
+  }
+  if (index === text.length) return start + index;
+  const { read, written } = encoder.encodeInto(text, start ? name.subarray(start) : name);
+  return read === text.length ? start + written : name.fill(47).length;
 }
 
 /** Read only, closed on exec, and not waiting for a pipe's writer. */

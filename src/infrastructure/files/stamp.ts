@@ -35,17 +35,19 @@ export class Stamps {
   readonly #words = new Uint32Array(64);
   readonly #struct = new Uint8Array(this.#words.buffer);
   readonly #descriptor: number;
+  readonly #statx = libc()?.statx;
 
   constructor(private readonly folder: string) {
     this.#descriptor = libc()?.open(cPath(folder), TO_READ) ?? -1;
   }
 
-  /** `undefined` if nothing is there. The path is relative to the folder. */
-  of(path: string): Stamp | undefined {
+  /** Of `name` in the folder, or of `name/number/file`. `undefined` if nothing is there. */
+  of(name: string, number?: number, file?: string): Stamp | undefined {
     const words = this.#words;
-    const failed = libc()?.statx?.(this.#descriptor, cPath(path), 0, WANTS_CTIME_INODE_SIZE, this.#struct) ?? true;
+    const path = file ? cPath(name, "" + number, file) : cPath(name);
+    const failed = this.#statx?.(this.#descriptor, path, 0, WANTS_CTIME_INODE_SIZE, this.#struct) ?? true;
     if (failed || (words[MASK] & WANTS_CTIME_INODE_SIZE) !== WANTS_CTIME_INODE_SIZE) {
-      const info = ifPresent(() => Deno.statSync(`${this.folder}/${path}`));
+      const info = ifPresent(() => Deno.statSync(`${this.folder}/${file ? `${name}/${number}/${file}` : name}`));
       return info && stampOf(info, this.#now);
     }
     return stamp(words[CTIME_SECONDS], words[CTIME_NANOS], words[INODE], words[SIZE], this.#now);

@@ -1,13 +1,14 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { Disk, entry, holds, MODEL, OTHER_MODEL } from "../../../integration/support/unit.ts";
-import { canonicalJson } from "../../domain/common/values.ts";
+import { canonicalJson, memoize } from "../../domain/common/values.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { sleep } from "../../domain/common/timers.ts";
 import { recordOf, textOf } from "../../domain/data/records.ts";
 import { plainScan } from "../../domain/data/scan.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
 import { queryData } from "../../domain/expressions/query.ts";
+import { DataIndex } from "./data_index.ts";
 
 const INDEX = ".swamp/data-index.v1.db";
 /** Only after this does the index trust what it saw, and so only then can it be wrong. */
@@ -65,15 +66,17 @@ const PREDICATES = [
   'version > 1 && tags.k != "k3"',
 ];
 
-async function assertLikePlainScan(disk) {
-  for (const predicate of PREDICATES) {
-    const test = (await loadCel()).parseExpression(predicate);
-    const versions = /version|isLatest/.test(predicate) ? "all" : "latest";
-    const records = await Array.fromAsync(
+async function assertLikePlainScan(disk, predicates = PREDICATES) {
+  const recordsOf = memoize((versions) =>
+    Array.fromAsync(
       plainScan(disk.data, { versions }).map(async (found) =>
         recordOf(disk.data, found, await textOf(disk.data, found))
       ),
-    );
+    )
+  );
+  for (const predicate of predicates) {
+    const test = (await loadCel()).parseExpression(predicate);
+    const records = await recordsOf(/version|isLatest/.test(predicate) ? "all" : "latest");
     const expected = records.filter((record) => test.tryEvaluate(record) === true);
     assert.deepEqual(sorted(await queryData(disk.data, predicate)), sorted(expected), predicate);
   }
@@ -105,6 +108,59 @@ async function indexed(count) {
   await queryData(disk.data, "attributes.n == 1");
   return disk;
 }
+
+Deno.test("among many entries, which a sheet rules out, a query also gives what a plain scan does", async () => {
+  using disk = await indexed(210);
+  const few = ["attributes.n == 2", 'tags.k == "k1" && attributes.n > 1', 'tags.k == "k2"', "!has(attributes.n)"];
+  for (const changes of await fc.sample(fc.array(CHANGE, { minLength: 1, maxLength: 2 }), { numRuns: 30, seed: 4 })) {
+    for (const change of changes) {
+      await apply(disk, { ...change, name: change.name === "a" ? "a" : `item-${change.n + 6}` });
+    }
+    await assertLikePlainScan(disk, few);
+    await settle();
+    await assertLikePlainScan(disk, few);
+  }
+});
+
+Deno.test("a sheet sees each kind of change to an entry that it had ruled out", async () => {
+  using disk = await indexed(210);
+  const predicates = ["attributes.n == 2", 'tags.k == "k2"', 'stepName == "s2"'];
+  const changes = ["edit content", "edit tag", "write", "step", "remove entry"];
+  for (const name of changes) await put(disk, name, { n: 1 }, { tags: { type: "resource", k: "k1" } });
+  await settle();
+  await assertLikePlainScan(disk, predicates);
+  for (const action of changes) await apply(disk, { action, model: MODEL, name: action, n: 2 });
+  await put(disk, "new", { n: 2 });
+  const found = await Promise.all(predicates.map((predicate) => queryData(disk.data, predicate, "name")));
+  assert.deepEqual(found.map((names) => names.sort()), [
+    ["edit content", "item-2", "new", "step", "write"],
+    ["edit tag"],
+    ["step"],
+  ]);
+});
+
+Deno.test("a sheet serves each query of the same fields, and holds no value that JSON would change", async () => {
+  using disk = await indexed(210);
+  const odd = ['{"n":1e999}', '{"n":-0}', '{"n":"5"}', '{"n":{"constructor":5}}', '{"__proto__":5}', "[5]", "5", "{"];
+  for (const [index, text] of odd.entries()) await disk.data.write(MODEL, entry(`odd-${index}`), encodeText(text));
+  await settle();
+  disk.data.dropIndex();
+  const predicates = ["attributes.n == 5", "attributes.n > 205", '"5" == attributes.n', "attributes.n == 5u"]
+    .concat(
+      "1.0 / attributes.n < 0.0",
+      "attributes.n.constructor == 5",
+      'attributes["__proto__"] == 5',
+      "attributes == [5]",
+    );
+  for (let round = 0; round < 3; round++) await assertLikePlainScan(disk, predicates);
+  const { heads } = DataIndex.prototype;
+  try {
+    DataIndex.prototype.heads = () => assert.fail("all rows were read");
+    assert.deepEqual(await queryData(disk.data, "attributes.n == 9 || attributes.n == -1", "name"), ["item-9"]);
+  } finally {
+    DataIndex.prototype.heads = heads;
+  }
+});
 
 const names = (disk) =>
   queryData(disk.data, "attributes.n >= 0", "name").then((found) => new Set(found).size + "/" + found.length);
