@@ -1,14 +1,26 @@
 import { sha256 as inPlace } from "@noble/hashes/sha2.js";
 import { encodeText } from "./text.ts";
+import { once } from "./values.ts";
 
 /** Web Crypto is quicker, but works on another thread. For less than this, the trip there takes longer than the hash. */
 const WORTH_A_THREAD = 4096;
 
+const hasher = once(() => ({ fresh: inPlace.create(), used: inPlace.create(), digest: new Uint8Array(32) }));
+
+/** `undefined` for what is better left to `sha256`. */
+export function smallSha256(bytes: Uint8Array): string | undefined {
+  if (bytes.length >= WORTH_A_THREAD) return undefined;
+  // Making a hasher's buffers takes longer than the hash.
+  const { fresh, used, digest } = hasher();
+  fresh._cloneInto(used).update(bytes).digestInto(digest);
+  return digest.toHex();
+}
+
 export async function sha256(content: string | Uint8Array): Promise<string> {
   const bytes = typeof content === "string" ? encodeText(content) : content;
-  if (bytes.length < WORTH_A_THREAD) return inPlace(bytes).toHex();
   // The digest takes any view of an ArrayBuffer; nothing here hands it a shared one.
-  return new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>)).toHex();
+  return smallSha256(bytes) ??
+    new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>)).toHex();
 }
 
 /** 32-bit FNV-1a as 8 hex digits. */

@@ -20,3 +20,8 @@ Deno.test("the pieces of messages and searches", () => {
   assert.deepEqual(["EB", "", "x"].map((query) => matchesQuery(query, [undefined, "Web"])), [true, true, false]);
   assert.deepEqual([0, 1, 5, undefined].map((amount) => tail([1, 2], amount)), [[], [2], [1, 2], [1, 2]]);
 });
+
+Deno.test("bytes that are not UTF-8 do not affect the next", () => {
+  const texts = [[0x61, 0xc3], [0xa9], [0xc3, 0xa9]].map((bytes) => utf8OrUndefined(Uint8Array.from(bytes)));
+  assert.deepEqual(texts, [undefined, undefined, "é"]);
+});

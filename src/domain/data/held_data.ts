@@ -124,7 +124,7 @@ export class HeldData implements DataStore {
 
   /** A stored version is newer than those held under its name, which would hide it. */
   #superseded(model: ModelRef, stored: DataMetadata): DataMetadata {
-    this.#held.delete(keyOf(model, stored.name));
+    if (this.#held.size) this.#held.delete(keyOf(model, stored.name));
     return stored;
   }
 
@@ -133,7 +133,7 @@ export class HeldData implements DataStore {
   }
 
   #chain(model: ModelRef, name: string): Held[] {
-    return this.#held.get(keyOf(model, name)) ?? [];
+    return this.#held.size && this.#held.get(keyOf(model, name)) || [];
   }
 
   #find(model: ModelRef, name: string, version?: number): Held | undefined {

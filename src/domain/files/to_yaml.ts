@@ -9,9 +9,11 @@ const NOT_PLAIN = /^[\s\-?:,[\]{}#&*!|>'"%@`]|^\.\.\.|^\/\/|: |:$| #|\s$|[^\S ]/
 // deno-lint-ignore no-control-regex
 const UNPRINTABLE = /[\0-\x09\x0b-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/;
 /** Most text is like this, and none of it can be taken for anything else. */
-const PLAIN_WORD = /^[a-df-z][\w-]{5,}$/;
+const PLAIN_WORD = /^(?:[a-df-z][\w/-]{5,}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
 /** Longer keys must be announced by `?`. */
 const LONGEST_KEY = 1000;
+/** The same few keys come in every record. */
+const keyTexts = new Map<string, string>();
 
 /** JSON data as block-style YAML that readers of YAML 1.1 take the same way. Keys without a value are left out. */
 export function toYaml(value: unknown): string {
@@ -31,12 +33,21 @@ function blockOf(value: unknown, indent: string): string | undefined {
   for (const key of Object.keys(value)) {
     const item = (value as Fields)[key];
     if (item === undefined || typeof item === "function") continue;
-    const name = oneLine(key);
+    const name = keyText(key);
     const block = blockOf(item, inner);
     text += (text && between) + (name.length > LONGEST_KEY ? `? ${name}${between}` : name);
     text += block === undefined ? `: ${scalar(item, inner)}` : `:\n${inner}${block}`;
   }
   return text || undefined;
+}
+
+function keyText(key: string): string {
+  let text = keyTexts.get(key);
+  if (text === undefined) {
+    text = oneLine(key);
+    if (keyTexts.size < 500 && key.length < 40) keyTexts.set(key, text);
+  }
+  return text;
 }
 
 function scalar(value: unknown, indent: string): string {
@@ -53,6 +64,7 @@ function scalar(value: unknown, indent: string): string {
 }
 
 function numeral(value: number): string {
+  if (value > 0 && Number.isSafeInteger(value)) return `${value}`;
   if (!Number.isFinite(value)) return Number.isNaN(value) ? ".nan" : value < 0 ? "-.inf" : ".inf";
   return Object.is(value, -0) ? "-0.0" : String(value).replace(/^(-?\d)e/, "$1.0e");
 }

@@ -4,6 +4,7 @@ import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts
 import { ancestors } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
 import { isLoneFile, swapFiles } from "./libc.ts";
+import { type Contents, Stage, temporaryIn } from "./stage.ts";
 import { syncNow, Unflushed } from "./sync.ts";
 import { parentOf, WriteBoundary } from "./write_boundary.ts";
 
@@ -25,6 +26,7 @@ export type ChangeWatcher = (path: string, change: "write" | "remove", content?:
 export class SafeWriter implements FileWriter {
   readonly #boundary: WriteBoundary;
   readonly #unflushed = new Unflushed(() => this.#boundary.realStore());
+  readonly #stages = new Map<string, Stage>();
   #watcher?: ChangeWatcher;
 
   constructor(root: string, ours?: string) {
@@ -157,6 +159,21 @@ export class SafeWriter implements FileWriter {
     });
   }
 
+  /**
+   * Fills a temporary folder in `workshop`, which is one of ours, and renames it. Gives `false` if the name is taken or
+   * that cannot be done here, and then has changed nothing.
+   */
+  placeFolder(path: string, contents: Contents, workshop: string): boolean {
+    if (this.#watcher) return false;
+    const stage = this.#stages.get(workshop) ?? new Stage(diskReader.resolve(workshop));
+    this.#stages.set(workshop, stage);
+    return this.#change(path, false, (target) => {
+      const isPlaced = stage.place(target, contents);
+      if (isPlaced) this.#touch(target, contents.map((one) => one[0]));
+      return isPlaced;
+    });
+  }
+
   /** As `write`, with the content and the time of another file, which may be too large for memory. */
   copy(from: string, to: string): void {
     this.#change(to, false, (target) => {
@@ -205,6 +222,7 @@ export class SafeWriter implements FileWriter {
 
   async flush(): Promise<void> {
     this.#boundary.forget();
+    for (const stage of this.#stages.values()) stage.rest();
     await this.#unflushed.flush();
   }
 
@@ -225,7 +243,7 @@ export class SafeWriter implements FileWriter {
     mode: number | undefined,
     place: (temporary: string) => void,
   ): void {
-    const temporary = `${parentOf(target)}/.swamp-${crypto.randomUUID()}.tmp`;
+    const temporary = temporaryIn(parentOf(target));
     const bytes = typeof content === "string" ? encodeText(content) : content;
     try {
       this.#withParent(
@@ -259,8 +277,8 @@ export class SafeWriter implements FileWriter {
     for (const made of chain.slice(0, existing)) this.#touch(made);
   }
 
-  #touch(target: string): void {
-    this.#unflushed.add(target);
+  #touch(target: string, inside?: string[]): void {
+    this.#unflushed.add(target, inside);
     this.#unflushed.add(parentOf(target));
   }
 }

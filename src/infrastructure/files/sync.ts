@@ -16,15 +16,20 @@ const BATCH = 6000;
 
 /** The files and folders that have changed, and are not known to be on the disk. */
 export class Unflushed {
-  #paths = new Set<string>();
+  /** Each with the paths inside it that have changed too. */
+  #paths = new Map<string, string[] | undefined>();
+  #count = 0;
   /** One that fails stays until a flush has told of it. */
   readonly #syncs = new Set<Promise<void>>();
 
   /** Most of them lie below the `mainFolder`. */
   constructor(private readonly mainFolder: () => string) {}
 
-  add(path: string): void {
-    if (this.#paths.add(path).size >= BATCH) this.#start();
+  add(path: string, inside?: string[]): void {
+    if (!inside && this.#paths.has(path)) return;
+    this.#paths.set(path, inside);
+    this.#count += 1 + (inside?.length ?? 0);
+    if (this.#count >= BATCH) this.#start();
   }
 
   /** Whether no sync of it has begun. */
@@ -43,20 +48,26 @@ export class Unflushed {
 
   #start(): void {
     if (!this.#paths.size) return;
-    const sync = syncToDisk([...this.#paths], this.mainFolder());
-    this.#paths = new Set();
+    const sync = syncToDisk(this.#paths, this.#count, this.mainFolder());
+    [this.#paths, this.#count] = [new Map(), 0];
     this.#syncs.add(sync);
     Promise.allSettled([sync]).then(([{ status }]) => status === "fulfilled" && this.#syncs.delete(sync));
   }
 }
 
 /** Resolves once these files and folders are on the disk. Most of them lie below `mainFolder`. */
-async function syncToDisk(paths: string[], mainFolder: string): Promise<void> {
-  const inBulk = paths.length >= MANY &&
-    await syncFileSystems(paths.filter((path) => isInside(mainFolder, path)), mainFolder);
+async function syncToDisk(
+  changed: Map<string, string[] | undefined>,
+  count: number,
+  mainFolder: string,
+): Promise<void> {
+  const paths = [...changed.keys()];
+  const inBulk = count >= MANY && await syncFileSystems(paths.filter((path) => isInside(mainFolder, path)), mainFolder);
+  const left = (inBulk ? paths.filter((path) => !isInside(mainFolder, path)) : paths)
+    .flatMap((path) => [path, ...changed.get(path)?.map((inner) => `${path}/${inner}`) ?? []]);
   const affordable = Math.floor((mostOpenFiles() - FILES_IN_USE) / FILES_PER_SYNC);
   const atOnce = Math.max(1, Math.min(affordable, PARALLEL_SYNCS));
-  await mapPooled(inBulk ? paths.filter((path) => !isInside(mainFolder, path)) : paths, atOnce, syncOne);
+  await mapPooled(left, atOnce, syncOne);
 }
 
 export function syncNow(path: string): void {

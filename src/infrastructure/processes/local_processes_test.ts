@@ -84,3 +84,8 @@ Deno.test("a process is known by its start, and stop ends it with its children",
   await done;
   assert.deepEqual([...known, since(0)], [true, false, false]);
 });
+
+Deno.test("shells that start side by side each get their own variables, in place of ours of that name", async () => {
+  const all = Array.from({ length: 20 }, (_, n) => shell("env | grep ^HOME=", { env: { HOME: `/${n}` } }));
+  assert.deepEqual((await Promise.all(all)).map(({ stdout }) => stdout), all.map((_, n) => [`HOME=/${n}`]));
+});

@@ -5,11 +5,14 @@ import type { DataCheck, DataProblem } from "../../domain/data/data_store.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
 import { diskReader, ifPresent, smallText } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
+import { temporaryIn } from "../files/stage.ts";
+import { parentOf } from "../files/write_boundary.ts";
 import { isComplete, markedVersion, modelFolders, numbered, readMetadata, subfolders } from "./data_layout.ts";
 import { fileChecksum } from "./file_checksum.ts";
 
-/** A temporary file beside the entries may be a lock that someone is taking just now. */
-const LOCK_IN_THE_MAKING_MS = 60_000;
+/** A temporary file beside the entries may be a lock that someone is taking just now, and a folder a new entry. */
+const IN_THE_MAKING_MS = 60_000;
+const STAGE = /\/\.swamp-[\da-f-]{36}\.tmp$/;
 
 export interface CheckSite {
   root: string;
@@ -20,10 +23,9 @@ export interface CheckSite {
 
 export async function checkData(models: ModelRef[] | undefined, site: CheckSite): Promise<DataCheck> {
   const check: DataCheck = { versionsChecked: 0, problems: [], repaired: [] };
+  if (site.writer) clearStages(parentOf(site.root), site.writer, check);
   for (const { type, id } of models ?? modelFolders(site.root)) {
     const home = `${site.root}/${type}/${id}`;
-    const isOld = (path: string): boolean =>
-      Date.now() - Number(ifPresent(() => Deno.lstatSync(path))?.mtime) > LOCK_IN_THE_MAKING_MS;
     if (site.writer) clear(temporaryFiles(home).filter(isOld), site.writer, check);
     for (const name of subfolders(home)) {
       check.problems.push(...await guarded(`${home}/${name}`, () => checkEntry(home, name, site, check)));
@@ -88,6 +90,21 @@ function wasInterrupted(entry: string, newest: number | undefined): boolean {
       smallText(path) === smallText(`${entry}/${newest}/metadata.yaml`)
     ) ||
     markedVersion(entry) === newest;
+}
+
+function isOld(path: string): boolean {
+  return Date.now() - Number(ifPresent(() => Deno.lstatSync(path))?.mtime) > IN_THE_MAKING_MS;
+}
+
+function clearStages(workshop: string, writer: SafeWriter, { repaired }: DataCheck): void {
+  for (const path of subfolders(workshop).map((name) => `${workshop}/${name}`)) {
+    if (!STAGE.test(path) || !isOld(path)) continue;
+    // In one step, so that a writer who does still use it cannot publish what is half removed.
+    const doomed = temporaryIn(workshop);
+    writer.move(path, doomed);
+    writer.remove(doomed);
+    repaired.push({ path, problem: "an abandoned temporary folder" });
+  }
 }
 
 function temporaryFiles(folder: string): string[] {

@@ -15,6 +15,7 @@ import type { Scanned, ScanScope } from "../../domain/data/scan.ts";
 import { diskReader, ifPresent, totalSize } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { type Stamp, stampOf } from "../files/stamp.ts";
+import { parentOf } from "../files/write_boundary.ts";
 import {
   completeVersions,
   holdsData,
@@ -110,6 +111,9 @@ export class DiskDataStore implements DataStore, DataUpkeep {
   }
 
   async write(model: ModelRef, entry: NewVersion, content: Uint8Array): Promise<DataMetadata> {
+    assertDataName(entry.name);
+    const whole = this.#versions.addWhole(this.#entry(model, entry.name), entry, content, parentOf(this.root));
+    if (whole) return whole;
     // The number is claimed before the first await, so versions are in the order of the calls.
     const { draft, close, publish } = this.#begin(model, entry);
     try {
@@ -187,7 +191,9 @@ export class DiskDataStore implements DataStore, DataUpkeep {
 
   #home({ type, id }: ModelRef): string {
     const path = `${type}/${id}`;
-    if (path.split("/").includes("..")) throw new SwampError("unsafe_path", `"${path}" is no model's type and id`);
+    if (path.includes("..") && path.split("/").includes("..")) {
+      throw new SwampError("unsafe_path", `"${path}" is no model's type and id`);
+    }
     return `${this.root}/${path}`;
   }
 

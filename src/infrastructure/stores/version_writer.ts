@@ -1,14 +1,19 @@
-import { dirname } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
+import { smallSha256 } from "../../domain/common/hash.ts";
+import { encodeText } from "../../domain/common/text.ts";
 import type { Draft } from "../../domain/data/data_store.ts";
 import { assertSameOwner, completeMetadata, type DataMetadata, type NewVersion } from "../../domain/data/metadata.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
 import { diskReader, ioError, smallText } from "../files/disk_reader.ts";
 import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
+import { parentOf } from "../files/write_boundary.ts";
 import { completeVersions, isComplete, isVersion, markedVersion, newestComplete, numbered } from "./data_layout.ts";
 import { fileChecksum } from "./file_checksum.ts";
 
 const LONG_HISTORY = 20;
+/** After so many new entries in a row, the next is taken to be new too. */
+const A_SERIES = 20;
+const FIRST = Uint8Array.of(49);
 /** The index of the other implementation, which it trusts blindly but rebuilds when it is absent. */
 const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
 
@@ -20,6 +25,10 @@ export interface OpenVersion {
 
 /** Adds versions to the folders of entries, and removes them. design/storage.md has the order of writes. */
 export class VersionWriter {
+  /** How many writes in a row have made a new entry in the folder of the last one's model. */
+  #newInARow = 0;
+  #lastModel?: string;
+
   /** With `trims`, each write removes the versions beyond its entry's count. */
   constructor(
     private readonly writer: SafeWriter,
@@ -49,7 +58,22 @@ export class VersionWriter {
     if (marked) this.writer.writeAfter(`${entry}/latest`, "", () => numbered(entry).forEach(drop));
     else numbered(entry).forEach(drop);
     this.writer.remove(entry);
-    this.writer.removeIfEmpty(dirname(entry));
+    this.writer.removeIfEmpty(parentOf(entry));
+  }
+
+  /**
+   * The quick way for a series of new entries: each appears whole, so that no step has to allow for a crash or another
+   * writer. `undefined` leaves the write to `begin`. The `workshop` is a folder that no reader of data looks into.
+   */
+  addWhole(home: string, entry: NewVersion, content: Uint8Array, workshop: string): DataMetadata | undefined {
+    const checksum = this.#newInARow >= A_SERIES && smallSha256(content);
+    if (!checksum) return undefined;
+    const metadata = completeMetadata(entry, 1, content.length, checksum);
+    const record = encodeText(toYaml(metadata));
+    this.dropForeignIndex();
+    const contents = [["1/"], ["1/raw", content], ["1/metadata.yaml", record], ["latest", FIRST]] as const;
+    if (this.writer.placeFolder(home, contents, workshop)) return metadata;
+    this.#newInARow = 0;
   }
 
   /** Claims the next number in the entry's folder. `current` reads its latest version, where that is needed. */
@@ -127,7 +151,10 @@ export class VersionWriter {
   /** The number after which to look for a free one. @throws SwampError if the entry has another owner. */
   #highest(home: string, entry: NewVersion, current: () => DataMetadata | undefined): number {
     const marked = markedVersion(home) ?? 0;
-    if (!marked && this.writer.claimFolder(home)) return 0;
+    const isNew = !marked && this.writer.claimFolder(home);
+    this.#newInARow = isNew && parentOf(home) === this.#lastModel ? this.#newInARow + 1 : 0;
+    this.#lastModel = parentOf(home);
+    if (isNew) return 0;
     // Parsing the metadata would be half of a write's work. In a file as we write it, the owner can be seen without.
     const { ownerType, ownerRef } = entry.ownerDefinition;
     const text = isComplete(`${home}/${marked}`) ? smallText(`${home}/${marked}/metadata.yaml`) : undefined;

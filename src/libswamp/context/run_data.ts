@@ -18,7 +18,7 @@ import { BOOLEAN, FILLED_TEXT, MAPPING, record } from "../../domain/schemas/shap
 import { vaultReference } from "../../domain/vaults/vault_service.ts";
 import type { Call, ContextPorts } from "./check_context.ts";
 import { createFileWriter } from "./file_writer.ts";
-import { type SensitiveField, sensitiveFields } from "./sensitive_output.ts";
+import { isSensitive, type SensitiveField, sensitiveFields } from "./sensitive_output.ts";
 
 /** A method that writes thousands of items that do not fit needs telling only so often. */
 const MOST_MISMATCH_WARNINGS = 10;
@@ -30,6 +30,10 @@ export const OVERRIDES: JsonSchema = record({}, {
   contentType: FILLED_TEXT,
   streaming: BOOLEAN,
 });
+
+const AS_JSON = { contentType: JSON_CONTENT, streaming: false };
+const LONGEST_KEPT_TEXT = 2048;
+const storedTexts = new WeakMap<DataHandle, string>();
 
 const UNDECLARED: ResourceSpec & FileSpec = {
   lifetime: "infinite",
@@ -50,6 +54,11 @@ export function toHandle(stored: DataMetadata, attributes?: Fields): DataHandle 
   };
   const kind = attributes ? "resource" : "file";
   return defined({ name, specName: tags.specName, kind, dataId, version, size, tags, attributes, metadata });
+}
+
+/** What was stored for the handle of a short resource, which spares reading it back. */
+export function storedText(handle: DataHandle): string | undefined {
+  return storedTexts.get(handle);
 }
 
 /** Whether the schema has a field of this name, at any depth. Such a key is the author's word, not a leak. */
@@ -80,34 +89,30 @@ export class RunData {
     return this.#track(async () => {
       const { type, definition } = this.call;
       const spec = this.#spec("resource", type.description.resources, specName);
-      const entry = this.#entry("resource", specName, spec, name, {
-        ...overrides,
-        contentType: JSON_CONTENT,
-        streaming: false,
-      });
+      const entry = this.#entry("resource", specName, spec, name, overrides ? { ...overrides, ...AS_JSON } : AS_JSON);
       const json = JSON.stringify(data);
       if (json === undefined) {
         throw new SwampError("validation_failed", `The data of the resource "${name}" must be an object`);
       }
       const { redactor, vaults, data: store } = this.workspace;
       const given = JSON.parse(json);
-      const secrets = sensitiveFields(vaults, this.call, { spec, specName, name }, given);
+      const secrets = isSensitive(spec) ? sensitiveFields(vaults, this.call, { spec, specName, name }, given) : [];
       if (secrets.length || this.#lastPut) await this.#put(secrets);
 
       const attributes = secrets.reduce((values, { path, reference }) => replaceAt(values, path, reference), given);
       const spares = (text: string, isKey: boolean): boolean =>
         isKey ? declares(spec.schema.json, text) : vaultReference(text) !== undefined && !redactor.knows(text);
-      const content = encodeText(
-        redactor.hasSecrets || secrets.length ? JSON.stringify(redactor.value(attributes, spares)) : json,
-      );
+      const text = redactor.hasSecrets || secrets.length ? JSON.stringify(redactor.value(attributes, spares)) : json;
       const [stored, fit] = await Promise.all([
-        store.write(definition, entry, content),
+        store.write(definition, entry, encodeText(text)),
         Object.hasOwn(type.description.resources, specName)
           ? type.validate({ resource: specName }, data, false)
           : { ok: true } as const,
       ]);
       if (!fit.ok) this.#noteMismatch(specName, name, fit.problems.map(formatProblem));
-      return this.#keep(toHandle(stored, attributes ?? {}));
+      const handle = toHandle(stored, attributes ?? {});
+      if (text.length <= LONGEST_KEPT_TEXT) storedTexts.set(handle, text);
+      return this.#keep(handle);
     });
   }
 
@@ -197,7 +202,7 @@ export class RunData {
     overrides: FileOverrides,
   ): NewVersion {
     assertDataName(name);
-    const problems = checkValue(OVERRIDES, overrides).map(formatProblem);
+    const problems = overrides === AS_JSON ? [] : checkValue(OVERRIDES, overrides).map(formatProblem);
     if (problems.length) {
       throw new SwampError("validation_failed", itemized(`Invalid overrides for "${name}"`, problems));
     }

@@ -41,7 +41,9 @@ export async function invoke(
     });
     writes.close();
     const versions = await staged?.publish();
-    const stored = handles.map((handle) => ({ ...handle, version: versions?.get(handle.dataId) ?? handle.version }));
+    const stored = versions
+      ? handles.map((one) => ({ ...one, version: versions.get(one.dataId) ?? one.version }))
+      : handles;
     return { handles: method.kind === "delete" ? [...stored, ...await markDeleted(workspace.data, run)] : stored };
   } catch (thrown) {
     await within(1000, writes.settle());

@@ -7,6 +7,7 @@ import { JSON_CONTENT, type ModelRef } from "../../domain/data/metadata.ts";
 import type { DataHandle, MethodContext } from "../../domain/models/context.ts";
 import type { StoredDefinition } from "../../domain/models/definition_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { storedText } from "../context/run_data.ts";
 import { reloadModel } from "../lookup/find_model.ts";
 import { prepare, type Prepared } from "./prepare.ts";
 import { type FinishedRun, recordedRun } from "./recorded_run.ts";
@@ -132,7 +133,10 @@ function ownerOf({ definitions }: Workspace, handle: DataHandle, own: ModelRef):
 async function toArtifact({ data }: Workspace, owner: ModelRef, handle: DataHandle): Promise<DataArtifact> {
   const { dataId: id, name, version } = handle;
   const contentType = handle.metadata?.contentType;
-  const content = contentType === JSON_CONTENT
+  const text = storedText(handle);
+  const content = text
+    ? JSON.parse(text)
+    : contentType === JSON_CONTENT
     ? await readContent(data, owner, { name, version, contentType })
     : undefined;
   return {

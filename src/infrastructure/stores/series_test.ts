@@ -1,0 +1,66 @@
+// A long series of new entries is written another way than a single one, and must not show it.
+import assert from "node:assert/strict";
+import { Disk, entry, MODEL, refusal } from "../../../integration/support/unit.ts";
+import { encodeText } from "../../domain/common/text.ts";
+import { sleep } from "../../domain/common/timers.ts";
+
+const HOME = `.swamp/data/${MODEL.type}/${MODEL.id}`;
+const put = (disk: Disk, name: string, text = "{}", more = {}) =>
+  disk.data.write(MODEL, entry(name, more), encodeText(text));
+const listed = (disk: Disk) => Array.from(Deno.readDirSync(disk.path(".swamp")), ({ name }) => name);
+
+async function inSeries(count: number) {
+  const disk = new Disk();
+  for (let n = 0; n < count; n++) await put(disk, `item-${n}`, String(n));
+  return disk;
+}
+
+Deno.test("each entry of a long series is whole when its write ends, and a flush leaves nothing else", async () => {
+  using disk = await inSeries(520);
+  // Time for the second thread to start.
+  await sleep(500);
+  for (const [index, text] of ["", "é", "x".repeat(4095), "x".repeat(4096), ...Array(70).fill("1")].entries()) {
+    const name = `é ${index}`;
+    const stored = await put(disk, name, text);
+    assert.deepEqual(disk.files(`${HOME}/${name}`).map((path) => path.slice(HOME.length + name.length + 2)), [
+      "1/metadata.yaml",
+      "1/raw",
+      "latest",
+    ]);
+    assert.deepEqual([disk.data.metadata(MODEL, name), disk.read(`${HOME}/${name}/1/raw`)], [stored, text]);
+  }
+  const modes = (name: string) =>
+    ["", "1", "1/raw", "latest"].map((part) => Deno.statSync(disk.path(`${HOME}/${name}/${part}`)).mode);
+  assert.deepEqual([modes("item-100"), modes("é 5")], [modes("item-0"), modes("item-0")]);
+  await disk.writer.flush();
+  assert.deepEqual(listed(disk), ["data"]);
+  assert.deepEqual(await disk.data.check(undefined, false), { versionsChecked: 594, problems: [], repaired: [] });
+});
+
+Deno.test("in a series, an entry that exists gets its next version and keeps its owner, and a link leads nowhere", async () => {
+  using disk = await inSeries(25);
+  let next = 0;
+  const resume = async () => {
+    for (let n = 0; n < 25; n++) await put(disk, `more-${next++}`);
+  };
+  assert.equal((await put(disk, "item-3")).version, 2);
+  assert.equal(disk.read(`${HOME}/item-3/1/raw`), "3");
+  await resume();
+  const stranger = { ownerDefinition: { ownerType: "manual", ownerRef: "other" } };
+  await assert.rejects(put(disk, "item-4", "{}", stranger), refusal("validation_failed", "another owner"));
+  await resume();
+  Deno.mkdirSync(disk.path("../outside"));
+  disk.link(`${HOME}/link`, disk.path("../outside"));
+  await assert.rejects(put(disk, "link"), refusal("unsafe_path"));
+  assert.deepEqual([[...Deno.readDirSync(disk.path("../outside"))], listed(disk)], [[], ["data"]]);
+});
+
+Deno.test("a repair clears the folder that a killed series left, once it is old", async () => {
+  using disk = await inSeries(1);
+  const stage = `.swamp/.swamp-${crypto.randomUUID()}.tmp`;
+  disk.write({ [`${stage}/1/raw`]: "" });
+  assert.deepEqual((await disk.data.check(undefined, true)).repaired, []);
+  Deno.utimeSync(disk.path(stage), 1, 1);
+  assert.deepEqual((await disk.data.check(undefined, true)).repaired.map(({ path }) => path), [disk.path(stage)]);
+  assert.deepEqual(listed(disk), ["data"]);
+});
