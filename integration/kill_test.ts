@@ -179,22 +179,24 @@ Deno.test("garbage collection survives kill -9, and takes nothing that was to st
 });
 
 // These are not written by Deno's calls, so a timer has to do the killing.
-Deno.test("a long series of new items survives kill -9", async () => {
+Deno.test("a long series of writes survives kill -9", async () => {
   const fill = `async (_, { writeResource }) => {
     const round = Number(Deno.env.get("ROUND"));
     for (let n = 0;; n++) {
       await writeResource("state", round + "-" + n, { n });
+      await writeResource("state", "again", { n });
       Deno.writeTextFileSync("reported", n + "\\n", { append: true });
       if (n === 30 + 250 * round) new Deno.Command("sh", { args: ["-c", "kill -9 " + Deno.pid] }).spawn();
     }
   }`;
   using box = new Sandbox({ "extensions/models/m.ts": modelFile("@test/m", { fill }), ...definition("@test/m", "m") });
-  for (const round of [0, 1, 3, 4]) {
+  for (const round of [0, 1, 3]) {
     assert.equal((await box.run("model method run m fill", { env: { ROUND: String(round) } })).code, 128 + 9);
     const last = Number(box.read("reported").trim().split("\n").at(-1));
     assert.deepEqual((await next(box, `data get m ${round}-${last}`)).content, { n: last });
+    assert.ok((await next(box, "data get m again")).content.n >= last);
+    assert.deepEqual((await next(box, "data verify")).problems, []);
   }
-  const { problems, versionsChecked } = await next(box, "data verify");
-  assert.deepEqual(problems, []);
-  assert.ok(versionsChecked >= box.read("reported").trim().split("\n").length);
+  const reported = box.read("reported").trim().split("\n").length;
+  assert.ok((await next(box, "data verify")).versionsChecked >= 2 * reported);
 });

@@ -4,6 +4,8 @@ const LEGS_UNTIL_MS = 1500;
 /** Each leg ends by making an exception, so from about here on real timers are cheaper. */
 const MOST_LEGS = 40;
 let legs = 0;
+/** The longer timers go their first legs together. */
+let sharedLeg: Set<() => void> | undefined;
 
 /**
  * Calls `action` after `ms`, unless the returned function is called first.
@@ -16,10 +18,12 @@ export function after(ms: number, action: () => void): () => void {
   const start = performance.now();
   let cancelled = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
+  let leave: (() => void) | undefined;
   const wait = (passed: number): void => {
     const left = Math.max(0, Math.ceil(ms - passed));
+    if (passed < LEGS_UNTIL_MS && left > LEG_MS) return void (leave = joinLeg(proceed));
     if (passed >= LEGS_UNTIL_MS || ++legs > MOST_LEGS) timer = setTimeout(proceed, Math.min(left, LONGEST_TIMER_MS));
-    else AbortSignal.timeout(Math.min(left, LEG_MS)).onabort = proceed;
+    else AbortSignal.timeout(left).onabort = proceed;
   };
   const proceed = (): void => {
     const passed = performance.now() - start;
@@ -28,8 +32,22 @@ export function after(ms: number, action: () => void): () => void {
   wait(0);
   return () => {
     cancelled = true;
+    leave?.();
     if (timer !== undefined) clearTimeout(timer);
   };
+}
+
+/** Calls `action` within `LEG_MS`, unless the returned function is called first. */
+function joinLeg(action: () => void): () => void {
+  const members = sharedLeg ?? new Set();
+  if (!sharedLeg) {
+    AbortSignal.timeout(LEG_MS).onabort = () => {
+      sharedLeg = undefined;
+      for (const member of members) queueMicrotask(member);
+    };
+  }
+  sharedLeg = members.add(action);
+  return () => void members.delete(action);
 }
 
 /** Resolves early if the signal fires. */

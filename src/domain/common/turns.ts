@@ -5,6 +5,10 @@ export class Turns {
 
   constructor(readonly width: number) {}
 
+  get hasQueue(): boolean {
+    return this.#waiting.length > 0;
+  }
+
   async take<T>(work: () => Promise<T>): Promise<T> {
     if (this.#running < this.width) this.#running++;
     else await new Promise<void>((resolve) => this.#waiting.push(resolve));

@@ -22,7 +22,8 @@ export function tooLarge(file: string, limit: number): SwampError {
 export function decodeText(bytes: Uint8Array, file: string): string {
   const refuse = (problem: string, line?: number): SwampError =>
     new SwampError("invalid_file", problem, { place: { file, line }, hint: "Save it as UTF-8." });
-  const start = Array.from(bytes.subarray(0, 4)).join();
+  // Only a text that begins with one of these bytes can have a mark that is not UTF-8's.
+  const start = bytes[0] === 0 || bytes[0] >= 254 ? Array.from(bytes.subarray(0, 4)).join() : "";
   if (start === "255,254,0,0" || start === "0,0,254,255") throw refuse("its encoding is UTF-32, which is not read");
   const utf16 = start.startsWith("255,254") ? "utf-16le" : start.startsWith("254,255") ? "utf-16be" : undefined;
   if (utf16) {
@@ -32,7 +33,7 @@ export function decodeText(bytes: Uint8Array, file: string): string {
       throw refuse("it has a UTF-16 byte order mark, but is not valid in that encoding");
     }
   }
-  if (bytes.subarray(0, 2).includes(0)) {
+  if (bytes[0] === 0 || bytes[1] === 0) {
     throw refuse("not UTF-8 text; its encoding may be UTF-16 without a byte order mark");
   }
   const text = utf8OrUndefined(bytes);

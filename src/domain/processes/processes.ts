@@ -34,6 +34,8 @@ export interface Processes {
   mostOpenFiles(): number;
   /** Runs `sh -c`, until the shell ends. A timeout or the signal ends all that the shell started. Never rejects. */
   shell(command: ShellCommand): Promise<ShellOutcome>;
+  /** Says that other work is waiting, so that the start of a shell should not hold it up. */
+  expectCrowd(): void;
   spool(): Spool;
   /** Whether the pid is a live process that already ran at that time, and so no later user of the number. */
   runsSince(pid: number, time: Date): boolean;

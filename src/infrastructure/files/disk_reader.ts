@@ -3,7 +3,7 @@ import { errnoOf, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { compareText, concatBytes } from "../../domain/common/text.ts";
 import { tooLarge } from "../../domain/files/decode.ts";
 import type { FileReader, FolderEntry } from "../../domain/files/file_system.ts";
-import { glance, quickList, quickText } from "./libc.ts";
+import { glance, quickList, quickRead, quickText } from "./libc.ts";
 
 const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"];
 
@@ -96,6 +96,8 @@ function resolveLinks(path: string, hops = 0): string {
 export const diskReader: FileReader = {
   read: (path, limit) =>
     reading(path, () => {
+      const quick = quickRead(path);
+      if (quick && quick.length <= (limit ?? Infinity)) return quick;
       if (limit === undefined) return Deno.readFileSync(path);
       using file = Deno.openSync(path);
       return readAll(file, path, limit);

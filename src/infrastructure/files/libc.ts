@@ -54,6 +54,7 @@ function place(text: string, start: number): number {
 /** Read only, closed on exec, and not waiting for a pipe's writer. */
 export const TO_READ = 0x80000 | 0x800;
 const [FROM_WORKING_FOLDER, NO_FOLLOW, WANTS_TYPE_LINKS_SIZE, EXCHANGE, ENOENT] = [-100, 0x100, 0x205, 2, 2];
+const [NO_PATH, OF_DESCRIPTOR] = [new Uint8Array(1), 0x1000];
 /** In `struct statx`, by 32-bit words. The type is bits 12 to 15 of the mode. */
 const [LINKS, MODE, SIZE] = [4, 7, 10];
 /** In `struct linux_dirent64`, by bytes. */
@@ -62,6 +63,11 @@ const KINDS: Record<number, FolderEntry["kind"] | undefined> = { 8: "file", 4: "
 /** Opening the library pays from about here on. */
 const WORTH_OPENING = 100;
 let asked = 0;
+
+/** Whether this process asks often enough for the library to be open. */
+export function isBusy(): boolean {
+  return asked > WORTH_OPENING && libc() !== undefined;
+}
 
 function callsFor(path: string): ReturnType<typeof more> | undefined {
   return ++asked > WORTH_OPENING && libc() && !path.includes("\0") ? more() : undefined;
@@ -89,39 +95,87 @@ export function isLoneFile(path: string, size: number): boolean | undefined {
   return words[LINKS] === 1 && words[SIZE] === size && words[SIZE + 1] === 0;
 }
 
+/** `false` tells nothing. */
+export function hasSubfolders(path: string): boolean {
+  return glance(path) === "folder" && more().words[LINKS] > 2;
+}
+
+/** Whether the open file is a plain one with no other name. */
+export function isLone(file: number): boolean {
+  const { statx, bytes, words } = more();
+  return statx?.(file, NO_PATH, OF_DESCRIPTOR, WANTS_TYPE_LINKS_SIZE, bytes) === 0 && words[LINKS] === 1 &&
+    KINDS[words[MODE] >> 12 & 15] === "file";
+}
+
+/** Why the last call failed is that a path led nowhere. */
+export function wasAbsent(): boolean {
+  return more().errno[0] === ENOENT;
+}
+
 /** The text of a small file, or `null` if there is none. */
 export function quickText(path: string): string | null | undefined {
+  const bytes = quickBytes(path);
+  return bytes && more().decoder.decode(bytes);
+}
+
+/** The bytes of anybody's small file. A pipe, which must be opened only once, or a file of `/proc` tells nothing. */
+export function quickRead(path: string): Uint8Array | undefined {
+  if (!isBusy() || glance(path) !== "file") return undefined;
+  const { words, bytes: { length: room } } = more();
+  const size = words[SIZE];
+  const bytes = size < room && quickBytes(path);
+  return bytes && bytes.length === size ? bytes.slice() : undefined;
+}
+
+/** In a buffer that the next call overwrites. */
+function quickBytes(path: string): Uint8Array | null | undefined {
   const c = callsFor(path);
   if (!c) return undefined;
   const file = c.open(cPath(path), TO_READ);
-  if (file < 0) return c.errno[0] === ENOENT ? null : undefined;
-  const length = c.pread(file, c.bytes, BigInt(c.bytes.length), 0n);
+  if (file < 0) return wasAbsent() ? null : undefined;
+  const bytes = bytesOf(file);
   c.close(file);
-  return length < 0 || length === c.bytes.length ? undefined : c.decoder.decode(c.bytes.subarray(0, length));
+  return bytes;
+}
+
+export function textOf(file: number): string | undefined {
+  const bytes = bytesOf(file);
+  return bytes && more().decoder.decode(bytes);
+}
+
+function bytesOf(file: number): Uint8Array | undefined {
+  const { pread, bytes } = more();
+  const length = pread(file, bytes, BigInt(bytes.length), 0n);
+  return length < 0 || length === bytes.length ? undefined : bytes.subarray(0, length);
 }
 
 /** What is in a folder, in no order, if all its names are ASCII. Deno takes several times as long for each. */
 export function quickList(folder: string): FolderEntry[] | undefined {
   const c = callsFor(folder);
-  const open = c?.getdents64 ? c.open(cPath(`${folder}/`), TO_READ) : -1;
-  if (!c?.getdents64 || open < 0) return undefined;
-  const entries: FolderEntry[] = [];
-  let length: number;
-  do length = c.getdents64(open, c.bytes, BigInt(c.bytes.length)); while (
-    length > 0 && addEntries(c.bytes, length, entries)
-  );
+  const open = c ? c.open(cPath(`${folder}/`), TO_READ) : -1;
+  if (!c || open < 0) return undefined;
+  const entries = listOf(open);
   c.close(open);
-  return length === 0 ? entries : undefined;
+  return entries;
+}
+
+export function listOf(folder: number): FolderEntry[] | undefined {
+  const { getdents64, bytes } = more();
+  const entries: FolderEntry[] = [];
+  for (let length; (length = getdents64?.(folder, bytes, BigInt(bytes.length)) ?? -1);) {
+    if (length < 0 || !addEntries(bytes, length, entries)) return undefined;
+  }
+  return entries;
 }
 
 function addEntries(bytes: Uint8Array, length: number, entries: FolderEntry[]): boolean {
   for (let at = 0; at < length; at += bytes[at + ENTRY_LENGTH] | bytes[at + ENTRY_LENGTH + 1] << 8) {
-    const codes: number[] = [];
+    let name = "";
     for (let place = at + ENTRY_NAME; bytes[place]; place++) {
       if (bytes[place] > 127) return false;
-      codes.push(bytes[place]);
+      name += String.fromCharCode(bytes[place]);
     }
-    const [name, kind] = [String.fromCharCode(...codes), KINDS[bytes[at + ENTRY_TYPE]]];
+    const kind = KINDS[bytes[at + ENTRY_TYPE]];
     if (!kind) return false;
     if (name !== "." && name !== "..") entries.push({ name, kind });
   }

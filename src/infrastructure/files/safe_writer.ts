@@ -3,7 +3,8 @@ import { encodeText } from "../../domain/common/text.ts";
 import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
 import { ancestors } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
-import { isLoneFile, swapFiles } from "./libc.ts";
+import { hasSubfolders, isBusy, isLoneFile, swapFiles } from "./libc.ts";
+import { quickCreate, quickRemove } from "./native_writes.ts";
 import { type Contents, Stage, temporaryIn } from "./stage.ts";
 import { syncNow, Unflushed } from "./sync.ts";
 import { parentOf, WriteBoundary } from "./write_boundary.ts";
@@ -48,7 +49,7 @@ export class SafeWriter implements FileWriter {
       this.#viaTemporary(target, content, mode, (temporary) => {
         // A rename over a file makes ext4 write the new one out at once, to guard an old one that may be on the disk.
         if (mode === undefined && this.#unflushed.has(target) && swapFiles(temporary, target)) {
-          Deno.removeSync(temporary);
+          removeFile(temporary);
         } else Deno.renameSync(temporary, target);
       });
       if (!options.cache) this.#touch(target);
@@ -160,18 +161,27 @@ export class SafeWriter implements FileWriter {
   }
 
   /**
-   * Fills a temporary folder in `workshop`, which is one of ours, and renames it. Gives `false` if the name is taken or
-   * that cannot be done here, and then has changed nothing.
+   * The real place of a path, for a caller that changes it by the C library and then says so by `changed`. `undefined`
+   * where that does not pay yet, or a watcher has to hear of each change.
    */
-  placeFolder(path: string, contents: Contents, workshop: string): boolean {
-    if (this.#watcher) return false;
+  directPath(path: string): string | undefined {
+    return this.#watcher || !isBusy() ? undefined : this.#boundary.locate(path, false).target;
+  }
+
+  changed(realPath: string, inside: string[]): void {
+    this.#unflushed.add(realPath, inside);
+  }
+
+  /**
+   * Fills a temporary folder in `workshop`, which is one of ours, and renames it to a `directPath`. Gives `false` if the
+   * name is taken or that cannot be done here, and then has changed nothing.
+   */
+  placeFolder(realPath: string, contents: Contents, workshop: string): boolean {
     const stage = this.#stages.get(workshop) ?? new Stage(diskReader.resolve(workshop));
     this.#stages.set(workshop, stage);
-    return this.#change(path, false, (target) => {
-      const isPlaced = stage.place(target, contents);
-      if (isPlaced) this.#touch(target, contents.map((one) => one[0]));
-      return isPlaced;
-    });
+    const isPlaced = stage.place(realPath, contents);
+    if (isPlaced) this.#touch(realPath, contents.map((one) => one[0]));
+    return isPlaced;
   }
 
   /** As `write`, with the content and the time of another file, which may be too large for memory. */
@@ -203,7 +213,7 @@ export class SafeWriter implements FileWriter {
   remove(path: string, options: WriteOptions = {}): void {
     this.#watcher?.(path, "remove");
     this.#change(path, false, (target) => {
-      const removed = ifPresent(() => Deno.removeSync(target, { recursive: true }) ?? true);
+      const removed = quickRemove(target) || ifPresent(() => Deno.removeSync(target, { recursive: true }) ?? true);
       if (removed && !options.cache) this.#unflushed.add(parentOf(target));
     });
   }
@@ -212,6 +222,7 @@ export class SafeWriter implements FileWriter {
     this.#change(folder, false, (target) => {
       try {
         // A third link comes from a subfolder, and is seen much sooner than the exception.
+        if (hasSubfolders(target)) return;
         const info = ifPresent(() => Deno.lstatSync(target));
         if (info?.isDirectory && (info.nlink ?? 0) <= 2) ifPresent(() => Deno.removeSync(target));
       } catch (error) {
@@ -244,12 +255,11 @@ export class SafeWriter implements FileWriter {
     place: (temporary: string) => void,
   ): void {
     const temporary = temporaryIn(parentOf(target));
-    const bytes = typeof content === "string" ? encodeText(content) : content;
     try {
-      this.#withParent(
-        target,
-        () => Deno.writeFileSync(temporary, bytes, { createNew: true, mode }),
-      );
+      if (mode !== undefined || !quickCreate(temporary, content)) {
+        const bytes = typeof content === "string" ? encodeText(content) : content;
+        this.#withParent(target, () => Deno.writeFileSync(temporary, bytes, { createNew: true, mode }));
+      }
       if (mode !== undefined) syncNow(temporary);
       place(temporary);
     } catch (error) {
@@ -281,6 +291,10 @@ export class SafeWriter implements FileWriter {
     this.#unflushed.add(target, inside);
     this.#unflushed.add(parentOf(target));
   }
+}
+
+function removeFile(path: string): void {
+  if (!quickRemove(path)) Deno.removeSync(path);
 }
 
 function unlessTaken(operation: () => void): boolean {
@@ -322,7 +336,7 @@ function tryLink(from: string, to: string): boolean {
 }
 
 function linkInPlace(temporary: string, target: string): void {
-  if (tryLink(temporary, target)) return Deno.removeSync(temporary);
+  if (tryLink(temporary, target)) return removeFile(temporary);
   // Claim the name, then fill it.
   Deno.openSync(target, { write: true, createNew: true }).close();
   Deno.renameSync(temporary, target);

@@ -1,37 +1,23 @@
 // Makes small folders whole, by the C library. For thousands of them that takes half the time of Deno's calls.
-import { encodeText } from "../../domain/common/text.ts";
-import { once } from "../../domain/common/values.ts";
 import { Blanks } from "./blanks.ts";
 import { ifPresent } from "./disk_reader.ts";
-import { cPath, libc } from "./libc.ts";
+import { cPath } from "./libc.ts";
+import { constantPath, type CPath, fillFile, FROM_WORKING_FOLDER, nativeWrites } from "./native_writes.ts";
+import { parentOf } from "./write_boundary.ts";
 
 /** By path in the folder, parents first. A path that ends in a slash is a folder. */
-export type Contents = readonly (readonly [path: string, content?: Uint8Array])[];
+export type Contents = readonly (readonly [path: string, content?: string | Uint8Array])[];
 
-const FROM_WORKING_FOLDER = -100;
-/** Write only, made if need be, and closed on exec. */
-const TO_WRITE = 0x1 | 0x40 | 0x80000;
-/** A thread takes as long to start as a hundred folders to make. */
+/** So many in one folder, one after another, are likely to go on long enough to pay for the start of a thread. */
 const WORTH_A_THREAD = 500;
-
-const calls = once(() =>
-  libc() && {
-    close: libc()!.close,
-    ...Deno.dlopen("libc.so.6", {
-      mkdirat: { parameters: ["i32", "buffer", "u32"], result: "i32" },
-      openat: { parameters: ["i32", "buffer", "i32", "u32"], result: "i32" },
-      write: { parameters: ["i32", "buffer", "u32"], result: "i32" },
-      renameat: { parameters: ["i32", "buffer", "i32", "buffer"], result: "i32" },
-    }).symbols,
-  }
-);
 
 /** Fills one folder after another below `parent`, to appear elsewhere in one step. All have the same paths inside. */
 export class Stage {
   readonly #own: string;
-  readonly #cPaths = new Map<string, Uint8Array<ArrayBuffer>[]>();
+  readonly #cPaths = new Map<string, CPath[]>();
   #blanks?: Blanks;
   #placed = 0;
+  #lastParent?: string;
 
   constructor(private readonly parent: string) {
     this.#own = temporaryIn(parent);
@@ -39,8 +25,9 @@ export class Stage {
 
   /** Gives `false`, having changed nothing, if anything fails or `target` is more than an empty folder. */
   place(target: string, contents: Contents): boolean {
-    if (!calls()) return false;
-    if (++this.#placed === WORTH_A_THREAD && navigator.hardwareConcurrency > 1) {
+    if (parentOf(target) !== this.#lastParent) this.#placed = 0;
+    this.#lastParent = parentOf(target);
+    if (++this.#placed === WORTH_A_THREAD && !this.#blanks && navigator.hardwareConcurrency > 1) {
       this.#blanks = new Blanks(temporaryIn(this.parent), contents.map(([path]) => path));
     }
     const isPlaced = this.#blanks?.take((blank) => this.#fill(blank, target, contents)) ??
@@ -59,24 +46,19 @@ export class Stage {
   }
 
   #fill(folder: string, target: string, contents: Contents): boolean {
-    const c = calls()!;
+    const c = nativeWrites()!;
     let paths = this.#cPaths.get(folder);
     if (!paths) {
       this.#cPaths.set(
         folder,
-        paths = [[""], ...contents].map(([path]) => encodeText(`${folder}/${path}\0`)),
+        paths = [[""], ...contents].map(([path]) => constantPath(`${folder}/${path}`)),
       );
     }
-    const make = (path: Uint8Array<ArrayBuffer>): boolean =>
-      folder !== this.#own || c.mkdirat(FROM_WORKING_FOLDER, path, 0o777) === 0;
-    const isFilled = make(paths[0]) && contents.every((one, index) => {
-      const content = one[1];
-      if (!content) return make(paths[index + 1]);
-      const file = c.openat(FROM_WORKING_FOLDER, paths[index + 1], TO_WRITE, 0o666);
-      if (file < 0) return false;
-      const written = content.length && c.write(file, content as Uint8Array<ArrayBuffer>, content.length);
-      return c.close(file) === 0 && written === content.length;
-    });
+    const make = (path: CPath): boolean => folder !== this.#own || c.mkdirat(FROM_WORKING_FOLDER, path, 0o777) === 0;
+    const isFilled = make(paths[0]) &&
+      contents.every((one, index) =>
+        one[1] === undefined ? make(paths[index + 1]) : fillFile(FROM_WORKING_FOLDER, paths[index + 1], one[1])
+      );
     return isFilled && c.renameat(FROM_WORKING_FOLDER, paths[0], FROM_WORKING_FOLDER, cPath(target)) === 0;
   }
 }

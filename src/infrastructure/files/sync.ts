@@ -1,7 +1,9 @@
 import { errnoOf } from "../../domain/common/errors.ts";
 import { mapPooled } from "../../domain/common/timers.ts";
+import { once } from "../../domain/common/values.ts";
 import { isInside } from "../../domain/files/paths.ts";
 import { ifPresent, ioError } from "./disk_reader.ts";
+import { cPath, libc, TO_READ } from "./libc.ts";
 import { mostOpenFiles } from "./open_files.ts";
 
 /** The file system commits together the syncs that are in flight together. */
@@ -9,10 +11,10 @@ const PARALLEL_SYNCS = 32;
 /** About so many files are open in any run. Of the rest the syncs get a share, since other work goes on meanwhile. */
 const [FILES_IN_USE, FILES_PER_SYNC] = [32, 7];
 /** From here on, syncing the whole file system is several times quicker, though it waits for others' writes too. */
-const MANY = 500;
+const MANY = 150;
 
 /** So many are not kept waiting: the disk writes them while the work goes on. */
-const BATCH = 6000;
+const BATCH = 3000;
 
 /** The files and folders that have changed, and are not known to be on the disk. */
 export class Unflushed {
@@ -94,18 +96,23 @@ async function syncOne(path: string): Promise<void> {
 
 /** Gives `false` if that cannot be done here, or fails: then the syncs of single files will say why. */
 async function syncFileSystems(paths: string[], folder: string): Promise<boolean> {
-  if (Deno.build.os !== "linux") return false;
+  if (!libc()) return false;
   // Each of the folder's children may be a mount of its own.
   const tops = new Set<string>();
   for (const path of paths) {
     const end = path.indexOf("/", folder.length + 1);
     tops.add(end < 0 ? path : path.slice(0, end));
   }
-  const command = new Deno.Command("/bin/sync", {
-    args: ["-f", ...tops],
-    stdin: "null",
-    stdout: "null",
-    stderr: "null",
+  const c = syncCall();
+  const devices = Map.groupBy(tops, (top) => ifPresent(() => Deno.statSync(top))?.dev);
+  // One that is gone was on its parent's.
+  const outcomes = [...devices].map(async ([device, [top]]) => {
+    const file = libc()!.open(cPath(device === undefined ? folder : top), TO_READ);
+    return file >= 0 && await c.syncfs(file).finally(() => libc()!.close(file)) === 0;
   });
-  return (await ifPresent(() => command.spawn())?.status)?.success ?? false;
+  return (await Promise.all(outcomes)).every(Boolean);
 }
+
+const syncCall = once(() =>
+  Deno.dlopen("libc.so.6", { syncfs: { parameters: ["i32"], result: "i32", nonblocking: true } }).symbols
+);

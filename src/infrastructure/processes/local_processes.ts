@@ -1,6 +1,7 @@
 import { sleep } from "../../domain/common/timers.ts";
 import type { Processes } from "../../domain/processes/processes.ts";
 import { mostOpenFiles } from "../files/open_files.ts";
+import { expectCrowd } from "./native_spawn.ts";
 import { descendants, isAlive, processRows, signal } from "./process_table.ts";
 import { runShell } from "./shell.ts";
 import { openSpool } from "./spool.ts";
@@ -13,6 +14,7 @@ export const localProcesses: Processes = {
   hostname: () => Deno.hostname(),
   mostOpenFiles,
   shell: runShell,
+  expectCrowd,
   spool: openSpool,
   runsSince(pid, time) {
     const [row] = isAlive(pid) ? processRows(pid) : [];

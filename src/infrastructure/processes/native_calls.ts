@@ -1,14 +1,16 @@
 // The C library's calls on processes and pipes, and one thread that waits for all their descriptors. Linux only.
 import { encodeText } from "../../domain/common/text.ts";
 import { mapValues, once } from "../../domain/common/values.ts";
+import { CLOSE_ON_EXEC } from "../files/native_writes.ts";
 
-export const CLOSE_ON_EXEC = 0x80000;
 export const PIDFD_OPEN = 434n;
 const [ADD, MODIFY, READABLE_ONCE] = [1, 3, 0x40000001];
 /** In 32-bit words. The struct is packed on x86 only, and its last two are ours. */
 const EVENT = Deno.build.arch === "x86_64" ? 3 : 4;
 /** So long at most does a wait that nobody needs any more keep the process alive. */
 const ROUND_MS = 250;
+/** More than Linux passes to a program. */
+const MOST_VARIABLES = 2 ** 20;
 
 /** The parameters of each function, all of which give an `int`. */
 const FUNCTIONS = {
@@ -23,6 +25,7 @@ const FUNCTIONS = {
   fcntl: ["i32", "i32", "i32"],
   read: ["i32", "buffer", "usize"],
   close: ["i32"],
+  poll: ["buffer", "u64", "i32"],
   waitpid: ["i32", "buffer", "i32"],
   syscall: ["i64", "i32", "i32"],
   epoll_create1: ["i32"],
@@ -69,6 +72,7 @@ function viewAt(address: bigint): Deno.UnsafePointerView | undefined {
 export class NativeCalls {
   readonly #waiting = new Map<number, () => void>();
   #isWatching = false;
+  #environ?: { address: bigint; list: BigUint64Array };
 
   /** `nothing` is `/dev/null`. */
   constructor(
@@ -78,9 +82,14 @@ export class NativeCalls {
   ) {}
 
   /** The addresses of our `NAME=value` strings, but for the names in `replaced`. The library never frees one. */
-  environment(replaced: Record<string, string>): bigint[] {
-    const [list, all] = [viewAt(this.c.environ.getBigUint64()), [] as bigint[]];
-    for (let address; (address = list?.getBigUint64(8 * all.length));) all.push(address);
+  environment(replaced: Record<string, string>): BigUint64Array {
+    const address = this.c.environ.getBigUint64();
+    // Nothing is read past the list's end, however long the view says it is.
+    if (address !== this.#environ?.address) {
+      const list = new BigUint64Array(viewAt(address)?.getArrayBuffer(8 * MOST_VARIABLES) ?? new ArrayBuffer(8));
+      this.#environ = { address, list };
+    }
+    const all = this.#environ.list.slice(0, this.#environ.list.indexOf(0n));
     const starts = Object.keys(replaced).map((name) => `${name}=`);
     if (!starts.length) return all;
     return all.filter((address) => {

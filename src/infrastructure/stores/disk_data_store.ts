@@ -112,8 +112,8 @@ export class DiskDataStore implements DataStore, DataUpkeep {
 
   async write(model: ModelRef, entry: NewVersion, content: Uint8Array): Promise<DataMetadata> {
     assertDataName(entry.name);
-    const whole = this.#versions.addWhole(this.#entry(model, entry.name), entry, content, parentOf(this.root));
-    if (whole) return whole;
+    const added = this.#versions.addQuickly(this.#entry(model, entry.name), entry, content, parentOf(this.root));
+    if (added) return added;
     // The number is claimed before the first await, so versions are in the order of the calls.
     const { draft, close, publish } = this.#begin(model, entry);
     try {

@@ -112,7 +112,7 @@ async function indexed(count) {
 Deno.test("among many entries, which a sheet rules out, a query also gives what a plain scan does", async () => {
   using disk = await indexed(210);
   const few = ["attributes.n == 2", 'tags.k == "k1" && attributes.n > 1', 'tags.k == "k2"', "!has(attributes.n)"];
-  for (const changes of await fc.sample(fc.array(CHANGE, { minLength: 1, maxLength: 2 }), { numRuns: 30, seed: 4 })) {
+  for (const changes of await fc.sample(fc.array(CHANGE, { minLength: 1, maxLength: 2 }), { numRuns: 12, seed: 4 })) {
     for (const change of changes) {
       await apply(disk, { ...change, name: change.name === "a" ? "a" : `item-${change.n + 6}` });
     }

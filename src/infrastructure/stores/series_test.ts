@@ -64,3 +64,29 @@ Deno.test("a repair clears the folder that a killed series left, once it is old"
   assert.deepEqual((await disk.data.check(undefined, true)).repaired.map(({ path }) => path), [disk.path(stage)]);
   assert.deepEqual(listed(disk), ["data"]);
 });
+
+Deno.test("in a series, a version follows the highest number, and changes no other name of latest", async () => {
+  using disk = await inSeries(25);
+  const versions = async (name: string, count: number) => {
+    for (let n = 1; n < count; n++) await put(disk, name);
+    return (await put(disk, name, "last")).version;
+  };
+  assert.equal(await versions("item-0", 100), 101);
+  assert.deepEqual([disk.read(`${HOME}/item-0/latest`), disk.read(`${HOME}/item-0/101/raw`)], ["101", "last"]);
+  assert.equal(disk.files(`${HOME}/item-0`).length, 2 * 101 + 1);
+
+  disk.write({ [`${HOME}/item-1/5/raw`]: "unfinished", "../outside": "1" });
+  Deno.linkSync(disk.path(`${HOME}/item-2/latest`), disk.path("backup"));
+  Deno.removeSync(disk.path(`${HOME}/item-3/latest`));
+  disk.link(`${HOME}/item-3/latest`, disk.path("../outside"));
+  assert.deepEqual([await versions("item-1", 1), await versions("item-2", 1), await versions("item-3", 1)], [6, 2, 2]);
+  assert.deepEqual([disk.read("backup"), disk.read("../outside")], ["1", "1"]);
+
+  // In a long history nothing is listed, so a writer that began later is found only afterwards.
+  await put(disk, "item-0");
+  await put(disk, "item-0", "newer");
+  Deno.removeSync(disk.path(`${HOME}/item-0/102`), { recursive: true });
+  disk.write({ [`${HOME}/item-0/latest`]: "101" });
+  assert.deepEqual([await versions("item-0", 1), disk.read(`${HOME}/item-0/latest`)], [102, "103"]);
+  assert.deepEqual((await disk.data.check(undefined, false)).problems, []);
+});

@@ -1,6 +1,5 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { smallSha256 } from "../../domain/common/hash.ts";
-import { encodeText } from "../../domain/common/text.ts";
 import type { Draft } from "../../domain/data/data_store.ts";
 import { assertSameOwner, completeMetadata, type DataMetadata, type NewVersion } from "../../domain/data/metadata.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
@@ -9,11 +8,9 @@ import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
 import { parentOf } from "../files/write_boundary.ts";
 import { completeVersions, isComplete, isVersion, markedVersion, newestComplete, numbered } from "./data_layout.ts";
 import { fileChecksum } from "./file_checksum.ts";
+import { addNext, LONG_HISTORY, witnessIn } from "./next_version.ts";
 
-const LONG_HISTORY = 20;
-/** After so many new entries in a row, the next is taken to be new too. */
-const A_SERIES = 20;
-const FIRST = Uint8Array.of(49);
+const CHANGED_BY_A_VERSION = ["raw", "metadata.yaml", "..", "../latest"];
 /** The index of the other implementation, which it trusts blindly but rebuilds when it is absent. */
 const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
 
@@ -25,10 +22,6 @@ export interface OpenVersion {
 
 /** Adds versions to the folders of entries, and removes them. design/storage.md has the order of writes. */
 export class VersionWriter {
-  /** How many writes in a row have made a new entry in the folder of the last one's model. */
-  #newInARow = 0;
-  #lastModel?: string;
-
   /** With `trims`, each write removes the versions beyond its entry's count. */
   constructor(
     private readonly writer: SafeWriter,
@@ -62,18 +55,31 @@ export class VersionWriter {
   }
 
   /**
-   * The quick way for a series of new entries: each appears whole, so that no step has to allow for a crash or another
-   * writer. `undefined` leaves the write to `begin`. The `workshop` is a folder that no reader of data looks into.
+   * The quick ways to write small content, for a process that writes much. `undefined` leaves the write to `begin`. A
+   * new entry is made in the `workshop`, a folder that no reader of data looks into, and so appears whole.
    */
-  addWhole(home: string, entry: NewVersion, content: Uint8Array, workshop: string): DataMetadata | undefined {
-    const checksum = this.#newInARow >= A_SERIES && smallSha256(content);
-    if (!checksum) return undefined;
-    const metadata = completeMetadata(entry, 1, content.length, checksum);
-    const record = encodeText(toYaml(metadata));
+  addQuickly(home: string, entry: NewVersion, content: Uint8Array, workshop: string): DataMetadata | undefined {
+    const real = this.writer.directPath(home);
+    const checksum = real && smallSha256(content);
+    if (!real || !checksum) return undefined;
+    let metadata: DataMetadata | undefined;
+    const recordOf = (version: number): string =>
+      toYaml(metadata = completeMetadata(entry, version, content.length, checksum));
     this.dropForeignIndex();
-    const contents = [["1/"], ["1/raw", content], ["1/metadata.yaml", record], ["latest", FIRST]] as const;
-    if (this.writer.placeFolder(home, contents, workshop)) return metadata;
-    this.#newInARow = 0;
+    const added = addNext(real, { ownerText: ownerText(entry), content, recordOf });
+    if (added === "absent") {
+      const contents = [["1/"], ["1/raw", content], ["1/metadata.yaml", recordOf(1)], ["latest", "1"]] as const;
+      return this.writer.placeFolder(real, contents, workshop) ? metadata : undefined;
+    }
+    if (!added) return undefined;
+    if (added.state === "unfinished") return void this.writer.remove(`${home}/${added.version}`);
+    this.writer.changed(`${real}/${added.version}`, CHANGED_BY_A_VERSION);
+    if (added.state === "unmarked") {
+      this.#yieldToNewer(home, 0, true);
+      this.writer.remove(witnessIn(`${home}/${added.version}`));
+    }
+    this.#trim(home, entry);
+    return metadata;
   }
 
   /** Claims the next number in the entry's folder. `current` reads its latest version, where that is needed. */
@@ -109,10 +115,7 @@ export class VersionWriter {
       }
       over = true;
       this.#yieldToNewer(home, version);
-      const kept = this.trims && metadata.garbageCollection;
-      if (typeof kept === "number") {
-        completeVersions(home).slice(0, -kept).forEach((old) => this.remove(home, old));
-      }
+      this.#trim(home, entry);
       return metadata;
     };
     const failed = (error: unknown): never => {
@@ -151,25 +154,27 @@ export class VersionWriter {
   /** The number after which to look for a free one. @throws SwampError if the entry has another owner. */
   #highest(home: string, entry: NewVersion, current: () => DataMetadata | undefined): number {
     const marked = markedVersion(home) ?? 0;
-    const isNew = !marked && this.writer.claimFolder(home);
-    this.#newInARow = isNew && parentOf(home) === this.#lastModel ? this.#newInARow + 1 : 0;
-    this.#lastModel = parentOf(home);
-    if (isNew) return 0;
-    // Parsing the metadata would be half of a write's work. In a file as we write it, the owner can be seen without.
-    const { ownerType, ownerRef } = entry.ownerDefinition;
+    if (!marked && this.writer.claimFolder(home)) return 0;
     const text = isComplete(`${home}/${marked}`) ? smallText(`${home}/${marked}/metadata.yaml`) : undefined;
-    if (!text?.includes(`\nownerDefinition:\n  ownerType: ${ownerType}\n  ownerRef: ${ownerRef}\n`)) {
-      assertSameOwner(current(), entry);
-    }
-    // A long history is not listed, so that a write costs the same at any length.
+    if (!text?.includes(ownerText(entry))) assertSameOwner(current(), entry);
     return text && marked >= LONG_HISTORY ? marked : numbered(home).at(-1) ?? 0;
   }
 
+  #trim(home: string, { garbageCollection: kept }: NewVersion): void {
+    if (!this.trims || typeof kept !== "number") return;
+    completeVersions(home).slice(0, -kept).forEach((old) => this.remove(home, old));
+  }
+
   /** A writer that began later may have finished sooner, and its mark is the one to stand. */
-  #yieldToNewer(entry: string, version: number): void {
-    const newest = isComplete(`${entry}/${version + 1}`) && newestComplete(entry);
+  #yieldToNewer(entry: string, version: number, isKnown = false): void {
+    const newest = (isKnown || isComplete(`${entry}/${version + 1}`)) && newestComplete(entry);
     if (!newest || newest <= version) return;
     this.writer.write(`${entry}/latest`, String(newest));
     this.#yieldToNewer(entry, newest);
   }
+}
+
+/** Parsing the metadata would be half of a write's work. In a file as we write it, the owner can be seen without. */
+function ownerText({ ownerDefinition: { ownerType, ownerRef } }: NewVersion): string {
+  return `\nownerDefinition:\n  ownerType: ${ownerType}\n  ownerRef: ${ownerRef}\n`;
 }

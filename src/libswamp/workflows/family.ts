@@ -39,7 +39,7 @@ export function familyOf(base: Workspace, settings: RunSettings): Family {
     workspace,
     settings,
     slots: new Turns(Math.max(4, Math.min(affordable, MOST_METHODS))),
-    pace: pacer(),
+    pace: pacer(base),
     turnsOn: memoize((_modelId: string) => new Turns(1)),
     runChild,
   };
@@ -49,12 +49,13 @@ export function familyOf(base: Workspace, settings: RunSettings): Family {
  * Lets steps that start together go one to a turn of the event loop. Signals are then heard in a wide level, and the
  * commands of earlier steps run while later ones are prepared, which a burst of starts would leave us waiting for.
  */
-function pacer(): () => Promise<void> {
+function pacer({ processes }: Workspace): () => Promise<void> {
   const turns = new Turns(1);
   let pause: Promise<void> | undefined;
   return () =>
     turns.take(async () => {
       await pause;
+      if (turns.hasQueue) processes.expectCrowd();
       pause = sleep(0);
     });
 }
