@@ -73,8 +73,8 @@ export class DataIndex<Common extends object, Head, Rest> implements Disposable 
     return this.#value("SELECT rest AS json FROM entries WHERE model = ? AND name = ?", model, name);
   }
 
-  holdsAtLeast(model: string, count: number): boolean {
-    return this.#value("SELECT 'true' AS json FROM entries WHERE model = ? LIMIT 1 OFFSET ?", model, count) ?? false;
+  holdsMore(model: string, than: number): boolean {
+    return this.#value("SELECT 'true' AS json FROM entries WHERE model = ? LIMIT 1 OFFSET ?", model, than) ?? false;
   }
 
   sheet(model: string, key: string): Sheet | undefined {

@@ -91,12 +91,13 @@ class ModelScan {
       if (this.#stale > MOST_STALE * passing.length) this.index.saveSheet(this.#key, sieve.key);
       return;
     }
-    const isWanted = sieve && !sheet && this.index.holdsAtLeast(this.#key, SHEET_FROM);
+    const isWanted = sieve && !sheet &&
+      (this.index.holdsMore(this.#key, SHEET_FROM) || !this.index.holdsMore(this.#key, 0));
     const maker = isWanted ? new SheetMaker() : undefined;
     if (sieve && maker) this.#note = (name, stamp, latest) => this.#addLine(maker, sieve, name, stamp, latest);
     yield* this.#byRows();
     yield* this.#unseen(stamp, () => undefined);
-    if (sieve && maker) this.index.saveSheet(this.#key, sieve.key, String(maker));
+    if (sieve && maker && this.#seen.length >= SHEET_FROM) this.index.saveSheet(this.#key, sieve.key, String(maker));
   }
 
   *#byRows(): Generator<Scanned[]> {

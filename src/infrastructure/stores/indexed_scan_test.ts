@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { Disk, entry, holds, MODEL, OTHER_MODEL } from "../../../integration/support/unit.ts";
+import { sha256 } from "../../domain/common/hash.ts";
 import { canonicalJson, memoize } from "../../domain/common/values.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { sleep } from "../../domain/common/timers.ts";
@@ -167,10 +168,11 @@ const names = (disk) =>
 
 Deno.test("a warm query reads no metadata, and leaves the index as it is", async () => {
   using disk = await indexed(250);
-  const before = Deno.readFileSync(disk.path(INDEX));
+  const hash = () => sha256(Deno.readFileSync(disk.path(INDEX)));
+  const before = await hash();
   disk.data.metadata = disk.data.content = () => assert.fail("a file was read");
   assert.equal(await names(disk), "250/250");
-  assert.deepEqual(Deno.readFileSync(disk.path(INDEX)), before);
+  assert.equal(await hash(), before);
 });
 
 Deno.test("a damaged index is named once, and changes no answer", async () => {
