@@ -8,7 +8,13 @@ import { mergeChunks } from "./merge_chunks.ts";
 import { PROJECT, run } from "./run.ts";
 import { calledFunctions } from "./training.ts";
 
-const ENTRIES = { "main.js": "main.ts", "probe.js": "src/infrastructure/extensions/probe.ts" };
+/** Built only to tell which chunks a method's run loads: several commands have a file named `run`. */
+const METHOD_RUN = "method.js";
+const ENTRIES = {
+  "main.js": "main.ts",
+  "probe.js": "src/infrastructure/extensions/probe.ts",
+  [METHOD_RUN]: "src/cli/model/run.ts",
+};
 const HOOK = "src/cli/main/hook.ts";
 /** For a browser, because libraries then leave out their node: imports, which are slow to load. */
 const BUNDLE = ["bundle", "--config", join(PROJECT, "deno.json"), "--quiet", "--platform=browser", "--external=node:*"];
@@ -24,7 +30,9 @@ export async function bundleProgram(scratch: string, version: string): Promise<M
   }
   const [out, unminified] = await Promise.all([bundle(scratch, "out", "--minify"), bundle(scratch, "unminified")]);
   await mergeChunks(out, ["main.js"], "start.js", scratch);
-  await mergeChunks(out, chunksOf(out, ["open", "run"]), "core.js", scratch);
+  await mergeChunks(out, [METHOD_RUN, ...chunksOf(out, ["open"])], "core.js", scratch);
+  await mergeChunks(out, chunksOf(out, ["run"]), "workflows.js", scratch);
+  Deno.removeSync(join(out, METHOD_RUN));
   await mergeChunks(out, chunksOf(out, ["driver_config", "sandboxes"]), "drivers.js", scratch);
   if (disposals(out) !== disposals(unminified)) {
     throw new Error("The minifier dropped a `using` whose variable is read only once. Write try and finally there.");

@@ -28,6 +28,10 @@ interface Coverage {
 /** For each file of the program in this folder, the offsets at which a function that ran ends. */
 export async function calledFunctions(program: string, scratch: string): Promise<Map<string, Set<number>>> {
   const [cwd, seen] = [addWorkflows(makeRepository(join(scratch, "training"), 1), 2), join(scratch, "coverage")];
+  // Not as plain as the other files, so that the YAML library is seen at work too.
+  Deno.writeTextFileSync(join(cwd, "models/command/shell/s0.yaml"), "tags: { a: b } # c\nnotes: |\n  d\n", {
+    append: true,
+  });
   // The builder's own settings for swamp must not lead these runs to a real repository.
   const env = Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => !name.startsWith("SWAMP_")));
   for (const [index, line] of LINES.entries()) {

@@ -5,6 +5,10 @@ import { once } from "./values.ts";
 /** Web Crypto is quicker, but works on another thread. For less than this, the trip there takes longer than the hash. */
 const WORTH_A_THREAD = 4096;
 
+/** Until it has been optimised, the library is slower than that trip. */
+const WHILE_COLD = 8;
+let hashed = 0;
+
 const hasher = once(() => ({ fresh: inPlace.create(), used: inPlace.create(), digest: new Uint8Array(32) }));
 
 /** `undefined` for what is better left to `sha256`. */
@@ -19,7 +23,7 @@ export function smallSha256(bytes: Uint8Array): string | undefined {
 export async function sha256(content: string | Uint8Array): Promise<string> {
   const bytes = typeof content === "string" ? encodeText(content) : content;
   // The digest takes any view of an ArrayBuffer; nothing here hands it a shared one.
-  return smallSha256(bytes) ??
+  return (++hashed > WHILE_COLD ? smallSha256(bytes) : undefined) ??
     new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>)).toHex();
 }
 

@@ -4,6 +4,7 @@ import { MAX_DEPTH, shallowJson } from "../common/json_text.ts";
 import { once } from "../common/values.ts";
 import { decodeText, DOCUMENT_LIMIT } from "./decode.ts";
 import type { FileReader } from "./file_system.ts";
+import { plainYaml } from "./plain_yaml.ts";
 import { assertNoSilentSlip, syntaxError } from "./slips.ts";
 
 /** What aliases may add to a document, counting one for each value and each character of text. */
@@ -20,7 +21,7 @@ const schema = once(() => CORE_SCHEMA.withTags(mergeTag));
  */
 export function parseDocument(text: string, file: string): unknown {
   const json = /^\s*[[{]/.test(text) ? shallowJson(text) : undefined;
-  const value = json ?? parseYaml(text, file);
+  const value = json ?? plainYaml(text) ?? parseYaml(text, file);
   checkSize(value, text.length + MAX_EXPANSION, file);
   if (!json) assertNoSilentSlip(text, value, file);
   return value;

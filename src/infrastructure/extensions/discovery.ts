@@ -65,7 +65,19 @@ export function isSearched(folder: string, depth: number, loose: boolean): boole
   return !loose || (depth <= LOOSE_SOURCE_DEPTH && !NOT_ENTERED_IN_LOOSE_SOURCE.includes(name));
 }
 
+/** Most repositories lack most kinds, and a walk takes several exceptions to find that out. */
+function isAbsent(folder: string): boolean {
+  try {
+    return !diskReader.kind(folder);
+  } catch (error) {
+    // The walk will meet it too, and name it.
+    if (error instanceof SwampError) return false;
+    throw error;
+  }
+}
+
 function search(place: Omit<ExtensionFile, "path">, loose = false): Candidate[] {
+  if (isAbsent(place.folder)) return [];
   const unreadable: Candidate[] = [];
   const forgiving = forgivingReader((path, reason) => unreadable.push({ ...place, path, unreadable: reason }));
   const enter = (folder: string, depth: number): boolean => isSearched(folder, depth, loose);

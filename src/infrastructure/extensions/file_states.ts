@@ -1,8 +1,7 @@
 import { errnoOf, messageOf } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { own } from "../../domain/common/values.ts";
-import { ifPresent } from "../files/disk_reader.ts";
-import { type Stamp, stampOf } from "../files/stamp.ts";
+import type { Stamp } from "../files/stamp.ts";
 
 /** What is kept of a file. Short, as there may be thousands. */
 export type FileState = [stamp: Stamp, hash: string, isEntry: boolean];
@@ -20,6 +19,7 @@ export class FileStates {
   constructor(
     private readonly known: Record<string, FileState>,
     private readonly pathOf: (key: string) => string,
+    private readonly stampOf: (key: string) => Stamp | undefined,
     private readonly isEntry: (text: string) => boolean,
   ) {}
 
@@ -28,7 +28,7 @@ export class FileStates {
     for (const key of keys) {
       if (Object.hasOwn(this.current, key)) continue;
       const before = own(this.known, key);
-      const examined = this.#examine(this.pathOf(key), before);
+      const examined = this.#examine(key, before);
       // Awaiting each of thousands of unchanged files would take as long as looking at them.
       const state = examined instanceof Promise ? await examined : examined;
       this.changed ||= state !== before && state.join() !== before?.join();
@@ -41,13 +41,12 @@ export class FileStates {
     return this.current[key][1] === own(this.known, key)?.[1];
   }
 
-  #examine(path: string, before: FileState | undefined): FileState | Promise<FileState> {
+  #examine(key: string, before: FileState | undefined): FileState | Promise<FileState> {
     try {
-      const info = ifPresent(() => Deno.statSync(path));
-      if (!info) return MISSING;
-      const stamp = stampOf(info);
+      const stamp = this.stampOf(key);
+      if (stamp === undefined) return MISSING;
       if (stamp && stamp === before?.[0]) return before;
-      const bytes = Deno.readFileSync(path);
+      const bytes = Deno.readFileSync(this.pathOf(key));
       const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
       const isEntry = this.isEntry(new TextDecoder(encoding).decode(bytes));
       return sha256(bytes).then((hash) => [stamp, hash, isEntry]);

@@ -1,10 +1,11 @@
 // Brings one kind's index up to date. A warm command spends its time here, once for each of perhaps thousands of files.
 import { join, relative } from "pathe";
 import { sha256 } from "../../domain/common/hash.ts";
-import { own } from "../../domain/common/values.ts";
+import { memoize, own } from "../../domain/common/values.ts";
 import { looksLikeEntry } from "../../domain/extensions/kinds.ts";
 import type { IndexedFile } from "../../domain/extensions/loader.ts";
 import { isUnwritable } from "../files/spare_folder.ts";
+import { type Stamp, Stamps } from "../files/stamp.ts";
 import type { BuildRequest, BuildSite, Built } from "./builder.ts";
 import type { Candidate } from "./discovery.ts";
 import { FileStates, whyUnreadable } from "./file_states.ts";
@@ -15,21 +16,41 @@ import { projectFileFinder } from "./project_files.ts";
 /** What to do with a file that has not changed. A `retry` imports its bundle again if it has one, and else builds it. */
 export type Redo = (path: string, entry: IndexEntry) => "rebuild" | "retry" | false;
 
+/** For fewer files, opening the C library takes longer than it saves. */
+const WORTH_THE_LIBRARY = 50;
+
 type KeyOf = (path: string) => string;
 type Site = Omit<BuildSite, "onInputs"> & { version: string };
 
 /** The entry files among the candidates, each built if it is new or stale. */
 export async function refreshIndex(candidates: Candidate[], redo: Redo, site: Site): Promise<IndexedFile[]> {
+  const stamps = new Stamps(site.repository, candidates.length >= WORTH_THE_LIBRARY);
+  try {
+    return await refresh(candidates, redo, site, (key) => stamps.of(key));
+  } finally {
+    stamps.close();
+  }
+}
+
+async function refresh(
+  candidates: Candidate[],
+  redo: Redo,
+  site: Site,
+  stampOfKey: (key: string) => Stamp | undefined,
+): Promise<IndexedFile[]> {
   const { kind, repository, cache, version } = site;
   const prefix = `${repository}/`;
   const keyOf = (path: string): string => path.startsWith(prefix) ? path.slice(prefix.length) : relative(prefix, path);
   const saved = readIndex(cache, version);
-  const states = new FileStates(saved.files, (key) => prefix + key, (text) => looksLikeEntry(kind, text));
+  const states = new FileStates(saved.files, (key) => prefix + key, stampOfKey, (text) => looksLikeEntry(kind, text));
   const keys = candidates.map(({ path }) => keyOf(path));
   await states.look(keys);
-  await states.look(keys.flatMap((key) => own(saved.entries, key)?.inputs ?? []));
+  const inputs = new Set<string>();
+  keys.forEach((key) => own(saved.entries, key)?.inputs.forEach((input) => input === key || inputs.add(input)));
+  await states.look(inputs);
 
   const projectFilesOf = projectFileFinder();
+  const configsOf = memoize((projectFiles: string[]) => projectFiles.map(keyOf).join());
   const entries: Record<string, IndexEntry> = {};
   const stale: BuildRequest[] = [];
   candidates.forEach((file, index) => {
@@ -39,7 +60,7 @@ export async function refreshIndex(candidates: Candidate[], redo: Redo, site: Si
     if (!states.current[key][2]) return;
     const projectFiles = projectFilesOf(file);
     const entry = own(saved.entries, key);
-    const current = entry?.configs === projectFiles.map(keyOf).join() && entry.state !== UNREADABLE.state &&
+    const current = entry?.configs === configsOf(projectFiles) && entry.state !== UNREADABLE.state &&
       entry.inputs.every((input) => states.isUnchanged(input)) &&
       !entry.patterns?.some((pattern) => hasNewMatch(pattern, entry, repository, keyOf));
     const again = current ? redo(file.path, entry) : "rebuild";
@@ -57,10 +78,10 @@ export async function refreshIndex(candidates: Candidate[], redo: Redo, site: Si
   } catch (error) {
     if (!isUnwritable(error, cache)) throw error;
   }
-  return candidates.flatMap((file, index) => {
+  return candidates.map((file, index) => {
     const entry = own(entries, keys[index]);
-    return entry?.summary || entry?.error ? indexed(file, entry, cache) : [];
-  });
+    return entry?.summary || entry?.error ? indexed(file, entry, cache) : undefined;
+  }).filter((file) => file !== undefined);
 }
 
 const UNREADABLE: IndexEntry = { state: "EntryPointUnreadable", inputs: [], configs: "", fingerprint: "" };

@@ -35,10 +35,13 @@ export class Stamps {
   readonly #words = new Uint32Array(64);
   readonly #struct = new Uint8Array(this.#words.buffer);
   readonly #descriptor: number;
-  readonly #statx = libc()?.statx;
+  readonly #statx?: NonNullable<ReturnType<typeof libc>>["statx"];
 
-  constructor(private readonly folder: string) {
-    this.#descriptor = libc()?.open(cPath(folder), TO_READ) ?? -1;
+  /** For paths that are not many, Deno is asked. The two ways give different stamps. */
+  constructor(private readonly folder: string, areMany = true) {
+    const c = areMany ? libc() : undefined;
+    this.#statx = c?.statx;
+    this.#descriptor = c?.open(cPath(folder), TO_READ) ?? -1;
   }
 
   /** Of `name` in the folder, or of `name/number/file`. `undefined` if nothing is there. */
