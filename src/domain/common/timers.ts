@@ -66,8 +66,20 @@ export function within<T>(ms: number, promise: Promise<T>): Promise<T | undefine
 /** Calls `action` when the signal fires, or at once if it has. The returned function stops listening. */
 export function onAbort(signal: AbortSignal, action: () => void): () => void {
   if (signal.aborted) action();
-  else signal.addEventListener("abort", action, { once: true });
-  return () => signal.removeEventListener("abort", action);
+  const audience = audiences.get(signal) ?? new Set();
+  if (!audience.size) signal.addEventListener("abort", tellAudience);
+  const member = { action };
+  audiences.set(signal, audience.add(member));
+  return () => void (audience.delete(member) && !audience.size && signal.removeEventListener("abort", tellAudience));
+}
+
+/** A signal's actions share one listener, since Deno takes longer to add or remove one the more there are. */
+const audiences = new WeakMap<AbortSignal, Set<{ action(): void }>>();
+
+function tellAudience({ target }: Event): void {
+  const audience = audiences.get(target as AbortSignal) ?? new Set();
+  // One that joins meanwhile has been called at once.
+  for (const member of [...audience]) if (audience.has(member)) member.action();
 }
 
 /** Maps the items with at most `width` calls in flight, keeping their order. */

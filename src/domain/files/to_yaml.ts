@@ -12,8 +12,9 @@ const UNPRINTABLE = /[\0-\x09\x0b-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/;
 const PLAIN_WORD = /^(?:[a-df-z][\w/-]{5,}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
 /** Longer keys must be announced by `?`. */
 const LONGEST_KEY = 1000;
-/** The same few keys come in every record. */
-const keyTexts = new Map<string, string>();
+/** The same keys, tags and ids come in one record after another. */
+const [LONGEST_RECENT, MOST_RECENT] = [40, 2000];
+const recent = new Map<string, string>();
 
 /** JSON data as block-style YAML that readers of YAML 1.1 take the same way. Keys without a value are left out. */
 export function toYaml(value: unknown): string {
@@ -33,21 +34,12 @@ function blockOf(value: unknown, indent: string): string | undefined {
   for (const key of Object.keys(value)) {
     const item = (value as Fields)[key];
     if (item === undefined || typeof item === "function") continue;
-    const name = keyText(key);
+    const name = oneLine(key);
     const block = blockOf(item, inner);
     text += (text && between) + (name.length > LONGEST_KEY ? `? ${name}${between}` : name);
     text += block === undefined ? `: ${scalar(item, inner)}` : `:\n${inner}${block}`;
   }
   return text || undefined;
-}
-
-function keyText(key: string): string {
-  let text = keyTexts.get(key);
-  if (text === undefined) {
-    text = oneLine(key);
-    if (keyTexts.size < 500 && key.length < 40) keyTexts.set(key, text);
-  }
-  return text;
 }
 
 function scalar(value: unknown, indent: string): string {
@@ -70,6 +62,14 @@ function numeral(value: number): string {
 }
 
 function oneLine(text: string): string {
+  if (text.length > LONGEST_RECENT) return spelled(text);
+  if (recent.size > MOST_RECENT) recent.clear();
+  let line = recent.get(text);
+  if (line === undefined) recent.set(text, line = spelled(text));
+  return line;
+}
+
+function spelled(text: string): string {
   if (PLAIN_WORD.test(text)) return text;
   if (!text.includes("\n") && isPrintable(text)) {
     return NOT_PLAIN.test(text) || NOT_TEXT.test(text.slice(0, 1000)) ? `'${text.replaceAll("'", "''")}'` : text;

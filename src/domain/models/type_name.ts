@@ -2,6 +2,7 @@ import { isFields } from "../common/values.ts";
 
 /** `Command::Shell` is `command/shell`. */
 export function normalizeType(raw: string): string {
+  if (/^[a-z@][\da-z_-]*(?:\/[\da-z_-]+)*$/.test(raw)) return raw;
   return raw.toLowerCase().split(/::|[./\s]/).filter(Boolean).join("/");
 }
 

@@ -11,7 +11,7 @@ import { ARCHIVE_ROOT, EntryVetting, pastLimit, placeOf, quoted, refusal } from 
 import { type Manifest, MANIFEST_FILE, toManifest } from "../../domain/packaging/manifest.ts";
 import { ioError } from "../files/disk_reader.ts";
 import { onExit } from "../files/on_exit.ts";
-import { writeAll } from "../files/safe_writer.ts";
+import { writeAll } from "../files/file_steps.ts";
 import { spend } from "../files/spent_bytes.ts";
 import { gunzipFile } from "./gunzip.ts";
 

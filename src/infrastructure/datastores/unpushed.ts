@@ -1,7 +1,8 @@
 import { encodeText } from "../../domain/common/text.ts";
 import { isFields, jsonOrUndefined } from "../../domain/common/values.ts";
 import { diskReader, ifPresent, ioError } from "../files/disk_reader.ts";
-import { type SafeWriter, writeAll } from "../files/safe_writer.ts";
+import { writeAll } from "../files/file_steps.ts";
+import type { SafeWriter } from "../files/safe_writer.ts";
 import { flock } from "../locks/lock_file.ts";
 
 const NOT_FLUSHED = { cache: true };

@@ -4,7 +4,7 @@ import { messageOf } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { judge, KINDS } from "../../domain/extensions/kinds.ts";
 import { readContents } from "../../domain/publishing/contents.ts";
-import { writeAll } from "../files/safe_writer.ts";
+import { writeAll } from "../files/file_steps.ts";
 import type { Finding, ProbeRequest } from "./prober.ts";
 import { provideZod } from "./shared_zod.ts";
 

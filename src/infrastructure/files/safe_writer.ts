@@ -3,7 +3,8 @@ import { encodeText } from "../../domain/common/text.ts";
 import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
 import { ancestors } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
-import { hasSubfolders, isBusy, isLoneFile, swapFiles } from "./libc.ts";
+import { fitsInPlace, linkInPlace, overwrite, removeFile, tryLink, unlessTaken, writeAll } from "./file_steps.ts";
+import { hasSubfolders, isBusy, swapFiles } from "./libc.ts";
 import { quickCreate, quickRemove } from "./native_writes.ts";
 import { type Contents, Stage, temporaryIn } from "./stage.ts";
 import { syncNow, Unflushed } from "./sync.ts";
@@ -11,10 +12,6 @@ import { parentOf, WriteBoundary } from "./write_boundary.ts";
 
 const SECRET_MODE = 0o600;
 const SECRET_FOLDER_MODE = 0o700;
-
-export function writeAll(target: { writeSync(bytes: Uint8Array): number }, bytes: Uint8Array): void {
-  for (let written = 0; written < bytes.length;) written += target.writeSync(bytes.subarray(written));
-}
 
 /** Hears of a change before it is made. `content` is given where a whole file is written at once. */
 export type ChangeWatcher = (path: string, change: "write" | "remove", content?: string | Uint8Array) => void;
@@ -291,53 +288,4 @@ export class SafeWriter implements FileWriter {
     this.#unflushed.add(target, inside);
     this.#unflushed.add(parentOf(target));
   }
-}
-
-function removeFile(path: string): void {
-  if (!quickRemove(path)) Deno.removeSync(path);
-}
-
-function unlessTaken(operation: () => void): boolean {
-  try {
-    operation();
-    return true;
-  } catch (error) {
-    if (errnoOf(error) === "EEXIST") return false;
-    throw error;
-  }
-}
-
-/** A few bytes over as many are as atomic as a rename, which would make ext4 write them out at once. */
-function fitsInPlace(path: string, { length }: Uint8Array): boolean {
-  const quick = isLoneFile(path, length);
-  if (quick !== undefined) return quick;
-  const old = ifPresent(() => Deno.lstatSync(path));
-  return old !== undefined && old.isFile && old.size === length && old.nlink === 1;
-}
-
-function overwrite(path: string, bytes: Uint8Array): void {
-  const file = Deno.openSync(path, { write: true });
-  try {
-    writeAll(file, bytes);
-  } finally {
-    file.close();
-  }
-}
-
-/** Unlike a rename, a hard link fails if the name is taken. Gives `false` on a file system that has none. */
-function tryLink(from: string, to: string): boolean {
-  try {
-    Deno.linkSync(from, to);
-    return true;
-  } catch (error) {
-    if (errnoOf(error) === "EEXIST") throw error;
-    return false;
-  }
-}
-
-function linkInPlace(temporary: string, target: string): void {
-  if (tryLink(temporary, target)) return removeFile(temporary);
-  // Claim the name, then fill it.
-  Deno.openSync(target, { write: true, createNew: true }).close();
-  Deno.renameSync(temporary, target);
 }

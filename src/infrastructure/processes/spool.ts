@@ -1,6 +1,6 @@
 import type { Spool } from "../../domain/processes/processes.ts";
 import { ioError } from "../files/disk_reader.ts";
-import { writeAll } from "../files/safe_writer.ts";
+import { writeAll } from "../files/file_steps.ts";
 
 const CHUNK_BYTES = 65_536;
 

@@ -6,7 +6,7 @@ import type { Listing, RegistryStore, Release, Token, Upload } from "../../domai
 import { newestFirst } from "../../domain/registry/hosted.ts";
 import type { ContentMetadata } from "../../domain/registry/registry.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
-import { writeAll } from "../files/safe_writer.ts";
+import { writeAll } from "../files/file_steps.ts";
 import { syncNow } from "../files/sync.ts";
 import { openDatabase, transaction } from "./database.ts";
 

@@ -2,7 +2,7 @@ import { encodeText } from "../../domain/common/text.ts";
 import { after } from "../../domain/common/timers.ts";
 import type { JournalLine } from "../../domain/workflows/journal.ts";
 import { ioError } from "../files/disk_reader.ts";
-import { writeAll } from "../files/safe_writer.ts";
+import { writeAll } from "../files/file_steps.ts";
 
 const MARK_EVERY_MS = 1000;
 

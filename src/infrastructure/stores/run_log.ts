@@ -3,7 +3,7 @@ import { encodeText } from "../../domain/common/text.ts";
 import type { RunLog } from "../../domain/models/output.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
 import { ioError } from "../files/disk_reader.ts";
-import { writeAll } from "../files/safe_writer.ts";
+import { writeAll } from "../files/file_steps.ts";
 
 /** Lines that come in one burst are written in one call. A failure to write is thrown by `close`. */
 export function runLog(path: string, file: Deno.FsFile, redactor: Redactor): RunLog {

@@ -2,6 +2,7 @@
 import { messageOf, SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import { didYouMean } from "../../domain/common/suggest.ts";
+import { onAbort } from "../../domain/common/timers.ts";
 import type { Fields } from "../../domain/common/values.ts";
 import type { Scope } from "../../domain/expressions/evaluate.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
@@ -46,6 +47,8 @@ export async function drive(family: Family, { copy, recorder, ...start }: Start)
     if (reason) stopper.abort(new SwampError("cancelled", reason));
   };
   const heeding = run.instanceId ? setInterval(heed, HEED_EVERY_MS) : undefined;
+  // While one listens, it costs the steps next to nothing to listen too.
+  const stopListening = onAbort(signal, () => {});
   try {
     warnOfUnknownNames(execution);
     announce();
@@ -60,6 +63,7 @@ export async function drive(family: Family, { copy, recorder, ...start }: Start)
     const own = hasReports ? await runWorkflowReports(execution, (entry) => recorder.log(entry)) : [];
     return { run, path: recorder.path, reports: [...execution.reports, ...own] };
   } finally {
+    stopListening();
     if (heeding !== undefined) clearInterval(heeding);
     if (run.status === "running") Object.assign(run, { status: "failed", completedAt: new Date().toISOString() });
     await recorder.close();
