@@ -80,10 +80,15 @@ export function toMetadata(value: unknown, file: string): DataMetadata {
 }
 
 /** The metadata of a new version, with its keys in the order of the file. */
-export function completeMetadata(entry: NewVersion, version: number, size: number, checksum: string): DataMetadata {
+export function completeMetadata(
+  entry: NewVersion,
+  version: number,
+  size: number,
+  checksum: string,
+  createdAt: string = new Date().toISOString(),
+): DataMetadata {
   const { id, name, contentType, lifetime, garbageCollection, streaming, tags, ownerDefinition, renamedTo } = entry;
   const head = { id, name, version, contentType, lifetime, garbageCollection, streaming, tags, ownerDefinition };
-  const createdAt = new Date().toISOString();
   if (renamedTo) return { ...head, createdAt, lifecycle: "deleted", renamedTo };
   return { ...head, createdAt, size, checksum, ...entry.lifecycle === "deleted" && { lifecycle: "deleted" } };
 }

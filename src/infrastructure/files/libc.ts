@@ -21,7 +21,14 @@ const more = once(() => {
   });
   const bytes = new Uint8Array(32768);
   const errno = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(symbols.__errno_location()!, 4));
-  return { ...libc()!, ...symbols, bytes, words: new Uint32Array(bytes.buffer), errno, decoder: new TextDecoder() };
+  return {
+    ...libc()!,
+    ...symbols,
+    bytes,
+    words: new Uint32Array(bytes.buffer),
+    errno,
+    decoder: new TextDecoder("utf-8", { ignoreBOM: true }),
+  };
 });
 
 const encoder = new TextEncoder();

@@ -20,6 +20,7 @@ export const nativeWrites = once(() =>
       write: { parameters: ["i32", "buffer", "u32"], result: "i32" },
       renameat: { parameters: ["i32", "buffer", "i32", "buffer"], result: "i32" },
       linkat: { parameters: ["i32", "buffer", "i32", "buffer", "i32"], result: "i32" },
+      getxattr: { parameters: ["buffer", "buffer", "pointer", "u32"], result: "i32" },
       unlinkat: { parameters: ["i32", "buffer", "i32"], result: "i32" },
     }).symbols,
   }

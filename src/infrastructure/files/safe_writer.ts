@@ -174,11 +174,15 @@ export class SafeWriter implements FileWriter {
    * name is taken or that cannot be done here, and then has changed nothing.
    */
   placeFolder(realPath: string, contents: Contents, workshop: string): boolean {
-    const stage = this.#stages.get(workshop) ?? new Stage(diskReader.resolve(workshop));
-    this.#stages.set(workshop, stage);
-    const isPlaced = stage.place(realPath, contents);
-    if (isPlaced) this.#touch(realPath, contents.map((one) => one[0]));
-    return isPlaced;
+    try {
+      const stage = this.#stages.get(workshop) ?? new Stage(diskReader.resolve(workshop));
+      this.#stages.set(workshop, stage);
+      if (!stage.place(realPath, contents)) return false;
+    } catch (error) {
+      throw ioError("write", realPath, error);
+    }
+    this.#touch(realPath, contents.map((one) => one[0]));
+    return true;
   }
 
   /** As `write`, with the content and the time of another file, which may be too large for memory. */

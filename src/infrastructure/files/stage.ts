@@ -1,8 +1,9 @@
 // Makes small folders whole, by the C library. For thousands of them that takes half the time of Deno's calls.
 import { Blanks } from "./blanks.ts";
-import { ifPresent } from "./disk_reader.ts";
+import { entriesOf, ifPresent } from "./disk_reader.ts";
 import { cPath } from "./libc.ts";
 import { constantPath, type CPath, fillFile, FROM_WORKING_FOLDER, nativeWrites } from "./native_writes.ts";
+import { mostOpenFiles } from "./open_files.ts";
 import { parentOf } from "./write_boundary.ts";
 
 /** By path in the folder, parents first. A path that ends in a slash is a folder. */
@@ -10,6 +11,8 @@ export type Contents = readonly (readonly [path: string, content?: string | Uint
 
 /** So many in one folder, one after another, are likely to go on long enough to pay for the start of a thread. */
 const WORTH_A_THREAD = 500;
+const FILES_TO_SPARE = 100;
+const [SETS_GROUP, DEFAULT_ACL] = [0o2000, constantPath("system.posix_acl_default")];
 
 /** Fills one folder after another below `parent`, to appear elsewhere in one step. All have the same paths inside. */
 export class Stage {
@@ -18,16 +21,26 @@ export class Stage {
   #blanks?: Blanks;
   #placed = 0;
   #lastParent?: string;
+  readonly #heritage?: string;
+  /** Whether what is made here is as if it had been made in the last parent. */
+  #isAlike = false;
 
   constructor(private readonly parent: string) {
     this.#own = temporaryIn(parent);
+    this.#heritage = heritageOf(parent);
   }
 
   /** Gives `false`, having changed nothing, if anything fails or `target` is more than an empty folder. */
   place(target: string, contents: Contents): boolean {
-    if (parentOf(target) !== this.#lastParent) this.#placed = 0;
-    this.#lastParent = parentOf(target);
-    if (++this.#placed === WORTH_A_THREAD && !this.#blanks && navigator.hardwareConcurrency > 1) {
+    if (parentOf(target) !== this.#lastParent || !this.#isAlike) {
+      this.#lastParent = parentOf(target);
+      [this.#placed, this.#isAlike] = [
+        0,
+        this.#heritage !== undefined && this.#heritage === heritageOf(this.#lastParent),
+      ];
+    }
+    if (!this.#isAlike) return false;
+    if (++this.#placed === WORTH_A_THREAD && !this.#blanks && hasRoomForThread()) {
       this.#blanks = new Blanks(temporaryIn(this.parent), contents.map(([path]) => path));
     }
     const isPlaced = this.#blanks?.take((blank) => this.#fill(blank, target, contents)) ??
@@ -41,7 +54,7 @@ export class Stage {
   /** Leaves nothing behind until the next long series. */
   rest(): void {
     this.#blanks?.close();
-    [this.#blanks, this.#placed] = [undefined, 0];
+    this.#blanks = this.#lastParent = undefined;
     this.#cPaths.clear();
   }
 
@@ -61,6 +74,18 @@ export class Stage {
       );
     return isFilled && c.renameat(FROM_WORKING_FOLDER, paths[0], FROM_WORKING_FOLDER, cPath(target)) === 0;
   }
+}
+
+/** What a folder hands down to what is made in it; `undefined` if it has an access list to hand down, or is absent. */
+function heritageOf(folder: string): string | undefined {
+  const info = ifPresent(() => Deno.statSync(folder));
+  if (!info || nativeWrites()!.getxattr(cPath(folder), DEFAULT_ACL, null, 0) > 0) return undefined;
+  return `${info.dev} ${(info.mode ?? 0) & SETS_GROUP ? info.gid : ""}`;
+}
+
+/** Deno cannot start a thread without descriptors, and then ends the process. */
+function hasRoomForThread(): boolean {
+  return navigator.hardwareConcurrency > 1 && mostOpenFiles() - entriesOf("/proc/self/fd").length >= FILES_TO_SPARE;
 }
 
 export function temporaryIn(folder: string): string {

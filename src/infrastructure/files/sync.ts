@@ -103,14 +103,26 @@ async function syncFileSystems(paths: string[], folder: string): Promise<boolean
     const end = path.indexOf("/", folder.length + 1);
     tops.add(end < 0 ? path : path.slice(0, end));
   }
-  const c = syncCall();
   const devices = Map.groupBy(tops, (top) => ifPresent(() => Deno.statSync(top))?.dev);
   // One that is gone was on its parent's.
-  const outcomes = [...devices].map(async ([device, [top]]) => {
-    const file = libc()!.open(cPath(device === undefined ? folder : top), TO_READ);
-    return file >= 0 && await c.syncfs(file).finally(() => libc()!.close(file)) === 0;
-  });
+  const outcomes = [...devices].map(([device, [top]]) => syncDevice(device === undefined ? folder : top));
   return (await Promise.all(outcomes)).every(Boolean);
+}
+
+/** Syncs share a descriptor, since work that never lets the event loop turn can start any number before one is seen to end. */
+const opened = new Map<string, { file: number; users: number }>();
+
+async function syncDevice(path: string): Promise<boolean> {
+  const { open, close } = libc()!;
+  const shared = opened.get(path) ?? { file: open(cPath(path), TO_READ), users: 0 };
+  if (shared.file < 0) return false;
+  opened.set(path, shared);
+  shared.users++;
+  try {
+    return await syncCall().syncfs(shared.file) === 0;
+  } finally {
+    if (!--shared.users && opened.delete(path)) close(shared.file);
+  }
 }
 
 const syncCall = once(() =>

@@ -4,7 +4,7 @@ import { debug, type Observer, warn } from "../../domain/common/log.ts";
 import { memoize } from "../../domain/common/values.ts";
 import { ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
-import type { Sheet } from "./sheet.ts";
+import { checkedSheet, type Sheet } from "./sheet.ts";
 
 const SCHEMA = `
   PRAGMA busy_timeout = 2000;
@@ -78,7 +78,8 @@ export class DataIndex<Common extends object, Head, Rest> implements Disposable 
   }
 
   sheet(model: string, key: string): Sheet | undefined {
-    return this.#value("SELECT sheet AS json FROM sheets WHERE model = ? AND key = ?", model, key);
+    const sheet = this.#value<Sheet>("SELECT sheet AS json FROM sheets WHERE model = ? AND key = ?", model, key);
+    return sheet && this.#attempt(() => checkedSheet(sheet));
   }
 
   /** Without the JSON of a sheet, forgets the key. Only the newest few are kept. */

@@ -114,13 +114,14 @@ export class DiskDataStore implements DataStore, DataUpkeep {
     assertDataName(entry.name);
     const added = this.#versions.addQuickly(this.#entry(model, entry.name), entry, content, parentOf(this.root));
     if (added) return added;
-    // The number is claimed before the first await, so versions are in the order of the calls.
+    // The number and the time are taken before the first await, so versions are in the order of the calls.
     const { draft, close, publish } = this.#begin(model, entry);
     try {
       draft.append(content);
       // A method may have thousands of writes in flight.
       close();
-      return publish(content.length, await sha256(content));
+      const createdAt = new Date().toISOString();
+      return publish(content.length, await sha256(content), createdAt);
     } catch (error) {
       draft.discard();
       throw error;

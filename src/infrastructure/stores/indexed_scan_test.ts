@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import * as fc from "fast-check";
 import { Disk, entry, holds, MODEL, OTHER_MODEL } from "../../../integration/support/unit.ts";
 import { sha256 } from "../../domain/common/hash.ts";
@@ -179,6 +180,7 @@ Deno.test("a damaged index is named once, and changes no answer", async () => {
   using disk = await indexed(250);
   const damages = [
     (bytes) => bytes.fill(7),
+    (bytes) => bytes.fill(0x78, ...[1, 2].map((at) => Buffer.from(bytes).indexOf('"partOf"') + at)),
     (bytes) => bytes.subarray(0, bytes.length / 2),
     (bytes) => bytes.fill(0xff, bytes.length / 2),
     (bytes) => bytes.fill(0, 4096 * 20, 4096 * 23),

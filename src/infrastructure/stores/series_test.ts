@@ -90,3 +90,22 @@ Deno.test("in a series, a version follows the highest number, and changes no oth
   assert.deepEqual([await versions("item-0", 1), disk.read(`${HOME}/item-0/latest`)], [102, "103"]);
   assert.deepEqual((await disk.data.check(undefined, false)).problems, []);
 });
+
+Deno.test("in a series, a latest with a byte order mark is replaced whole", async () => {
+  using disk = await inSeries(25);
+  disk.write({ [`${HOME}/item-1/latest`]: "\ufeff1" });
+  await put(disk, "item-1");
+  assert.deepEqual([...Deno.readFileSync(disk.path(`${HOME}/item-1/latest`))], [...encodeText("2")]);
+});
+
+Deno.test(
+  "in a series, a new entry inherits from its model's folder",
+  { ignore: Deno.build.os !== "linux" },
+  async () => {
+    using disk = await inSeries(25);
+    await disk.writer.flush();
+    Deno.chmodSync(disk.path(HOME), 0o2755);
+    await put(disk, "shared");
+    assert.equal(Deno.statSync(disk.path(`${HOME}/shared/1`)).mode & 0o2000, 0o2000);
+  },
+);

@@ -21,6 +21,14 @@ export interface Sheet {
   parts: Fields[];
 }
 
+/** @throws if it is not in the shape that was saved. */
+export function checkedSheet(sheet: Sheet): Sheet {
+  const { names, versions, sums, partOf, parts } = sheet;
+  const isList = (list: unknown): boolean => Array.isArray(list) && list.length === names.length;
+  if ([names, versions, sums, partOf].every(isList) && Array.isArray(parts)) return sheet;
+  throw new Error("a sheet lacks one of its lists");
+}
+
 export function sumOf(folder: Stamp | undefined, metadata: Stamp | undefined, raw: Stamp | undefined): number {
   return folder && metadata && raw ? folder + metadata + raw : 0;
 }

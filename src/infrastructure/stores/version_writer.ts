@@ -18,7 +18,7 @@ const FOREIGN_INDEX = ["_catalog.db", "_catalog.db-wal", "_catalog.db-shm"];
 export interface OpenVersion {
   draft: Draft;
   close(): void;
-  publish(size: number, checksum: string): DataMetadata;
+  publish(size: number, checksum: string, createdAt?: string): DataMetadata;
 }
 
 /** Adds versions to the folders of entries, and removes them. design/storage.md has the order of writes. */
@@ -99,10 +99,10 @@ export class VersionWriter {
     const assertOpen = (): void => {
       if (over) throw new SwampError("io_error", `Cannot write ${path}: it is no longer open`);
     };
-    const publish = (size: number, checksum: string): DataMetadata => {
+    const publish = (size: number, checksum: string, createdAt?: string): DataMetadata => {
       assertOpen();
       close();
-      const metadata = completeMetadata(entry, version, size, checksum);
+      const metadata = completeMetadata(entry, version, size, checksum, createdAt);
       this.dropForeignIndex();
       this.writer.finished(path);
       const marked = markedVersion(home) ?? 0;

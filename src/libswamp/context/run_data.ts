@@ -1,5 +1,6 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { encodeText, itemized, listed } from "../../domain/common/text.ts";
+import { sleep } from "../../domain/common/timers.ts";
 import { defined, type Fields, mapValues, own } from "../../domain/common/values.ts";
 import type { Draft } from "../../domain/data/data_store.ts";
 import {
@@ -22,6 +23,9 @@ import { isSensitive, type SensitiveField, sensitiveFields } from "./sensitive_o
 
 /** A method that writes thousands of items that do not fit needs telling only so often. */
 const MOST_MISMATCH_WARNINGS = 10;
+
+/** Writes need no turn of the event loop, but signals and timers do. */
+const WRITES_PER_TURN = 250;
 
 export const OVERRIDES: JsonSchema = record({}, {
   lifetime: LIFETIME,
@@ -69,13 +73,14 @@ function declares({ properties = {}, items }: JsonSchema, key: string): boolean 
 
 /** The writes of one run of a method. */
 export class RunData {
-  /** In the order in which they were stored. */
-  readonly written: DataHandle[] = [];
+  /** A place for each write, taken when it went to the store: they may end in another order. */
+  readonly #handles: (DataHandle | undefined)[] = [];
   readonly #pending = new Set<Promise<unknown>>();
   readonly #drafts = new Map<Draft, string>();
   readonly #mismatches = new Map<string, number>();
   /** A write that waits for a vault must not be overtaken by a later one of the same run. */
   #lastPut: Promise<unknown> | undefined;
+  #started = 0;
   #over = false;
 
   /** With `takesAnySpec`, one that the type does not declare is no error: drivers invent their own. */
@@ -84,6 +89,10 @@ export class RunData {
     private readonly call: Call,
     private readonly takesAnySpec = false,
   ) {}
+
+  get written(): DataHandle[] {
+    return this.#handles.filter((handle) => handle !== undefined);
+  }
 
   writeResource(specName: string, name: string, data: object, overrides?: ResourceOverrides): Promise<DataHandle> {
     return this.#track(async () => {
@@ -103,6 +112,7 @@ export class RunData {
       const spares = (text: string, isKey: boolean): boolean =>
         isKey ? declares(spec.schema.json, text) : vaultReference(text) !== undefined && !redactor.knows(text);
       const text = redactor.hasSecrets || secrets.length ? JSON.stringify(redactor.value(attributes, spares)) : json;
+      const keep = this.#keeper();
       const [stored, fit] = await Promise.all([
         store.write(definition, entry, encodeText(text)),
         Object.hasOwn(type.description.resources, specName)
@@ -112,7 +122,7 @@ export class RunData {
       if (!fit.ok) this.#noteMismatch(specName, name, fit.problems.map(formatProblem));
       const handle = toHandle(stored, attributes ?? {});
       if (text.length <= LONGEST_KEPT_TEXT) storedTexts.set(handle, text);
-      return this.#keep(handle);
+      return keep(handle);
     });
   }
 
@@ -124,7 +134,7 @@ export class RunData {
     const store = this.workspace.data;
     return createFileWriter(entry, this.workspace.redactor, {
       track: (work) => this.#track(work),
-      write: async (content) => this.#keep(toHandle(await store.write(definition, entry, content))),
+      write: async (content) => this.#keeper()(toHandle(await store.write(definition, entry, content))),
       open: async () => {
         const draft = await store.draft(definition, entry);
         this.#drafts.set(draft, name);
@@ -135,9 +145,10 @@ export class RunData {
         this.#drafts.delete(draft);
       },
       commit: async (draft) => {
+        const keep = this.#keeper();
         const stored = await draft.commit();
         this.#drafts.delete(draft);
-        return this.#keep(toHandle(stored));
+        return keep(toHandle(stored));
       },
     });
   }
@@ -167,7 +178,8 @@ export class RunData {
     }
     const running = work();
     this.#pending.add(running);
-    return running.finally(() => this.#pending.delete(running));
+    const pauses = ++this.#started % WRITES_PER_TURN === 0;
+    return running.finally(() => this.#pending.delete(running) && pauses && sleep(0));
   }
 
   #put(secrets: SensitiveField[]): Promise<unknown> {
@@ -179,9 +191,9 @@ export class RunData {
     return this.#lastPut = this.#lastPut?.then(put, put) ?? put();
   }
 
-  #keep(handle: DataHandle): DataHandle {
-    this.written.push(handle);
-    return handle;
+  #keeper(): (handle: DataHandle) => DataHandle {
+    const place = this.#handles.push(undefined) - 1;
+    return (handle) => this.#handles[place] = handle;
   }
 
   #spec<T>(kind: string, specs: Record<string, T>, specName: string): T {
