@@ -9,7 +9,7 @@ const KEYWORD = /^(?:null|true|false|__proto__)$/i;
 const SCALAR = new RegExp(
   String.raw`^(?:(0|[1-9]\d{0,14})|"([^"\\]*)"|'([^']*)'|` +
     // Text, and what begins like a number but cannot be one.
-    String.raw`((?!.*(?:: |[: ]$))[a-zA-Z_/][^#]*|(?!0[xob]\w*$)(?=.*(?:[a-df-z]|\d-))\d[\w.-]*))$`,
+    String.raw`((?!.*(?:: |[: ]$))[a-zA-Z_/$][^#]*|(?!0[xob]\w*$)(?=.*(?:[a-df-z]|\d-|\.\d+\.))\d[\w.-]*))$`,
 );
 const LONGEST_LINE = 2000;
 const DEEPEST = 20;

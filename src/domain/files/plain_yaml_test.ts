@@ -23,6 +23,8 @@ Deno.test("what we write of a definition or a version is plain", () => {
     lifetime: "30d",
     at: "2026-01-01T00:00:00.000Z",
     ok: true,
+    typeVersion: "2026.02.09.1",
+    run: "${{ inputs.a }}",
     tags: {},
   };
   assert.deepEqual(plainYaml(`# A comment\n\n${toYaml(value)}`), value);
@@ -62,7 +64,7 @@ Deno.test("lines in any order and indent are read as the library reads them, or 
 
 Deno.test("a scalar or a key is read as the library reads it, or not at all", async () => {
   const piece = fc.constantFrom(
-    ..."0019aeExob_.-+:#'\"\\ /~&*!|>%@`,[]{}?é\t\r\xa0\u2003",
+    ..."0019aeExob_.-+:#'\"\\ /$~&*!|>%@`,[]{}?é\t\r\xa0\u2003",
     "null",
     "True",
     "inf",
