@@ -39,7 +39,6 @@ function among(count: number, folder: string): Figure[] {
   return figures.map((figure) => ({ ...figure, name: `${count.toLocaleString("en")} items: ${figure.name}` }));
 }
 
-/** The data is moved away, not deleted: ext4 without a journal is slow to make files among inodes that were just freed. */
 function empty(root: string): void {
-  ifPresent(() => Deno.renameSync(join(root, ".swamp/data"), `${root}-${crypto.randomUUID()}`));
+  ifPresent(() => Deno.removeSync(join(root, ".swamp/data"), { recursive: true }));
 }
