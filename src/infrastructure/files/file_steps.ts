@@ -8,6 +8,15 @@ export function writeAll(target: { writeSync(bytes: Uint8Array): number }, bytes
   for (let written = 0; written < bytes.length;) written += target.writeSync(bytes.subarray(written));
 }
 
+export function temporaryIn(folder: string): string {
+  return `${folder}/.swamp-${crypto.randomUUID()}.tmp`;
+}
+
+/** Whether `temporaryIn` could have given this path. */
+export function isTemporary(path: string): boolean {
+  return /\/\.swamp-[\da-f-]{36}\.tmp$/.test(path);
+}
+
 export function removeFile(path: string): void {
   if (!quickRemove(path)) Deno.removeSync(path);
 }

@@ -36,8 +36,15 @@ const name = new Uint8Array(4097);
 /** Up to here a loop is quicker than a call of the encoder. */
 const SHORT_NAME = 32;
 
+export type CString = Uint8Array<ArrayBuffer>;
+
+/** In a buffer of its own, unlike `cPath`. */
+export function cString(text: string): CString {
+  return encoder.encode(`${text}\0`);
+}
+
 /** A path as C wants it, from one part or three, good until the next call. One that is too long stays so. */
-export function cPath(first: string, second?: string, third?: string): Uint8Array<ArrayBuffer> {
+export function cPath(first: string, second?: string, third?: string): CString {
   let end = place(first, 0);
   if (second && third) {
     name[end] = 47;
@@ -58,9 +65,10 @@ function place(text: string, start: number): number {
   return read === text.length ? start + written : name.fill(47).length;
 }
 
+export const [FROM_WORKING_FOLDER, CLOSE_ON_EXEC, NO_BLOCKING] = [-100, 0x80000, 0x800];
 /** Read only, closed on exec, and not waiting for a pipe's writer. */
-export const TO_READ = 0x80000 | 0x800;
-const [FROM_WORKING_FOLDER, NO_FOLLOW, WANTS_TYPE_LINKS_SIZE, EXCHANGE, ENOENT] = [-100, 0x100, 0x205, 2, 2];
+export const TO_READ = CLOSE_ON_EXEC | NO_BLOCKING;
+const [NO_FOLLOW, WANTS_TYPE_LINKS_SIZE, EXCHANGE, ENOENT] = [0x100, 0x205, 2, 2];
 const [NO_PATH, OF_DESCRIPTOR] = [new Uint8Array(1), 0x1000];
 /** In `struct statx`, by 32-bit words. The type is bits 12 to 15 of the mode. */
 const [LINKS, MODE, SIZE] = [4, 7, 10];
@@ -192,6 +200,5 @@ function addEntries(bytes: Uint8Array, length: number, entries: FolderEntry[]): 
 /** Lets two files change names in one step, and says whether they have. */
 export function swapFiles(one: string, other: string): boolean {
   if (glance(other) !== "file") return false;
-  const first = encoder.encode(`${one}\0`);
-  return more().renameat2?.(FROM_WORKING_FOLDER, first, FROM_WORKING_FOLDER, cPath(other), EXCHANGE) === 0;
+  return more().renameat2?.(FROM_WORKING_FOLDER, cString(one), FROM_WORKING_FOLDER, cPath(other), EXCHANGE) === 0;
 }

@@ -2,12 +2,8 @@
 // None says why it fails: its caller then tries Deno's way, which does.
 import { encodeText } from "../../domain/common/text.ts";
 import { once } from "../../domain/common/values.ts";
-import { cPath, isBusy, libc } from "./libc.ts";
+import { CLOSE_ON_EXEC, cPath, type CString, FROM_WORKING_FOLDER, isBusy, libc } from "./libc.ts";
 
-export type CPath = Uint8Array<ArrayBuffer>;
-
-export const FROM_WORKING_FOLDER = -100;
-export const CLOSE_ON_EXEC = 0x80000;
 export const [ONLY_FOLDER, NO_LINK] = Deno.build.arch === "aarch64" ? [0x4000, 0x8000] : [0x10000, 0x20000];
 const TO_WRITE = 0x1 | 0x40 | CLOSE_ON_EXEC | NO_LINK;
 
@@ -29,12 +25,8 @@ export const nativeWrites = once(() =>
 const encoder = new TextEncoder();
 const scratch = new Uint8Array(8192);
 
-export function constantPath(path: string): CPath {
-  return encodeText(`${path}\0`);
-}
-
 /** Fills a file that is empty or absent, and says whether all went well. */
-export function fillFile(folder: number, path: CPath, content: string | Uint8Array): boolean {
+export function fillFile(folder: number, path: CString, content: string | Uint8Array): boolean {
   const c = nativeWrites()!;
   const file = c.openat(folder, path, TO_WRITE, 0o666);
   if (file < 0) return false;

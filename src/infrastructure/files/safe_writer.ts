@@ -3,10 +3,19 @@ import { encodeText } from "../../domain/common/text.ts";
 import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
 import { ancestors } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
-import { fitsInPlace, linkInPlace, overwrite, removeFile, tryLink, unlessTaken, writeAll } from "./file_steps.ts";
+import {
+  fitsInPlace,
+  linkInPlace,
+  overwrite,
+  removeFile,
+  temporaryIn,
+  tryLink,
+  unlessTaken,
+  writeAll,
+} from "./file_steps.ts";
 import { hasSubfolders, isBusy, swapFiles } from "./libc.ts";
 import { quickCreate, quickRemove } from "./native_writes.ts";
-import { type Contents, Stage, temporaryIn } from "./stage.ts";
+import { type Contents, Stage } from "./stage.ts";
 import { syncNow, Unflushed } from "./sync.ts";
 import { parentOf, WriteBoundary } from "./write_boundary.ts";
 

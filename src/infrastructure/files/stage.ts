@@ -1,8 +1,9 @@
 // Makes small folders whole, by the C library. For thousands of them that takes half the time of Deno's calls.
 import { Blanks } from "./blanks.ts";
 import { entriesOf, ifPresent } from "./disk_reader.ts";
-import { cPath } from "./libc.ts";
-import { constantPath, type CPath, fillFile, FROM_WORKING_FOLDER, nativeWrites } from "./native_writes.ts";
+import { temporaryIn } from "./file_steps.ts";
+import { cPath, type CString, cString, FROM_WORKING_FOLDER } from "./libc.ts";
+import { fillFile, nativeWrites } from "./native_writes.ts";
 import { mostOpenFiles } from "./open_files.ts";
 import { parentOf } from "./write_boundary.ts";
 
@@ -12,18 +13,17 @@ export type Contents = readonly (readonly [path: string, content?: string | Uint
 /** So many in one folder, one after another, are likely to go on long enough to pay for the start of a thread. */
 const WORTH_A_THREAD = 500;
 const FILES_TO_SPARE = 100;
-const [SETS_GROUP, DEFAULT_ACL] = [0o2000, constantPath("system.posix_acl_default")];
+const [SETS_GROUP, DEFAULT_ACL] = [0o2000, cString("system.posix_acl_default")];
 
 /** Fills one folder after another below `parent`, to appear elsewhere in one step. All have the same paths inside. */
 export class Stage {
   readonly #own: string;
-  readonly #cPaths = new Map<string, CPath[]>();
+  readonly #cPaths = new Map<string, CString[]>();
   #blanks?: Blanks;
   #placed = 0;
+  /** Where the last folder went. What is made here is as if it had been made there. */
   #lastParent?: string;
   readonly #heritage?: string;
-  /** Whether what is made here is as if it had been made in the last parent. */
-  #isAlike = false;
 
   constructor(private readonly parent: string) {
     this.#own = temporaryIn(parent);
@@ -32,14 +32,12 @@ export class Stage {
 
   /** Gives `false`, having changed nothing, if anything fails or `target` is more than an empty folder. */
   place(target: string, contents: Contents): boolean {
-    if (parentOf(target) !== this.#lastParent || !this.#isAlike) {
-      this.#lastParent = parentOf(target);
-      [this.#placed, this.#isAlike] = [
-        0,
-        this.#heritage !== undefined && this.#heritage === heritageOf(this.#lastParent),
-      ];
+    const parent = parentOf(target);
+    if (parent !== this.#lastParent) {
+      if (this.#heritage === undefined || this.#heritage !== heritageOf(parent)) return false;
+      this.#lastParent = parent;
+      this.#placed = 0;
     }
-    if (!this.#isAlike) return false;
     if (++this.#placed === WORTH_A_THREAD && !this.#blanks && hasRoomForThread()) {
       this.#blanks = new Blanks(temporaryIn(this.parent), contents.map(([path]) => path));
     }
@@ -64,10 +62,10 @@ export class Stage {
     if (!paths) {
       this.#cPaths.set(
         folder,
-        paths = [[""], ...contents].map(([path]) => constantPath(`${folder}/${path}`)),
+        paths = [[""], ...contents].map(([path]) => cString(`${folder}/${path}`)),
       );
     }
-    const make = (path: CPath): boolean => folder !== this.#own || c.mkdirat(FROM_WORKING_FOLDER, path, 0o777) === 0;
+    const make = (path: CString): boolean => folder !== this.#own || c.mkdirat(FROM_WORKING_FOLDER, path, 0o777) === 0;
     const isFilled = make(paths[0]) &&
       contents.every((one, index) =>
         one[1] === undefined ? make(paths[index + 1]) : fillFile(FROM_WORKING_FOLDER, paths[index + 1], one[1])
@@ -86,8 +84,4 @@ function heritageOf(folder: string): string | undefined {
 /** Deno cannot start a thread without descriptors, and then ends the process. */
 function hasRoomForThread(): boolean {
   return navigator.hardwareConcurrency > 1 && mostOpenFiles() - entriesOf("/proc/self/fd").length >= FILES_TO_SPARE;
-}
-
-export function temporaryIn(folder: string): string {
-  return `${folder}/.swamp-${crypto.randomUUID()}.tmp`;
 }

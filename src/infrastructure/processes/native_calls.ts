@@ -1,7 +1,6 @@
 // The C library's calls on processes and pipes, and one thread that waits for all their descriptors. Linux only.
-import { encodeText } from "../../domain/common/text.ts";
 import { mapValues, once } from "../../domain/common/values.ts";
-import { CLOSE_ON_EXEC } from "../files/native_writes.ts";
+import { CLOSE_ON_EXEC, cString } from "../files/libc.ts";
 
 export const PIDFD_OPEN = 434n;
 const [ADD, MODIFY, READABLE_ONCE] = [1, 3, 0x40000001];
@@ -56,7 +55,7 @@ function openLibrary(): Library | undefined {
   const found: Record<string, (...given: unknown[]) => Uint8Array> = rest;
   if (!dlsym || !Object.values(found).every(Boolean)) return undefined;
   // Asked of the whole program, whose own copy of the variable would be the one that counts.
-  const environ = viewAt(new BigUint64Array(dlsym(null, encodeText("environ\0")).buffer)[0]);
+  const environ = viewAt(new BigUint64Array(dlsym(null, cString("environ")).buffer)[0]);
   const calls = mapValues(found, (call) => (...given: unknown[]) => {
     const bytes = call(...given);
     return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | bytes[3] << 24;
@@ -135,6 +134,6 @@ export class NativeCalls {
 export const nativeCalls: () => NativeCalls | undefined = once(() => {
   const c = Deno.build.os === "linux" && openLibrary();
   if (!c || c.close(c.syscall(PIDFD_OPEN, Deno.pid, 0))) return undefined;
-  const [nothing, epoll] = [c.open(encodeText("/dev/null\0"), CLOSE_ON_EXEC), c.epoll_create1(CLOSE_ON_EXEC)];
+  const [nothing, epoll] = [c.open(cString("/dev/null"), CLOSE_ON_EXEC), c.epoll_create1(CLOSE_ON_EXEC)];
   return nothing < 0 || epoll < 0 ? undefined : new NativeCalls(c, nothing, epoll);
 });

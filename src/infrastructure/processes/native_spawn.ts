@@ -1,10 +1,9 @@
 // Starts the leader of a session by the C library. Deno can do that only by a fork or by way of a second program, and
 // wraps the pipes in web streams: together that takes as long as a short command itself.
-import { encodeText } from "../../domain/common/text.ts";
 import { sleep } from "../../domain/common/timers.ts";
 import { memoize } from "../../domain/common/values.ts";
 import { onExit } from "../files/on_exit.ts";
-import { CLOSE_ON_EXEC } from "../files/native_writes.ts";
+import { CLOSE_ON_EXEC, cString, NO_BLOCKING } from "../files/libc.ts";
 import { type NativeCalls, nativeCalls, PIDFD_OPEN } from "./native_calls.ts";
 import { signal } from "./process_table.ts";
 
@@ -34,7 +33,7 @@ export interface LeaderOptions {
 const SPAWN_FLAGS = 0x04 | 0x08 | 0x80;
 /** Deno ignores SIGPIPE, which a child would inherit. */
 const ONLY_SIGPIPE = new Uint32Array(32).fill(1 << 12, 0, 1);
-const [SET_FLAGS, NO_BLOCKING, NO_HANG] = [4, 0x800, 1];
+const [SET_FLAGS, NO_HANG] = [4, 1];
 const SIGNALS = ("HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT STOP TSTP " +
   "TTIN TTOU URG XCPU XFSZ VTALRM PROF WINCH IO PWR SYS").split(" ");
 const LONGEST_START_MS = 100;
@@ -71,7 +70,7 @@ export async function spawnNatively(path: string, options: LeaderOptions): Promi
   let failed = !actions || !attributes;
   if (actions && attributes) {
     const [argv, envp] = [cList([path, ...args]), cList(variables, calls.environment(env))];
-    const given = [pid, encodeText(`${path}\0`), actions, attributes, argv, envp] as const;
+    const given = [pid, cString(path), actions, attributes, argv, envp] as const;
     failed = (isAlone ? c.posix_spawn(...given) : await guarded(pid, c.spawnElsewhere(...given))) !== 0;
     if (cwd) c.posix_spawn_file_actions_destroy(actions);
   }
@@ -94,7 +93,7 @@ function actionsFor({ c, nothing }: NativeCalls, out: number, err: number, cwd: 
   // Zeros are what its `init` function would write.
   const actions = new Uint8Array(128);
   const failed = [nothing, out, err].some((from, to) => c.posix_spawn_file_actions_adddup2(actions, from, to)) ||
-    (cwd && c.posix_spawn_file_actions_addchdir_np(actions, encodeText(`${cwd}\0`)));
+    (cwd && c.posix_spawn_file_actions_addchdir_np(actions, cString(cwd)));
   if (failed) return void c.posix_spawn_file_actions_destroy(actions);
   if (key) keptActions.set(key, actions);
   return actions;
@@ -117,7 +116,7 @@ function guarded(pid: Int32Array, starting: Promise<number>): Promise<number> {
 
 /** Pointers, a null one, and then the strings that they point to, so that all of it lives as long as the buffer. */
 function cList(texts: string[], before: ArrayLike<bigint> = []): Uint8Array<ArrayBuffer> {
-  const [strings, count] = [encodeText(`${texts.join("\0")}\0`), before.length + texts.length];
+  const [strings, count] = [cString(texts.join("\0")), before.length + texts.length];
   const head = 8 * (count + 1);
   const all = new Uint8Array(new ArrayBuffer(head + strings.length));
   all.set(strings, head);

@@ -4,15 +4,14 @@ import { oneLine } from "../../domain/common/text.ts";
 import type { DataCheck, DataProblem } from "../../domain/data/data_store.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
 import { diskReader, ifPresent, smallText } from "../files/disk_reader.ts";
+import { isTemporary, temporaryIn } from "../files/file_steps.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
-import { temporaryIn } from "../files/stage.ts";
 import { parentOf } from "../files/write_boundary.ts";
 import { isComplete, markedVersion, modelFolders, numbered, readMetadata, subfolders } from "./data_layout.ts";
 import { fileChecksum } from "./file_checksum.ts";
 
 /** A temporary file beside the entries may be a lock that someone is taking just now, and a folder a new entry. */
 const IN_THE_MAKING_MS = 60_000;
-const STAGE = /\/\.swamp-[\da-f-]{36}\.tmp$/;
 
 export interface CheckSite {
   root: string;
@@ -98,7 +97,7 @@ function isOld(path: string): boolean {
 
 function clearStages(workshop: string, writer: SafeWriter, { repaired }: DataCheck): void {
   for (const path of subfolders(workshop).map((name) => `${workshop}/${name}`)) {
-    if (!STAGE.test(path) || !isOld(path)) continue;
+    if (!isTemporary(path) || !isOld(path)) continue;
     // In one step, so that a writer who does still use it cannot publish what is half removed.
     const doomed = temporaryIn(workshop);
     writer.move(path, doomed);

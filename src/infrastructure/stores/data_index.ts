@@ -141,8 +141,8 @@ export class DataIndex<Common extends object, Head, Rest> implements Disposable 
     const changes = this.#pending.splice(0);
     if (!changes.length || !this.#writable) return;
     this.#attempt((database) => {
-      const put = database.prepare("INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?, ?)");
-      const drop = database.prepare("DELETE FROM entries WHERE model = ? AND name = ?");
+      const put = this.#prepared("INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?, ?)");
+      const drop = this.#prepared("DELETE FROM entries WHERE model = ? AND name = ?");
       database.exec("BEGIN IMMEDIATE");
       for (const change of changes) (change.length > 2 ? put : drop).run(...change);
       database.exec("COMMIT");

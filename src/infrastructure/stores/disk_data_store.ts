@@ -111,11 +111,11 @@ export class DiskDataStore implements DataStore, DataUpkeep {
   }
 
   async write(model: ModelRef, entry: NewVersion, content: Uint8Array): Promise<DataMetadata> {
-    assertDataName(entry.name);
-    const added = this.#versions.addQuickly(this.#entry(model, entry.name), entry, content, parentOf(this.root));
+    const home = this.#entryToWrite(model, entry);
+    const added = this.#versions.addQuickly(home, entry, content, parentOf(this.root));
     if (added) return added;
     // The number and the time are taken before the first await, so versions are in the order of the calls.
-    const { draft, close, publish } = this.#begin(model, entry);
+    const { draft, close, publish } = this.#begin(home, model, entry);
     try {
       draft.append(content);
       // A method may have thousands of writes in flight.
@@ -129,7 +129,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
   }
 
   draft(model: ModelRef, entry: NewVersion): Promise<Draft> {
-    return Promise.try(() => this.#begin(model, entry).draft);
+    return Promise.try(() => this.#begin(this.#entryToWrite(model, entry), model, entry).draft);
   }
 
   remove(model: ModelRef, name: string, version?: number): Promise<void> {
@@ -166,9 +166,13 @@ export class DiskDataStore implements DataStore, DataUpkeep {
     return Math.max(0, before - totalSize([this.#indexFile]));
   }
 
-  #begin(model: ModelRef, entry: NewVersion): OpenVersion {
-    assertDataName(entry.name);
-    return this.#versions.begin(this.#entry(model, entry.name), entry, () => this.metadata(model, entry.name));
+  #entryToWrite(model: ModelRef, { name }: NewVersion): string {
+    assertDataName(name);
+    return this.#entry(model, name);
+  }
+
+  #begin(home: string, model: ModelRef, entry: NewVersion): OpenVersion {
+    return this.#versions.begin(home, entry, () => this.metadata(model, entry.name));
   }
 
   #read(model: ModelRef, name: string, version: number): DataMetadata | undefined {

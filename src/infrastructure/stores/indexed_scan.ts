@@ -149,7 +149,7 @@ class ModelScan {
     maker.add(name, raw === undefined ? -version : version, sumOf(folderStamp, stamp, raw ?? 1), part);
   }
 
-  /** Adds the entry's versions that the scope asks for. The last two are what the index has of it. */
+  /** Adds the entry's versions that the scope asks for. The row is what the index has of it. */
   #entry(page: Scanned[], name: string, row?: Front<Common, Head>): void {
     let before = row?.head[0];
     let latest = row ? unpacked(name, row.common, row.head) : [];

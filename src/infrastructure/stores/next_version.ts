@@ -1,21 +1,25 @@
 // The order of writes in design/storage.md, by the C library, for an entry that is just as the last write left it.
 // That takes half the time of the general way, to which everything else is left, before anything has changed.
-import { cPath, isLone, listOf, textOf, TO_READ, wasAbsent } from "../files/libc.ts";
 import {
   CLOSE_ON_EXEC,
-  constantPath,
-  fillFile,
+  cPath,
+  cString,
   FROM_WORKING_FOLDER,
-  nativeWrites,
-  NO_LINK,
-  ONLY_FOLDER,
-  writeWhole,
-} from "../files/native_writes.ts";
+  isLone,
+  listOf,
+  NO_BLOCKING,
+  textOf,
+  TO_READ,
+  wasAbsent,
+} from "../files/libc.ts";
+import { fillFile, nativeWrites, NO_LINK, ONLY_FOLDER, writeWhole } from "../files/native_writes.ts";
 
 /** A history of this length is not listed, so that a write costs the same at any length. */
 export const LONG_HISTORY = 20;
-const [LATEST, RAW, RECORD, WITNESS] = ["latest", "raw", "metadata.yaml", ".swamp-new.tmp"].map(constantPath);
-const TO_MARK = 0x2 | 0x800 | CLOSE_ON_EXEC | NO_LINK;
+/** The metadata's first name, which stays until `latest` has moved on. */
+export const WITNESS_NAME = ".swamp-new.tmp";
+const [LATEST, RAW, RECORD, WITNESS] = ["latest", "raw", "metadata.yaml", WITNESS_NAME].map(cString);
+const TO_MARK = 0x2 | NO_BLOCKING | CLOSE_ON_EXEC | NO_LINK;
 const TO_ENTER = TO_READ | ONLY_FOLDER | NO_LINK;
 
 export interface Next {
@@ -73,8 +77,4 @@ function add(folder: number, mark: number, marked: string, { content, recordOf }
   const later = isMarked ? c.openat(folder, cPath(`${version + 1}`), TO_ENTER, 0) : -1;
   if (later >= 0) c.close(later);
   return { version, state: !exists ? "unfinished" : isMarked && later < 0 ? "marked" : "unmarked" };
-}
-
-export function witnessIn(versionFolder: string): string {
-  return `${versionFolder}/.swamp-new.tmp`;
 }

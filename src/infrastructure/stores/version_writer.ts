@@ -9,7 +9,7 @@ import type { SafeWriter } from "../files/safe_writer.ts";
 import { parentOf } from "../files/write_boundary.ts";
 import { completeVersions, isComplete, isVersion, markedVersion, newestComplete, numbered } from "./data_layout.ts";
 import { fileChecksum } from "./file_checksum.ts";
-import { addNext, LONG_HISTORY, witnessIn } from "./next_version.ts";
+import { addNext, LONG_HISTORY, WITNESS_NAME } from "./next_version.ts";
 
 const CHANGED_BY_A_VERSION = ["raw", "metadata.yaml", "..", "../latest"];
 /** The index of the other implementation, which it trusts blindly but rebuilds when it is absent. */
@@ -76,8 +76,8 @@ export class VersionWriter {
     if (added.state === "unfinished") return void this.writer.remove(`${home}/${added.version}`);
     this.writer.changed(`${real}/${added.version}`, CHANGED_BY_A_VERSION);
     if (added.state === "unmarked") {
-      this.#yieldToNewer(home, 0, true);
-      this.writer.remove(witnessIn(`${home}/${added.version}`));
+      this.#markNewest(home, 0);
+      this.writer.remove(`${home}/${added.version}/${WITNESS_NAME}`);
     }
     this.#trim(home, entry);
     return metadata;
@@ -167,9 +167,13 @@ export class VersionWriter {
   }
 
   /** A writer that began later may have finished sooner, and its mark is the one to stand. */
-  #yieldToNewer(entry: string, version: number, isKnown = false): void {
-    const newest = (isKnown || isComplete(`${entry}/${version + 1}`)) && newestComplete(entry);
-    if (!newest || newest <= version) return;
+  #yieldToNewer(entry: string, version: number): void {
+    if (isComplete(`${entry}/${version + 1}`)) this.#markNewest(entry, version);
+  }
+
+  #markNewest(entry: string, above: number): void {
+    const newest = newestComplete(entry);
+    if (!newest || newest <= above) return;
     this.writer.write(`${entry}/latest`, String(newest));
     this.#yieldToNewer(entry, newest);
   }
