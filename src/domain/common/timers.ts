@@ -65,7 +65,10 @@ export function within<T>(ms: number, promise: Promise<T>): Promise<T | undefine
 
 /** Calls `action` when the signal fires, or at once if it has. The returned function stops listening. */
 export function onAbort(signal: AbortSignal, action: () => void): () => void {
-  if (signal.aborted) action();
+  if (signal.aborted) {
+    action();
+    return () => {};
+  }
   const audience = audiences.get(signal) ?? new Set();
   if (!audience.size) signal.addEventListener("abort", tellAudience);
   const member = { action };
@@ -77,9 +80,7 @@ export function onAbort(signal: AbortSignal, action: () => void): () => void {
 const audiences = new WeakMap<AbortSignal, Set<{ action(): void }>>();
 
 function tellAudience({ target }: Event): void {
-  const audience = audiences.get(target as AbortSignal) ?? new Set();
-  // One that joins meanwhile has been called at once.
-  for (const member of [...audience]) if (audience.has(member)) member.action();
+  for (const member of audiences.get(target as AbortSignal) ?? []) member.action();
 }
 
 /** Maps the items with at most `width` calls in flight, keeping their order. */

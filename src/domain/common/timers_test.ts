@@ -38,3 +38,12 @@ Deno.test("a pool keeps its order and its width", async () => {
   });
   assert.deepEqual([results, most], [[9, 1, 5, 2, 0], 2]);
 });
+
+Deno.test("an action that joins while the signal fires is called once", () => {
+  const heard: string[] = [];
+  const controller = new AbortController();
+  controller.signal.addEventListener("abort", () => onAbort(controller.signal, () => heard.push("joined")));
+  onAbort(controller.signal, () => heard.push("waiting"));
+  controller.abort();
+  assert.deepEqual(heard, ["joined", "waiting"]);
+});

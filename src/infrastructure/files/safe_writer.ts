@@ -46,7 +46,8 @@ export class SafeWriter implements FileWriter {
     this.#watcher = watcher;
   }
 
-  write(path: string, content: string | Uint8Array, options: WriteOptions = {}): void {
+  /** With `isYoung`, the caller vouches that if the file has changed since the last sync, it was also made since. */
+  write(path: string, content: string | Uint8Array, options: WriteOptions & { isYoung?: boolean } = {}): void {
     const usersFile = !this.#boundary.ownFolder(path);
     this.#watcher?.(path, "write", content);
     this.#change(path, usersFile, (target) => {
@@ -54,7 +55,7 @@ export class SafeWriter implements FileWriter {
       const mode = options.secret ? SECRET_MODE : replaced?.mode ?? undefined;
       this.#viaTemporary(target, content, mode, (temporary) => {
         // A rename over a file makes ext4 write the new one out at once, to guard an old one that may be on the disk.
-        if (mode === undefined && this.#unflushed.has(target) && swapFiles(temporary, target)) {
+        if (options.isYoung && mode === undefined && this.#unflushed.has(target) && swapFiles(temporary, target)) {
           removeFile(temporary);
         } else Deno.renameSync(temporary, target);
       });

@@ -65,6 +65,8 @@ export class DiskOutputStore implements OutputStore {
     this.writer.write(
       path,
       toYaml({ ...output, artifacts, error: output.error && this.redactor.fields(output.error) }),
+      // A record is written at its run's start, and once more at its end.
+      { isYoung: true },
     );
   }
 
