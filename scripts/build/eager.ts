@@ -2,6 +2,7 @@
 // would compile the same hundreds of functions again, which is a third of a short command. A function expression in
 // parentheses is compiled with its module, and cached with it. This puts the functions that matter into that form.
 import { type AnyNode, type ClassBody, type Function as FunctionNode, parse, type Program } from "acorn";
+import { childrenOf, withChildren } from "./syntax.ts";
 
 /** Gives a class its methods as its own body would: writable, configurable and not enumerable. */
 const DEFINE = "var $methods=(function(to,all){for(let key of Object.keys(all))" +
@@ -13,18 +14,17 @@ export function compileEagerly(source: string, ends: ReadonlySet<number>): strin
   const text = (node: AnyNode): string => source.slice(node.start, node.end);
 
   /** The node's own text, with each child rewritten, and those that are `moved` left out. */
-  const around = (node: AnyNode, moved: AnyNode[] = [], from = node.start): string => {
-    let [result, at] = ["", from];
-    for (const child of childrenOf(node)) {
-      if (child.start < at) continue;
-      result += source.slice(at, child.start) + (moved.includes(child) ? ";" : rewrite(child));
-      at = child.end;
-    }
-    return result + source.slice(at, node.end);
-  };
+  const around = (node: AnyNode, moved: AnyNode[] = [], from = node.start): string =>
+    withChildren(source, node, (child) => moved.includes(child) ? ";" : rewrite(child), from);
 
   const asExpression = (node: AnyNode & FunctionNode): string =>
     `(${node.async ? "async " : ""}function${node.generator ? "*" : ""}${around(node, [], node.id?.end)})`;
+
+  /** V8 takes no hint for an async arrow. */
+  const asyncArrow = ({ params, body }: FunctionNode): string => {
+    const block = body.type === "BlockStatement" ? rewrite(body) : `{return(${rewrite(body)})}`;
+    return `(async function(${params.map(rewrite)})${block})`;
+  };
 
   /** `super` works only in a real method, and `__proto__:` would set the prototype. */
   const mayLeave = (key: AnyNode, value: AnyNode): boolean =>
@@ -61,8 +61,10 @@ export function compileEagerly(source: string, ends: ReadonlySet<number>): strin
           ? `${text(key)}:${asExpression(value)}`
           : source.slice(node.start, value.start) + around(value);
       }
-      case "FunctionExpression":
       case "ArrowFunctionExpression":
+        if (node.async && isHot(node) && !isBound(node)) return asyncArrow(node);
+        return isHot(node) ? `(${around(node)})` : around(node);
+      case "FunctionExpression":
         return isHot(node) ? `(${around(node)})` : around(node);
       default:
         return around(node);
@@ -72,7 +74,8 @@ export function compileEagerly(source: string, ends: ReadonlySet<number>): strin
   return program(parse(source, { ecmaVersion: "latest", sourceType: "module" }));
 }
 
-function childrenOf(node: AnyNode): AnyNode[] {
-  return Object.values(node).flat().filter((value): value is AnyNode => typeof value?.start === "number")
-    .sort((a, b) => a.start - b.start || b.end - a.end);
+/** Whether it may use what an arrow takes from the function around it. */
+function isBound(node: AnyNode): boolean {
+  return ["ThisExpression", "Super", "MetaProperty"].includes(node.type) ||
+    (node.type === "Identifier" && node.name === "arguments") || childrenOf(node).some(isBound);
 }

@@ -4,8 +4,11 @@ import { bundlingOf, WHOLE_PROGRAMS } from "../../src/infrastructure/extensions/
 import { VERSION } from "../../src/wiring/version.ts";
 import type { Member } from "./archive.ts";
 import { compileEagerly } from "./eager.ts";
+import { addLateLibrary, LATE_LIBRARY } from "./late_library.ts";
+import { withLazyZod } from "./lazy_zod.ts";
 import { mergeChunks } from "./merge_chunks.ts";
-import { PROJECT, run } from "./run.ts";
+import { BUNDLE, PROJECT, run } from "./run.ts";
+import { tidyImports } from "./tidy_imports.ts";
 import { calledFunctions } from "./training.ts";
 
 /** Built only to tell which chunks a method's run loads: several commands have a file named `run`. */
@@ -15,9 +18,8 @@ const ENTRIES = {
   "probe.js": "src/infrastructure/extensions/probe.ts",
   [METHOD_RUN]: "src/cli/model/run.ts",
 };
+const WITH_ZOD = ["zod", "sandboxed"];
 const HOOK = "src/cli/main/hook.ts";
-/** For a browser, because libraries then leave out their node: imports, which are slow to load. */
-const BUNDLE = ["bundle", "--config", join(PROJECT, "deno.json"), "--quiet", "--platform=browser", "--external=node:*"];
 
 /** The program as minified modules, split so that a command loads only what it uses. */
 export async function bundleProgram(scratch: string, version: string): Promise<Member[]> {
@@ -37,7 +39,17 @@ export async function bundleProgram(scratch: string, version: string): Promise<M
   if (disposals(out) !== disposals(unminified)) {
     throw new Error("The minifier dropped a `using` whose variable is read only once. Write try and finally there.");
   }
-  await Promise.all(WHOLE_PROGRAMS.map((name) => run(Deno.execPath(), bundlingOf(name, out))));
+  await addLateLibrary(out, scratch);
+  // Its chunk would be a second copy of that whole program.
+  const [zod] = chunksOf(out, ["global_zod"]);
+  Deno.removeSync(join(out, zod));
+  for (const { name } of Array.from(Deno.readDirSync(out))) {
+    Deno.writeTextFileSync(
+      join(out, name),
+      tidyImports(Deno.readTextFileSync(join(out, name)).replaceAll(zod, "zod.whole.js")),
+    );
+  }
+  await Promise.all(WHOLE_PROGRAMS.map((name) => addWholeProgram(name, out, scratch)));
   for (const [name, ends] of await calledFunctions(out, scratch)) {
     Deno.writeTextFileSync(join(out, name), compileEagerly(Deno.readTextFileSync(join(out, name)), ends));
   }
@@ -50,6 +62,15 @@ export async function bundleProgram(scratch: string, version: string): Promise<M
     }));
 }
 
+async function addWholeProgram(name: typeof WHOLE_PROGRAMS[number], folder: string, scratch: string): Promise<void> {
+  const file = `${name}.whole.js`;
+  await run(Deno.execPath(), bundlingOf(name, scratch));
+  if (WITH_ZOD.includes(name)) {
+    Deno.writeTextFileSync(join(scratch, file), withLazyZod(Deno.readTextFileSync(join(scratch, file))));
+  }
+  await run(Deno.execPath(), [...BUNDLE, "--minify", "--output", join(folder, file), join(scratch, file)]);
+}
+
 /** The PostgreSQL client is CommonJS, and a bundle for a browser has no `require` for its node: modules. */
 function withRequire(text: string): string {
   return text.includes("Dynamic require of") ? `const require=(name)=>process.getBuiltinModule(name);${text}` : text;
@@ -58,7 +79,8 @@ function withRequire(text: string): string {
 async function bundle(scratch: string, folder: string, ...more: string[]): Promise<string> {
   const out = join(scratch, folder);
   const entries = Object.keys(ENTRIES).map((name) => join(scratch, name));
-  await run(Deno.execPath(), [...BUNDLE, "--code-splitting", "--outdir", out, ...more, ...entries]);
+  const flags = [`--external=${LATE_LIBRARY}`, "--code-splitting", "--outdir", out, ...more];
+  await run(Deno.execPath(), [...BUNDLE, ...flags, ...entries]);
   return out;
 }
 

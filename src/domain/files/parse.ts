@@ -1,4 +1,5 @@
-import { CORE_SCHEMA, loadAll, mergeTag, YAMLException } from "js-yaml";
+// The executable loads it at its first use, which it can do only for an import of this form.
+import * as yaml from "js-yaml";
 import { SwampError } from "../common/errors.ts";
 import { MAX_DEPTH, shallowJson } from "../common/json_text.ts";
 import { once } from "../common/values.ts";
@@ -13,7 +14,7 @@ const MAX_EXPANSION = 4_000_000;
 /** Files that were meant as YAML, also as Notepad names them. Those that are not read are named in errors. */
 export const MEANT_AS_YAML = /\.ya?ml(\.txt)?$/i;
 
-const schema = once(() => CORE_SCHEMA.withTags(mergeTag));
+const schema = once(() => yaml.CORE_SCHEMA.withTags(yaml.mergeTag));
 
 /**
  * The one reader for YAML and JSON. An empty document is `undefined`.
@@ -43,9 +44,13 @@ function parseYaml(text: string, file: string): unknown {
   let documents: unknown[];
   try {
     // The parser counts scalars as a level; checkSize applies the exact limit.
-    documents = loadAll(text, { schema: schema(), maxDepth: MAX_DEPTH + 10, maxTotalMergeKeys: MAX_EXPANSION / 10 });
+    documents = yaml.loadAll(text, {
+      schema: schema(),
+      maxDepth: MAX_DEPTH + 10,
+      maxTotalMergeKeys: MAX_EXPANSION / 10,
+    });
   } catch (error) {
-    if (!(error instanceof YAMLException)) throw error;
+    if (!(error instanceof yaml.YAMLException)) throw error;
     if (error.reason.includes("maxDepth")) throw tooDeep(file);
     if (error.reason.includes("maxTotalMergeKeys")) throw tooExpansive(file);
     throw syntaxError(text, file, error.reason, error.mark);

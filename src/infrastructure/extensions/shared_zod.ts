@@ -1,8 +1,6 @@
-/** Every bundle takes zod from this global, so that its schemas and their metadata are ours to read. */
+/** Loads the zod that bundles share. */
 export async function provideZod(): Promise<object> {
-  const zod = await import("zod");
-  Object.assign(globalThis, { __swamp_zod: zod });
-  return zod;
+  return (await import("./global_zod.ts")).default;
 }
 
 /** Whether a specifier stands for zod 4, whatever its pin. */

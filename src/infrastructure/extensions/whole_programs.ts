@@ -4,15 +4,22 @@ import { onExit } from "../files/on_exit.ts";
 import { EmbeddedDenoRuntime } from "./runtime.ts";
 import { pathOfUrl } from "./urls.ts";
 
-/** What the executable ships as one module each, with nothing left to import: files of `../runner`, and the test kit. */
-export const WHOLE_PROGRAMS = ["runner", "sandboxed", "zod", "testing"] as const;
-type Name = typeof WHOLE_PROGRAMS[number];
+const SOURCES = {
+  runner: "../runner/runner.ts",
+  sandboxed: "../runner/sandboxed.ts",
+  zod: "./global_zod.ts",
+  testing: "../../testing/mod.ts",
+};
+type Name = keyof typeof SOURCES;
 
-/** The arguments with which Deno builds one of them. They work only where our source is. */
+/** What the executable ships as one module each, with nothing left to import. */
+export const WHOLE_PROGRAMS = Object.keys(SOURCES) as Name[];
+
+/** The arguments with which Deno builds one of them, unminified. They work only where our source is. */
 export function bundlingOf(name: Name, folder: string): string[] {
-  const [config, source] = ["../../../deno.json", name === "testing" ? "../../testing/mod.ts" : `../runner/${name}.ts`]
+  const [config, source] = ["../../../deno.json", SOURCES[name]]
     .map((path) => pathOfUrl(new URL(path, import.meta.url).href));
-  const flags = ["--quiet", "--minify", "--platform=browser", "--external=node:*", "--config", config];
+  const flags = ["--quiet", "--platform=browser", "--external=node:*", "--config", config];
   return ["bundle", ...flags, "--output", join(folder, `${name}.whole.js`), source];
 }
 
@@ -22,6 +29,6 @@ export const wholeProgram: (name: Name) => Promise<string> = memoize(async (name
   const folder = Deno.makeTempDirSync({ prefix: "swamp-program-" });
   onExit(() => Deno.removeSync(folder, { recursive: true }));
   const { ok, stderr } = await new EmbeddedDenoRuntime().run(bundlingOf(name, folder), folder);
-  if (!ok) throw new Error(`Cannot build ${name}.ts: ${stderr}`);
+  if (!ok) throw new Error(`Cannot build ${SOURCES[name]}: ${stderr}`);
   return join(folder, `${name}.whole.js`);
 });

@@ -1,5 +1,5 @@
 // A program of its own, run without permissions. It holds one type's code and answers the host's calls to it.
-import "./zod.ts";
+import "../extensions/global_zod.ts";
 import { LineSplitter } from "../../domain/common/lines.ts";
 import { type Fields, isPlain, mapValues, memoize, own } from "../../domain/common/values.ts";
 import type { Say } from "../../domain/drivers/drivers.ts";
