@@ -5,6 +5,7 @@ import type { ExtensionFile } from "../../domain/extensions/loader.ts";
 import type { FileReader } from "../../domain/files/file_system.ts";
 import { isInside, walkFiles } from "../../domain/files/paths.ts";
 import { diskReader } from "../files/disk_reader.ts";
+import { isAbsent } from "../files/libc.ts";
 import { missingSources, type PulledExtension } from "./lockfile.ts";
 import { sourceFolders } from "./sources.ts";
 
@@ -63,17 +64,6 @@ export function isSearched(folder: string, depth: number, loose: boolean): boole
   const name = basename(folder);
   if (name.startsWith("_") || NEVER_ENTERED.includes(name)) return false;
   return !loose || (depth <= LOOSE_SOURCE_DEPTH && !NOT_ENTERED_IN_LOOSE_SOURCE.includes(name));
-}
-
-/** Most repositories lack most kinds, and a walk takes several exceptions to find that out. */
-function isAbsent(folder: string): boolean {
-  try {
-    return !diskReader.kind(folder);
-  } catch (error) {
-    // The walk will meet it too, and name it.
-    if (error instanceof SwampError) return false;
-    throw error;
-  }
 }
 
 function search(place: Omit<ExtensionFile, "path">, loose = false): Candidate[] {

@@ -16,15 +16,12 @@ import { projectFileFinder } from "./project_files.ts";
 /** What to do with a file that has not changed. A `retry` imports its bundle again if it has one, and else builds it. */
 export type Redo = (path: string, entry: IndexEntry) => "rebuild" | "retry" | false;
 
-/** For fewer files, opening the C library takes longer than it saves. */
-const WORTH_THE_LIBRARY = 50;
-
 type KeyOf = (path: string) => string;
 type Site = Omit<BuildSite, "onInputs"> & { version: string };
 
 /** The entry files among the candidates, each built if it is new or stale. */
 export async function refreshIndex(candidates: Candidate[], redo: Redo, site: Site): Promise<IndexedFile[]> {
-  const stamps = new Stamps(site.repository, candidates.length >= WORTH_THE_LIBRARY);
+  const stamps = new Stamps(site.repository, candidates.length >= 500);
   try {
     return await refresh(candidates, redo, site, (key) => stamps.of(key));
   } finally {

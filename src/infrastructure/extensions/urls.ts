@@ -1,6 +1,8 @@
 // node:url would do, but takes longer to load than a warm command has in all.
 
 export function fileUrl(path: string): string {
+  // The first `URL` of a process takes half a millisecond.
+  if (/^(\/\.?[\w@-][\w@.-]*)+$/.test(path)) return `file://${path}`;
   return new URL(`file://${path.replace(/[%#?\\\t\n\r]| $/g, encodeURIComponent)}`).href;
 }
 

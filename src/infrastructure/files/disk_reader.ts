@@ -97,6 +97,7 @@ export const diskReader: FileReader = {
   read: (path, limit) =>
     reading(path, () => {
       const quick = quickRead(path);
+      if (quick === null) return undefined;
       if (quick && quick.length <= (limit ?? Infinity)) return quick;
       if (limit === undefined) return Deno.readFileSync(path);
       using file = Deno.openSync(path);

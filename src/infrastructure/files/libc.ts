@@ -2,35 +2,49 @@
 // Each function here may give `undefined`, which tells nothing: the caller then asks Deno, whose errors say why.
 import { once } from "../../domain/common/values.ts";
 import type { FolderEntry } from "../../domain/files/file_system.ts";
+import { C_LIBRARY, intFunctions, viewFrom } from "./c_functions.ts";
 
+const BASIC = { open: ["buffer", "i32"], close: ["i32"], statx: ["i32", "buffer", "i32", "u32", "buffer"] } as const;
+
+/** Quick to open, for the few calls of a short command. `undefined` where the C library cannot be used at all. */
+export const plainLibc = once(() => {
+  try {
+    const place = Deno.build.os === "linux" && viewFrom("__errno_location", []);
+    if (!place) return undefined;
+    errno = new Int32Array(place.getArrayBuffer(4));
+    return intFunctions(BASIC);
+  } catch (error) {
+    // A program that uses us as a library need not allow it.
+    if (error instanceof Deno.errors.NotCapable) return undefined;
+    throw error;
+  }
+});
+
+/** The same functions, quick to call. */
 export const libc = once(() =>
-  Deno.build.os !== "linux" ? undefined : Deno.dlopen("libc.so.6", {
-    open: { parameters: ["buffer", "i32"], result: "i32" },
-    close: { parameters: ["i32"], result: "i32" },
-    statx: { parameters: ["i32", "buffer", "i32", "u32", "buffer"], result: "i32", optional: true },
+  plainLibc() && Deno.dlopen(C_LIBRARY, {
+    open: { parameters: BASIC.open, result: "i32" },
+    close: { parameters: BASIC.close, result: "i32" },
+    statx: { parameters: BASIC.statx, result: "i32" },
   }).symbols
 );
 
 /** Apart from the others, because each function takes a quarter of a millisecond to open. */
-const more = once(() => {
-  const { symbols } = Deno.dlopen("libc.so.6", {
+const more = once(() => ({
+  ...libc()!,
+  ...Deno.dlopen(C_LIBRARY, {
     pread: { parameters: ["i32", "buffer", "usize", "i64"], result: "i32" },
     getdents64: { parameters: ["i32", "buffer", "usize"], result: "i32", optional: true },
     renameat2: { parameters: ["i32", "buffer", "i32", "buffer", "u32"], result: "i32", optional: true },
-    __errno_location: { parameters: [], result: "pointer" },
-  });
-  const bytes = new Uint8Array(32768);
-  const errno = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(symbols.__errno_location()!, 4));
-  return {
-    ...libc()!,
-    ...symbols,
-    bytes,
-    words: new Uint32Array(bytes.buffer),
-    errno,
-    decoder: new TextDecoder("utf-8", { ignoreBOM: true }),
-  };
-});
+  }).symbols,
+  decoder: new TextDecoder("utf-8", { ignoreBOM: true }),
+}));
 
+/** The thread's own, once the library is open. */
+let errno: Int32Array;
+/** What the last call gave. */
+const bytes = new Uint8Array(32768);
+const words = new Uint32Array(bytes.buffer);
 const encoder = new TextEncoder();
 const name = new Uint8Array(4097);
 /** Up to here a loop is quicker than a call of the encoder. */
@@ -88,17 +102,24 @@ function callsFor(path: string): ReturnType<typeof more> | undefined {
   return ++asked > WORTH_OPENING && libc() && !path.includes("\0") ? more() : undefined;
 }
 
-/**
- * What has this name; `undefined` for a link. Deno takes three times as long to say that something is there, and ten
- * times to say with an exception that nothing is.
- */
+/** What has this name; `undefined` for a link. Deno takes three times as long to say that something is there. */
 export function glance(path: string): "file" | "folder" | "absent" | undefined {
-  const c = callsFor(path);
-  if (!c?.statx) return undefined;
-  if (c.statx(FROM_WORKING_FOLDER, cPath(path), NO_FOLLOW, WANTS_TYPE_LINKS_SIZE, c.bytes)) {
-    return c.errno[0] === ENOENT ? "absent" : undefined;
+  asked++;
+  return look(path);
+}
+
+/** `false` tells nothing. For use before a call of Deno's, whose exception would take ten times as long. */
+export function isAbsent(path: string): boolean {
+  return look(path) === "absent";
+}
+
+function look(path: string): ReturnType<typeof glance> {
+  const c = isBusy() ? libc() : plainLibc();
+  if (!c || path.includes("\0")) return undefined;
+  if (c.statx(FROM_WORKING_FOLDER, cPath(path), NO_FOLLOW, WANTS_TYPE_LINKS_SIZE, bytes)) {
+    return wasAbsent() ? "absent" : undefined;
   }
-  const kind = KINDS[c.words[MODE] >> 12 & 15];
+  const kind = KINDS[words[MODE] >> 12 & 15];
   return kind === "symlink" ? undefined : kind;
 }
 
@@ -106,84 +127,85 @@ export function glance(path: string): "file" | "folder" | "absent" | undefined {
 export function isLoneFile(path: string, size: number): boolean | undefined {
   const seen = glance(path);
   if (seen !== "file") return seen && false;
-  const { words } = more();
   return words[LINKS] === 1 && words[SIZE] === size && words[SIZE + 1] === 0;
 }
 
 /** `false` tells nothing. */
 export function hasSubfolders(path: string): boolean {
-  return glance(path) === "folder" && more().words[LINKS] > 2;
+  return glance(path) === "folder" && words[LINKS] > 2;
 }
 
 /** Whether the open file is a plain one with no other name. */
 export function isLone(file: number): boolean {
-  const { statx, bytes, words } = more();
-  return statx?.(file, NO_PATH, OF_DESCRIPTOR, WANTS_TYPE_LINKS_SIZE, bytes) === 0 && words[LINKS] === 1 &&
+  return more().statx(file, NO_PATH, OF_DESCRIPTOR, WANTS_TYPE_LINKS_SIZE, bytes) === 0 && words[LINKS] === 1 &&
     KINDS[words[MODE] >> 12 & 15] === "file";
 }
 
 /** Why the last call failed is that a path led nowhere. */
 export function wasAbsent(): boolean {
-  return more().errno[0] === ENOENT;
+  return errno[0] === ENOENT;
 }
 
 /** The text of a small file, or `null` if there is none. */
 export function quickText(path: string): string | null | undefined {
-  const bytes = quickBytes(path);
-  return bytes && more().decoder.decode(bytes);
+  const read = quickBytes(path);
+  return read && more().decoder.decode(read);
 }
 
-/** The bytes of anybody's small file. A pipe, which must be opened only once, or a file of `/proc` tells nothing. */
-export function quickRead(path: string): Uint8Array | undefined {
-  if (!isBusy() || glance(path) !== "file") return undefined;
-  const { words, bytes: { length: room } } = more();
+/**
+ * The bytes of anybody's small file, or `null` if there is none. A pipe, which must be opened only once, or a file of
+ * `/proc` tells nothing.
+ */
+export function quickRead(path: string): Uint8Array | null | undefined {
+  const seen = look(path);
+  if (seen !== "file" || !isBusy()) return seen === "absent" ? null : undefined;
   const size = words[SIZE];
-  const bytes = size < room && quickBytes(path);
-  return bytes && bytes.length === size ? bytes.slice() : undefined;
+  const read = size < bytes.length && quickBytes(path);
+  return read && read.length === size ? read.slice() : undefined;
 }
 
 /** In a buffer that the next call overwrites. */
 function quickBytes(path: string): Uint8Array | null | undefined {
   const c = callsFor(path);
-  if (!c) return undefined;
+  if (!c) return isAbsent(path) ? null : undefined;
   const file = c.open(cPath(path), TO_READ);
   if (file < 0) return wasAbsent() ? null : undefined;
-  const bytes = bytesOf(file);
+  const read = bytesOf(file);
   c.close(file);
-  return bytes;
+  return read;
 }
 
 export function textOf(file: number): string | undefined {
-  const bytes = bytesOf(file);
-  return bytes && more().decoder.decode(bytes);
+  const read = bytesOf(file);
+  return read && more().decoder.decode(read);
 }
 
 function bytesOf(file: number): Uint8Array | undefined {
-  const { pread, bytes } = more();
-  const length = pread(file, bytes, BigInt(bytes.length), 0n);
+  const length = more().pread(file, bytes, BigInt(bytes.length), 0n);
   return length < 0 || length === bytes.length ? undefined : bytes.subarray(0, length);
 }
 
 /** What is in a folder, in no order, if all its names are ASCII. Deno takes several times as long for each. */
 export function quickList(folder: string): FolderEntry[] | undefined {
   const c = callsFor(folder);
-  const open = c ? c.open(cPath(`${folder}/`), TO_READ) : -1;
-  if (!c || open < 0) return undefined;
+  if (!c) return isAbsent(folder) ? [] : undefined;
+  const open = c.open(cPath(`${folder}/`), TO_READ);
+  if (open < 0) return wasAbsent() ? [] : undefined;
   const entries = listOf(open);
   c.close(open);
   return entries;
 }
 
 export function listOf(folder: number): FolderEntry[] | undefined {
-  const { getdents64, bytes } = more();
+  const { getdents64 } = more();
   const entries: FolderEntry[] = [];
   for (let length; (length = getdents64?.(folder, bytes, BigInt(bytes.length)) ?? -1);) {
-    if (length < 0 || !addEntries(bytes, length, entries)) return undefined;
+    if (length < 0 || !addEntries(length, entries)) return undefined;
   }
   return entries;
 }
 
-function addEntries(bytes: Uint8Array, length: number, entries: FolderEntry[]): boolean {
+function addEntries(length: number, entries: FolderEntry[]): boolean {
   for (let at = 0; at < length; at += bytes[at + ENTRY_LENGTH] | bytes[at + ENTRY_LENGTH + 1] << 8) {
     let name = "";
     for (let place = at + ENTRY_NAME; bytes[place]; place++) {
@@ -199,6 +221,6 @@ function addEntries(bytes: Uint8Array, length: number, entries: FolderEntry[]): 
 
 /** Lets two files change names in one step, and says whether they have. */
 export function swapFiles(one: string, other: string): boolean {
-  if (glance(other) !== "file") return false;
+  if (!isBusy() || glance(other) !== "file") return false;
   return more().renameat2?.(FROM_WORKING_FOLDER, cString(one), FROM_WORKING_FOLDER, cPath(other), EXCHANGE) === 0;
 }

@@ -2,6 +2,7 @@
 // None says why it fails: its caller then tries Deno's way, which does.
 import { encodeText } from "../../domain/common/text.ts";
 import { once } from "../../domain/common/values.ts";
+import { C_LIBRARY } from "./c_functions.ts";
 import { CLOSE_ON_EXEC, cPath, type CString, FROM_WORKING_FOLDER, isBusy, libc } from "./libc.ts";
 
 export const [ONLY_FOLDER, NO_LINK] = Deno.build.arch === "aarch64" ? [0x4000, 0x8000] : [0x10000, 0x20000];
@@ -10,7 +11,7 @@ const TO_WRITE = 0x1 | 0x40 | CLOSE_ON_EXEC | NO_LINK;
 export const nativeWrites = once(() =>
   libc() && {
     close: libc()!.close,
-    ...Deno.dlopen("libc.so.6", {
+    ...Deno.dlopen(C_LIBRARY, {
       mkdirat: { parameters: ["i32", "buffer", "u32"], result: "i32" },
       openat: { parameters: ["i32", "buffer", "i32", "u32"], result: "i32" },
       write: { parameters: ["i32", "buffer", "u32"], result: "i32" },

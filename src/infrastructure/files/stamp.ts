@@ -1,5 +1,5 @@
 import { ifPresent } from "./disk_reader.ts";
-import { cPath, libc, TO_READ } from "./libc.ts";
+import { cPath, libc, plainLibc, TO_READ } from "./libc.ts";
 
 /**
  * A number that changes whenever a file, or a folder's list, does. It is 0 if the last change is so recent that another
@@ -35,11 +35,11 @@ export class Stamps {
   readonly #words = new Uint32Array(64);
   readonly #struct = new Uint8Array(this.#words.buffer);
   readonly #descriptor: number;
-  readonly #statx?: NonNullable<ReturnType<typeof libc>>["statx"];
+  readonly #statx?: NonNullable<ReturnType<typeof plainLibc>>["statx"];
 
-  /** For paths that are not many, Deno is asked. The two ways give different stamps. */
-  constructor(private readonly folder: string, areMany = true) {
-    const c = areMany ? libc() : undefined;
+  /** For hundreds of paths, it pays to open the functions that are quick to call. */
+  constructor(private readonly folder: string, areHundreds = true) {
+    const c = areHundreds ? libc() : plainLibc();
     this.#statx = c?.statx;
     this.#descriptor = c?.open(cPath(folder), TO_READ) ?? -1;
   }
@@ -57,6 +57,6 @@ export class Stamps {
   }
 
   close(): void {
-    if (this.#descriptor >= 0) libc()?.close(this.#descriptor);
+    if (this.#descriptor >= 0) plainLibc()?.close(this.#descriptor);
   }
 }

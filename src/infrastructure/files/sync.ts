@@ -2,6 +2,7 @@ import { errnoOf } from "../../domain/common/errors.ts";
 import { mapPooled } from "../../domain/common/timers.ts";
 import { once } from "../../domain/common/values.ts";
 import { isInside } from "../../domain/files/paths.ts";
+import { C_LIBRARY } from "./c_functions.ts";
 import { ifPresent, ioError } from "./disk_reader.ts";
 import { cPath, libc, TO_READ } from "./libc.ts";
 import { mostOpenFiles } from "./open_files.ts";
@@ -126,5 +127,5 @@ async function syncDevice(path: string): Promise<boolean> {
 }
 
 const syncCall = once(() =>
-  Deno.dlopen("libc.so.6", { syncfs: { parameters: ["i32"], result: "i32", nonblocking: true } }).symbols
+  Deno.dlopen(C_LIBRARY, { syncfs: { parameters: ["i32"], result: "i32", nonblocking: true } }).symbols
 );

@@ -1,5 +1,6 @@
 // The C library's calls on processes and pipes, and one thread that waits for all their descriptors. Linux only.
-import { mapValues, once } from "../../domain/common/values.ts";
+import { once } from "../../domain/common/values.ts";
+import { C_LIBRARY, type IntFunctions, intFunctions, viewAt, viewFrom } from "../files/c_functions.ts";
 import { CLOSE_ON_EXEC, cString } from "../files/libc.ts";
 
 export const PIDFD_OPEN = 434n;
@@ -32,40 +33,19 @@ const FUNCTIONS = {
 } as const;
 const WAIT = { parameters: ["i32", "buffer", "i32", "i32"], result: "i32", nonblocking: true } as const;
 const SPAWN = { name: "posix_spawn", parameters: FUNCTIONS.posix_spawn, result: "i32", nonblocking: true } as const;
-const LOOK_UP = { parameters: ["pointer", "buffer"], result: { struct: ["u64"] }, optional: true } as const;
 
 type Library =
-  & {
-    [Name in keyof typeof FUNCTIONS]: (...given: Deno.ToNativeParameterTypes<typeof FUNCTIONS[Name]>) => number;
-  }
+  & IntFunctions<typeof FUNCTIONS>
   & Deno.StaticForeignLibraryInterface<{ epoll_wait: typeof WAIT; spawnElsewhere: typeof SPAWN }>
   & { environ: Deno.UnsafePointerView };
 
-/**
- * `undefined` if it lacks a function. Deno takes a quarter of a millisecond to compile a fast path for each, unless it
- * gives a struct. So each is said to give a struct of one `int`, which comes in the same register.
- */
+/** `undefined` if it lacks a function. */
 function openLibrary(): Library | undefined {
-  const wanted = mapValues<readonly Deno.NativeType[], Deno.ForeignFunction>(
-    FUNCTIONS,
-    (parameters) => ({ parameters, result: { struct: ["i32"] }, optional: true }),
-  );
-  const { epoll_wait, spawnElsewhere, dlsym, ...rest } =
-    Deno.dlopen("libc.so.6", { ...wanted, epoll_wait: WAIT, spawnElsewhere: SPAWN, dlsym: LOOK_UP }).symbols;
-  const found: Record<string, (...given: unknown[]) => Uint8Array> = rest;
-  if (!dlsym || !Object.values(found).every(Boolean)) return undefined;
+  const calls = intFunctions(FUNCTIONS);
   // Asked of the whole program, whose own copy of the variable would be the one that counts.
-  const environ = viewAt(new BigUint64Array(dlsym(null, cString("environ")).buffer)[0]);
-  const calls = mapValues(found, (call) => (...given: unknown[]) => {
-    const bytes = call(...given);
-    return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | bytes[3] << 24;
-  });
-  return environ && { ...calls, epoll_wait, spawnElsewhere, environ } as Library;
-}
-
-function viewAt(address: bigint): Deno.UnsafePointerView | undefined {
-  const pointer = Deno.UnsafePointer.create(address);
-  return pointer ? new Deno.UnsafePointerView(pointer) : undefined;
+  const environ = viewFrom("dlsym", ["pointer", "buffer"], null, cString("environ"));
+  return calls && environ &&
+    { ...calls, ...Deno.dlopen(C_LIBRARY, { epoll_wait: WAIT, spawnElsewhere: SPAWN }).symbols, environ };
 }
 
 export class NativeCalls {
