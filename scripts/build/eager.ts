@@ -21,9 +21,11 @@ export function compileEagerly(source: string, ends: ReadonlySet<number>): strin
     `(${node.async ? "async " : ""}function${node.generator ? "*" : ""}${around(node, [], node.id?.end)})`;
 
   /** V8 takes no hint for an async arrow. */
-  const asyncArrow = ({ params, body }: FunctionNode): string => {
+  const asyncArrow = (node: AnyNode & FunctionNode): string => {
+    const { params, body } = node;
     const block = body.type === "BlockStatement" ? rewrite(body) : `{return(${rewrite(body)})}`;
-    return `(async function(${params.map(rewrite)})${block})`;
+    const plain = `(async function(${params.map(rewrite)})${block})`;
+    return holds(node, ({ type }) => type === "ThisExpression") ? `((...$all)=>${plain}.apply(this,$all))` : plain;
   };
 
   /** `super` works only in a real method, and `__proto__:` would set the prototype. */
@@ -62,7 +64,7 @@ export function compileEagerly(source: string, ends: ReadonlySet<number>): strin
           : source.slice(node.start, value.start) + around(value);
       }
       case "ArrowFunctionExpression":
-        if (node.async && isHot(node) && !isBound(node)) return asyncArrow(node);
+        if (node.async && isHot(node) && !holds(node, isBound)) return asyncArrow(node);
         return isHot(node) ? `(${around(node)})` : around(node);
       case "FunctionExpression":
         return isHot(node) ? `(${around(node)})` : around(node);
@@ -74,8 +76,12 @@ export function compileEagerly(source: string, ends: ReadonlySet<number>): strin
   return program(parse(source, { ecmaVersion: "latest", sourceType: "module" }));
 }
 
-/** Whether it may use what an arrow takes from the function around it. */
+/** Whether it means something else in another function, even with the same `this`. */
 function isBound(node: AnyNode): boolean {
-  return ["ThisExpression", "Super", "MetaProperty"].includes(node.type) ||
-    (node.type === "Identifier" && node.name === "arguments") || childrenOf(node).some(isBound);
+  return node.type === "Super" || (node.type === "MetaProperty" && node.meta.name === "new") ||
+    (node.type === "Identifier" && node.name === "arguments");
+}
+
+function holds(node: AnyNode, test: (node: AnyNode) => boolean): boolean {
+  return test(node) || childrenOf(node).some((child) => holds(child, test));
 }

@@ -1,28 +1,30 @@
-// js-yaml is called synchronously, and by few commands. As a module it would have to load with its caller, so it ships as
-// a script, which its first use evaluates. Deno keeps a script's compiled code as it does a module's.
+// Libraries that are called synchronously, and by few commands. As a module, one would have to load with its caller, so
+// it ships as a script, which its first use evaluates. Deno keeps a script's compiled code as it does a module's.
 import { join } from "pathe";
 import { BUNDLE, run } from "./run.ts";
 
-export const LATE_LIBRARY = "js-yaml";
-const SCRIPT = `${LATE_LIBRARY}.script.js`;
-const IMPORT = new RegExp(`\\bimport\\*as ([\\w$]+) from"${LATE_LIBRARY}";`, "g");
-/** `Deno.internal` is no public interface, but the program runs only on the Deno that it is packed with. */
-const STAND_IN = `new Proxy({}, { get: (function (kept, name) {
-  if (kept.library) return kept.library[name];
-  const url = new URL("${SCRIPT}", import.meta.url);
-  const [library, failure] = Deno[Deno.internal].core.evalContext(Deno.readTextFileSync(url), url.href);
-  if (failure) throw failure.thrown;
-  return (kept.library = library)[name];
-}) })`;
+/** The bundler is told to leave it out. */
+export const LATE_YAML = "js-yaml";
+const IMPORT = new RegExp(`\\bimport\\*as ([\\w$]+) from"${LATE_YAML}";`, "g");
 
-/** To a minified bundle that was built without it, and that imports it only as a whole, with `* as`. */
-export async function addLateLibrary(folder: string, scratch: string): Promise<void> {
-  for (const { name } of Array.from(Deno.readDirSync(folder))) {
-    const text = Deno.readTextFileSync(join(folder, name)).replace(IMPORT, `var $1=${STAND_IN};`);
-    if (text.includes(`from"${LATE_LIBRARY}"`)) throw new Error(`Import ${LATE_LIBRARY} with "* as" only (in ${name})`);
-    Deno.writeTextFileSync(join(folder, name), text);
-  }
-  Deno.writeTextFileSync(join(scratch, SCRIPT), `export * from "${LATE_LIBRARY}";`);
-  const code = await run(Deno.execPath(), [...BUNDLE, "--minify", "--format=cjs", join(scratch, SCRIPT)]);
-  Deno.writeTextFileSync(join(folder, SCRIPT), `(function(module){"use strict";${code}\nreturn module.exports})({});`);
+/** Writes the library's script into the folder. Gives the expression by which a module there gets its exports. */
+export async function lateLibrary(specifier: string, folder: string, scratch: string): Promise<string> {
+  const script = `${specifier.replaceAll("/", "-")}.script.js`;
+  Deno.writeTextFileSync(join(scratch, script), `export * from "${specifier}";`);
+  const code = await run(Deno.execPath(), [...BUNDLE, "--minify", "--format=cjs", join(scratch, script)]);
+  Deno.writeTextFileSync(join(folder, script), `(function(module){"use strict";${code}\nreturn module.exports})({});`);
+  // `Deno.internal` is no public interface, but the program runs only on the Deno that it is packed with.
+  return `(function (url) {
+    const [library, failure] = Deno[Deno.internal].core.evalContext(Deno.readTextFileSync(url), url.href);
+    if (failure) throw failure.thrown;
+    return library;
+  })(new URL("${script}", import.meta.url))`;
+}
+
+/** A minified module whose `import * as` of js-yaml is replaced by a stand-in, which reads from `library` once asked. */
+export function withLateYaml(source: string, library: string): string {
+  const standIn = `new Proxy({},{get:((kept,name)=>(kept.library??=${library})[name])})`;
+  const result = source.replace(IMPORT, (_whole, name) => `var ${name}=${standIn};`);
+  if (result.includes(`from"${LATE_YAML}"`)) throw new Error(`Import ${LATE_YAML} with "* as" only`);
+  return result;
 }

@@ -4,8 +4,11 @@
 import { type AnyNode, type ObjectExpression, parse, type Property } from "acorn";
 import { withChildren } from "./syntax.ts";
 
-/** A module that means the same, but for when zod's pure calls are made and its namespaces built. */
-export function withLazyZod(source: string): string {
+/**
+ * A module that means the same, but for when zod's pure calls are made and its namespaces built. Given an expression for
+ * the `locales`, which are half of zod's text, it no longer uses its own.
+ */
+export function withLazyZod(source: string, locales?: string): string {
   const program = parse(source, { ecmaVersion: "latest", sourceType: "module" });
   const files = [...source.matchAll(/^\/\/ \S+\.[jt]s$/gm)];
   const ofZod = program.body.filter(({ start }) => files.findLast(({ index }) => index < start)?.[0].includes("/zod/"));
@@ -36,7 +39,11 @@ export function withLazyZod(source: string): string {
     if (!members && !isPure && !copiesNamespace) continue;
     lazy.add(name);
     const value = (): string =>
-      members ? `Object.freeze({${(members.properties as Property[]).map(member)}})` : rewrite(init);
+      name === "locales_exports" && locales
+        ? locales
+        : members
+        ? `Object.freeze({${(members.properties as Property[]).map(member)}})`
+        : rewrite(init);
     replaced.set(node, () => `var ${name}; function ${name}$make() { return ${name} = ${value()}; }`);
   }
 

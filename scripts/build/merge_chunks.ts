@@ -1,7 +1,7 @@
 // The bundler makes a chunk for each set of commands that share some code, so that a method's run would load seventy,
 // at a third of a millisecond each. This joins the chunks that are loaded together anyway.
 import { join } from "pathe";
-import { LATE_LIBRARY } from "./late_library.ts";
+import { LATE_YAML } from "./late_library.ts";
 import { BUNDLE, run } from "./run.ts";
 
 const STATIC_IMPORT = /\b(?:from|import)"\.\/(chunk-\w+\.js)"/g;
@@ -30,7 +30,7 @@ export async function mergeChunks(folder: string, starts: string[], name: string
     return `export { ${names.map((one) => `${one} as ${prefixOf(chunk)}_${one}`).join(", ")} } from "./${chunk}";`;
   });
   Deno.writeTextFileSync(join(scratch, name), exports.join("\n"));
-  const flags = ["--minify", "--external=outside/*", `--external=${LATE_LIBRARY}`];
+  const flags = ["--minify", "--external=outside/*", `--external=${LATE_YAML}`];
   const merged = await run(Deno.execPath(), [...BUNDLE, ...flags, name], { cwd: scratch });
   Deno.writeTextFileSync(join(folder, name), merged.replaceAll('"outside/', '"./'));
 

@@ -4,7 +4,7 @@ import { bundlingOf, WHOLE_PROGRAMS } from "../../src/infrastructure/extensions/
 import { VERSION } from "../../src/wiring/version.ts";
 import type { Member } from "./archive.ts";
 import { compileEagerly } from "./eager.ts";
-import { addLateLibrary, LATE_LIBRARY } from "./late_library.ts";
+import { LATE_YAML, lateLibrary, withLateYaml } from "./late_library.ts";
 import { withLazyZod } from "./lazy_zod.ts";
 import { mergeChunks } from "./merge_chunks.ts";
 import { BUNDLE, PROJECT, run } from "./run.ts";
@@ -39,16 +39,8 @@ export async function bundleProgram(scratch: string, version: string): Promise<M
   if (disposals(out) !== disposals(unminified)) {
     throw new Error("The minifier dropped a `using` whose variable is read only once. Write try and finally there.");
   }
-  await addLateLibrary(out, scratch);
-  // Its chunk would be a second copy of that whole program.
-  const [zod] = chunksOf(out, ["global_zod"]);
-  Deno.removeSync(join(out, zod));
-  for (const { name } of Array.from(Deno.readDirSync(out))) {
-    Deno.writeTextFileSync(
-      join(out, name),
-      tidyImports(Deno.readTextFileSync(join(out, name)).replaceAll(zod, "zod.whole.js")),
-    );
-  }
+  await addLibraries(out, scratch);
+  rewriteEach(out, tidyImports);
   await Promise.all(WHOLE_PROGRAMS.map((name) => addWholeProgram(name, out, scratch)));
   for (const [name, ends] of await calledFunctions(out, scratch)) {
     Deno.writeTextFileSync(join(out, name), compileEagerly(Deno.readTextFileSync(join(out, name)), ends));
@@ -62,13 +54,33 @@ export async function bundleProgram(scratch: string, version: string): Promise<M
     }));
 }
 
-async function addWholeProgram(name: typeof WHOLE_PROGRAMS[number], folder: string, scratch: string): Promise<void> {
-  const file = `${name}.whole.js`;
+/** Puts in js-yaml, which the bundler left out, and replaces its chunk of zod. */
+async function addLibraries(folder: string, scratch: string): Promise<void> {
+  const [yaml, locales] = await Promise.all(
+    [LATE_YAML, "zod/v4/locales"].map((one) => lateLibrary(one, folder, scratch)),
+  );
+  const [zod] = chunksOf(folder, ["global_zod"]);
+  rewriteEach(folder, (source) => withLateYaml(source, yaml));
+  await addWholeProgram("zod", folder, scratch, zod, locales);
+}
+
+async function addWholeProgram(
+  name: typeof WHOLE_PROGRAMS[number],
+  folder: string,
+  scratch: string,
+  as = `${name}.whole.js`,
+  locales?: string,
+): Promise<void> {
+  const built = join(scratch, `${name}.whole.js`);
   await run(Deno.execPath(), bundlingOf(name, scratch));
-  if (WITH_ZOD.includes(name)) {
-    Deno.writeTextFileSync(join(scratch, file), withLazyZod(Deno.readTextFileSync(join(scratch, file))));
+  if (WITH_ZOD.includes(name)) Deno.writeTextFileSync(built, withLazyZod(Deno.readTextFileSync(built), locales));
+  await run(Deno.execPath(), [...BUNDLE, "--minify", "--output", join(folder, as), built]);
+}
+
+function rewriteEach(folder: string, rewrite: (source: string) => string): void {
+  for (const { name } of Array.from(Deno.readDirSync(folder))) {
+    Deno.writeTextFileSync(join(folder, name), rewrite(Deno.readTextFileSync(join(folder, name))));
   }
-  await run(Deno.execPath(), [...BUNDLE, "--minify", "--output", join(folder, file), join(scratch, file)]);
 }
 
 /** The PostgreSQL client is CommonJS, and a bundle for a browser has no `require` for its node: modules. */
@@ -79,7 +91,7 @@ function withRequire(text: string): string {
 async function bundle(scratch: string, folder: string, ...more: string[]): Promise<string> {
   const out = join(scratch, folder);
   const entries = Object.keys(ENTRIES).map((name) => join(scratch, name));
-  const flags = [`--external=${LATE_LIBRARY}`, "--code-splitting", "--outdir", out, ...more];
+  const flags = [`--external=${LATE_YAML}`, "--code-splitting", "--outdir", out, ...more];
   await run(Deno.execPath(), [...BUNDLE, ...flags, ...entries]);
   return out;
 }

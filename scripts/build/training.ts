@@ -7,15 +7,16 @@ import { encodeMessage } from "../../src/infrastructure/runner/protocol.ts";
 import { addWorkflows, makeRepository } from "../bench/repositories.ts";
 import { run } from "./run.ts";
 
-/** In order. The first only fills the cache of extensions, and is not watched. */
+/** In order. The first few only fill the caches of extensions, and are not watched. */
+const UNWATCHED = 2;
 const LINES = [
   "model method run thing sync --json",
+  "model type search --json",
   "model method run thing sync --json",
   "model method run thing sync --driver sandbox --json",
   "model method run sh execute --input run=true --json",
   "data get sh result --json",
   "data query attributes.exitCode==0 --json",
-  "workflow run chain --json",
   "version",
   "--help",
 ];
@@ -39,7 +40,7 @@ export async function calledFunctions(program: string, scratch: string): Promise
       "--allow-all",
       "--no-config",
       "--unstable-lazy-dynamic-imports",
-      ...index ? [`--coverage=${seen}`] : [],
+      ...index >= UNWATCHED ? [`--coverage=${seen}`] : [],
     ];
     const args = ["run", ...flags, join(program, "main.js"), ...line.split(" ")];
     await run(Deno.execPath(), args, { cwd, env, clearEnv: true });

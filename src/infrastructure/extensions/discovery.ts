@@ -5,8 +5,7 @@ import type { ExtensionFile } from "../../domain/extensions/loader.ts";
 import type { FileReader } from "../../domain/files/file_system.ts";
 import { isInside, walkFiles } from "../../domain/files/paths.ts";
 import { diskReader } from "../files/disk_reader.ts";
-import { isAbsent } from "../files/libc.ts";
-import { missingSources, type PulledExtension } from "./lockfile.ts";
+import type { PulledExtension } from "./lockfile.ts";
 import { sourceFolders } from "./sources.ts";
 
 /** A file that may be an entry file, or a folder that could not be read. */
@@ -21,35 +20,47 @@ export interface Places {
   warn(text: string): void;
 }
 
+/** A folder in which a kind's files are looked for. */
+export interface SearchPlace extends Omit<ExtensionFile, "path"> {
+  loose?: boolean;
+}
+
 const NEVER_ENTERED = ["node_modules", ".git", ".swamp"];
 const NOT_ENTERED_IN_LOOSE_SOURCE = ["dist", "build", "target"];
 const LOOSE_SOURCE_DEPTH = 4;
 
-/** A kind's candidates in order of priority: local, then from sources, then pulled. */
-export async function discover(kind: Kind, { repository, localFolder, pulled, warn }: Places): Promise<Candidate[]> {
-  if (kind.form === "document") return installedDocuments(kind, repository, pulled);
+/** In order of priority: local, then from sources, then pulled. */
+export async function searchPlaces(
+  kind: Kind,
+  { repository, localFolder, pulled, warn }: Places,
+): Promise<SearchPlace[]> {
   const sources = await sourceFolders(repository, kind, warn);
   const localRoot = isInside(repository, localFolder) ? repository : dirname(dirname(localFolder));
-  const all = [
-    ...search({ kind: kind.name, from: "local", folder: localFolder, root: localRoot }),
-    ...sources.flatMap(({ root, folder, loose }) => search({ kind: kind.name, from: "source", folder, root }, loose)),
-    ...Array.from(pulled).flatMap(([name, { folder }]) =>
-      search({ kind: kind.name, from: "pulled", folder: join(folder, kind.folder), root: folder, pulled: name })
-    ),
+  return [
+    { kind: kind.name, from: "local", folder: localFolder, root: localRoot },
+    ...sources.map((source): SearchPlace => ({ kind: kind.name, from: "source", ...source })),
+    ...Array.from(pulled, ([name, { folder }]): SearchPlace => (
+      { kind: kind.name, from: "pulled", folder: join(folder, kind.folder), root: folder, pulled: name }
+    )),
   ];
+}
+
+/** The candidates in these places, in their order. */
+export function discover(places: SearchPlace[], files: FileReader): Candidate[] {
   const seen = new Set<string>();
-  const candidates = all.filter(({ path }) => !seen.has(path) && seen.add(path));
-  missingSources(repository, pulled, kind.folder, seen).forEach(warn);
-  return candidates;
+  return places.flatMap((place) => search(place, files)).filter(({ path }) => !seen.has(path) && seen.add(path));
 }
 
 /** A reader for which a folder that cannot be listed is empty. */
-export function forgivingReader(onUnreadable: (folder: string, reason: string) => void): FileReader {
+export function forgivingReader(
+  onUnreadable: (folder: string, reason: string) => void,
+  files: FileReader = diskReader,
+): FileReader {
   return {
-    ...diskReader,
+    ...files,
     list(folder) {
       try {
-        return diskReader.list(folder);
+        return files.list(folder);
       } catch (error) {
         if (!(error instanceof SwampError)) throw error;
         onUnreadable(folder, error.message);
@@ -66,10 +77,21 @@ export function isSearched(folder: string, depth: number, loose: boolean): boole
   return !loose || (depth <= LOOSE_SOURCE_DEPTH && !NOT_ENTERED_IN_LOOSE_SOURCE.includes(name));
 }
 
-function search(place: Omit<ExtensionFile, "path">, loose = false): Candidate[] {
-  if (isAbsent(place.folder)) return [];
+/** Most repositories lack most kinds, and a walk takes several exceptions to find that out. */
+function isAbsent(folder: string, files: FileReader): boolean {
+  try {
+    return !files.kind(folder);
+  } catch (error) {
+    // The walk will meet it too, and name it.
+    if (error instanceof SwampError) return false;
+    throw error;
+  }
+}
+
+function search({ loose = false, ...place }: SearchPlace, reader: FileReader): Candidate[] {
+  if (isAbsent(place.folder, reader)) return [];
   const unreadable: Candidate[] = [];
-  const forgiving = forgivingReader((path, reason) => unreadable.push({ ...place, path, unreadable: reason }));
+  const forgiving = forgivingReader((path, reason) => unreadable.push({ ...place, path, unreadable: reason }), reader);
   const enter = (folder: string, depth: number): boolean => isSearched(folder, depth, loose);
   const files = walkFiles(forgiving, place.folder, { enter, followLinks: true })
     .filter((path) =>
@@ -79,7 +101,7 @@ function search(place: Omit<ExtensionFile, "path">, loose = false): Candidate[] 
 }
 
 /** A pulled skill is copied to each tool's own folder, and the lockfile lists the copies. */
-function installedDocuments(kind: Kind, repository: string, pulled: Map<string, PulledExtension>): Candidate[] {
+export function installedDocuments(kind: Kind, repository: string, pulled: Map<string, PulledExtension>): Candidate[] {
   return Array.from(pulled).flatMap(([name, { files }]) =>
     files.map((file) => join(repository, file))
       .filter((copy) => basename(dirname(copy)) === kind.folder && isInside(repository, copy))

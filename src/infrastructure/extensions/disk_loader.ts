@@ -11,12 +11,13 @@ import { diskReader } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { isUnwritable, spareFolder } from "../files/spare_folder.ts";
 import type { BuildSite } from "./builder.ts";
-import { discover } from "./discovery.ts";
+import { type Candidate, discover, installedDocuments, searchPlaces } from "./discovery.ts";
 import { BUILDS, publishedPath } from "./index_file.ts";
-import { type PulledExtension, readPulled } from "./lockfile.ts";
+import { missingSources, type PulledExtension, readPulled } from "./lockfile.ts";
 import { type Redo, refreshIndex } from "./refresh.ts";
 import { EmbeddedDenoRuntime } from "./runtime.ts";
 import { provideZod } from "./shared_zod.ts";
+import { Shortcut } from "./shortcut.ts";
 import { fileUrl } from "./urls.ts";
 
 export interface LoaderSite {
@@ -50,7 +51,7 @@ export class DiskExtensionLoader implements ExtensionLoader {
   constructor(private readonly site: LoaderSite) {}
 
   index(kind: KindName, effort: Effort, confined = false): Promise<IndexedFile[]> {
-    return this.#inTurn(kind, confined, (_path, { passing }) => {
+    return this.#inTurn(kind, confined, effort === "fresh", (_path, { passing }) => {
       if (effort === "fresh") return "rebuild";
       if (passing?.confined && !confined && !this.site.confined) return "retry";
       if (!passing || passing.at >= this.#startedAt) return false;
@@ -73,7 +74,7 @@ export class DiskExtensionLoader implements ExtensionLoader {
   /** Builds again a file whose bundle has failed for this reason. Rejects if that does not mend it. */
   async rebuild(file: IndexedFile, reason: string, confined: boolean): Promise<IndexedFile> {
     debug(this.site.observer, `Rebuilding ${file.path}, whose bundle failed: ${reason}`);
-    const files = await this.#inTurn(file.kind, confined, (path) => path === file.path && "rebuild");
+    const files = await this.#inTurn(file.kind, confined, true, (path) => path === file.path && "rebuild");
     const rebuilt = files.find(({ path }) => path === file.path);
     if (rebuilt?.state !== "Indexed") throw new Error(rebuilt?.error ?? reason);
     this.#rebuilt.set(file.bundlePath, rebuilt.bundlePath);
@@ -125,23 +126,46 @@ export class DiskExtensionLoader implements ExtensionLoader {
     return validExport(KINDS[kind], module, summary);
   }
 
-  /** Kinds are refreshed side by side, but each by one caller at a time, so that no file is built twice. */
-  #inTurn(kind: KindName, confined: boolean, redo: Redo): Promise<IndexedFile[]> {
-    const refresh = (): Promise<IndexedFile[]> => this.#refresh(KINDS[kind], confined || this.site.confined, redo);
+  /**
+   * Kinds are refreshed side by side, but each by one caller at a time, so that no file is built twice. With `insists`,
+   * `redo` may ask for a file that has loaded well.
+   */
+  #inTurn(kind: KindName, confined: boolean, insists: boolean, redo: Redo): Promise<IndexedFile[]> {
+    const refresh = (): Promise<IndexedFile[]> =>
+      this.#find(KINDS[kind], confined || this.site.confined, insists, redo);
     const turn = this.#turns.get(kind)?.then(refresh, refresh) ?? refresh();
     this.#turns.set(kind, turn);
     return turn;
   }
 
-  async #refresh(kind: Kind, confined: boolean, redo: Redo): Promise<IndexedFile[]> {
-    const { repository, localFolder } = this.site;
-    const places = { repository, localFolder: localFolder(kind.folder), pulled: this.pulled() };
-    const candidates = await discover(kind, { ...places, warn: (text) => this.#warn(text) });
+  async #find(kind: Kind, confined: boolean, insists: boolean, redo: Redo): Promise<IndexedFile[]> {
+    const { repository, version, localFolder } = this.site;
+    const [pulled, warn] = [this.pulled(), (text: string): void => this.#warn(text)];
+    if (kind.form === "document") {
+      return await this.#refresh(kind, installedDocuments(kind, repository, pulled), confined, redo);
+    }
+    const places = await searchPlaces(kind, { repository, localFolder: localFolder(kind.folder), pulled, warn });
+    const shortcut = new Shortcut(repository, this.#cache(kind), JSON.stringify([version, repository, places]));
+    const recalled = insists || this.#usesSpare ? undefined : shortcut.recall();
+    const found = recalled ?? discover(places, shortcut.reader);
+    if (pulled.size) {
+      missingSources(repository, pulled, kind.folder, new Set(found.map(({ path }) => path))).forEach(warn);
+    }
+    return recalled ?? await this.#refresh(kind, found, confined, redo, shortcut);
+  }
+
+  async #refresh(
+    kind: Kind,
+    candidates: Candidate[],
+    confined: boolean,
+    redo: Redo,
+    shortcut?: Shortcut,
+  ): Promise<IndexedFile[]> {
     if (!candidates.length) return [];
     const probeConfined = confined && kind.name === "model" ? this.site.probeConfined : undefined;
     const site = { ...this.site, kind, cache: this.#cache(kind), runtime: this.#runtime, probeConfined };
     try {
-      const files = this.#usesSpare ? undefined : await refreshIndex(candidates, redo, site);
+      const files = this.#usesSpare ? undefined : await refreshIndex(candidates, redo, { ...site, shortcut });
       // The bundler writes by itself, and tells of a full disk as of a fault in the file.
       if (files && !files.some(({ error }) => error?.includes("No space left on device"))) return files;
     } catch (error) {

@@ -44,7 +44,7 @@ export interface Index {
   dropped?: Record<string, number>;
 }
 
-const INDEX_FILE = "index.v1.json";
+export const INDEX_FILE = "index.v1.json";
 /** Below the cache: a folder for each call of the bundler, never changed once it is in the index. */
 export const BUILDS = "builds";
 /** A running command may still import a lazy part of a build that the index has dropped. */

@@ -4,6 +4,7 @@ import { sha256 } from "../../domain/common/hash.ts";
 import { memoize, own } from "../../domain/common/values.ts";
 import { looksLikeEntry } from "../../domain/extensions/kinds.ts";
 import type { IndexedFile } from "../../domain/extensions/loader.ts";
+import { diskReader } from "../files/disk_reader.ts";
 import { isUnwritable } from "../files/spare_folder.ts";
 import { type Stamp, Stamps } from "../files/stamp.ts";
 import type { BuildRequest, BuildSite, Built } from "./builder.ts";
@@ -12,16 +13,17 @@ import { FileStates, whyUnreadable } from "./file_states.ts";
 import { type IndexEntry, readIndex, saveIndex } from "./index_file.ts";
 import { filesMatching, type Pattern } from "./patterns.ts";
 import { projectFileFinder } from "./project_files.ts";
+import type { Shortcut } from "./shortcut.ts";
 
 /** What to do with a file that has not changed. A `retry` imports its bundle again if it has one, and else builds it. */
 export type Redo = (path: string, entry: IndexEntry) => "rebuild" | "retry" | false;
 
 type KeyOf = (path: string) => string;
-type Site = Omit<BuildSite, "onInputs"> & { version: string };
+type Site = Omit<BuildSite, "onInputs"> & { version: string; shortcut?: Shortcut };
 
 /** The entry files among the candidates, each built if it is new or stale. */
 export async function refreshIndex(candidates: Candidate[], redo: Redo, site: Site): Promise<IndexedFile[]> {
-  const stamps = new Stamps(site.repository, candidates.length >= 500);
+  const stamps = new Stamps(site.repository, candidates.length);
   try {
     return await refresh(candidates, redo, site, (key) => stamps.of(key));
   } finally {
@@ -35,7 +37,7 @@ async function refresh(
   site: Site,
   stampOfKey: (key: string) => Stamp | undefined,
 ): Promise<IndexedFile[]> {
-  const { kind, repository, cache, version } = site;
+  const { kind, repository, cache, version, shortcut } = site;
   const prefix = `${repository}/`;
   const keyOf = (path: string): string => path.startsWith(prefix) ? path.slice(prefix.length) : relative(prefix, path);
   const saved = readIndex(cache, version);
@@ -46,7 +48,7 @@ async function refresh(
   keys.forEach((key) => own(saved.entries, key)?.inputs.forEach((input) => input === key || inputs.add(input)));
   await states.look(inputs);
 
-  const projectFilesOf = projectFileFinder();
+  const projectFilesOf = projectFileFinder(shortcut?.reader ?? diskReader);
   const configsOf = memoize((projectFiles: string[]) => projectFiles.map(keyOf).join());
   const entries: Record<string, IndexEntry> = {};
   const stale: BuildRequest[] = [];
@@ -70,15 +72,22 @@ async function refresh(
   });
 
   if (stale.length) Object.assign(entries, await build(stale, states, keyOf, saved.entries, site));
-  try {
-    if (stale.length || states.changed) saveIndex(cache, { ...saved, files: states.current, entries }, site.writer);
-  } catch (error) {
-    if (!isUnwritable(error, cache)) throw error;
-  }
-  return candidates.map((file, index) => {
+  const files = candidates.map((file, index) => {
     const entry = own(entries, keys[index]);
     return entry?.summary || entry?.error ? indexed(file, entry, cache) : undefined;
   }).filter((file) => file !== undefined);
+  try {
+    if (stale.length || states.changed) saveIndex(cache, { ...saved, files: states.current, entries }, site.writer);
+    else if (Object.values(entries).every(isSettled)) shortcut?.leave(files, states.current, site.writer);
+  } catch (error) {
+    if (!isUnwritable(error, cache)) throw error;
+  }
+  return files;
+}
+
+/** Whether it can change only with its files. */
+function isSettled({ state, passing, patterns }: IndexEntry): boolean {
+  return state !== UNREADABLE.state && !passing && !patterns;
 }
 
 const UNREADABLE: IndexEntry = { state: "EntryPointUnreadable", inputs: [], configs: "", fingerprint: "" };

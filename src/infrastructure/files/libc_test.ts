@@ -37,7 +37,7 @@ Deno.test("the other quick calls are right, or tell nothing", { ignore: Deno.bui
     "sub folder",
     "two file",
   ]);
-  assert.deepEqual(["sub", "one", "none"].map(at).map(quickList), [undefined, undefined, undefined]);
+  assert.deepEqual(["sub", "one", "none"].map(at).map(quickList), [undefined, undefined, []]);
   assert.deepEqual([
     isLoneFile(at("one"), 2),
     isLoneFile(at("one"), 1),

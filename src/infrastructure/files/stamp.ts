@@ -1,5 +1,5 @@
 import { ifPresent } from "./disk_reader.ts";
-import { cPath, libc, plainLibc, TO_READ } from "./libc.ts";
+import { cPath, libc, plainLibc, TO_READ, wasAbsent } from "./libc.ts";
 
 /**
  * A number that changes whenever a file, or a folder's list, does. It is 0 if the last change is so recent that another
@@ -22,6 +22,7 @@ export function stampOf({ ctime, size, ino }: Deno.FileInfo, now: number = Date.
   return stamp(Math.floor(changed / 1000), (changed % 1000) * 1e6, ino ?? 0, size, now);
 }
 
+const WORTH_QUICK_CALLS = 500;
 const WANTS_CTIME_INODE_SIZE = 0x80 | 0x100 | 0x200;
 /** Places in `struct statx`, which is the same on every architecture, counted in 32-bit words. */
 const [MASK, INODE, SIZE, CTIME_SECONDS, CTIME_NANOS] = [0, 8, 10, 24, 26];
@@ -31,15 +32,14 @@ const [MASK, INODE, SIZE, CTIME_SECONDS, CTIME_NANOS] = [0, 8, 10, 24, 26];
  * the time of Deno's call, and knows the time of a change exactly.
  */
 export class Stamps {
-  readonly #now = Date.now();
   readonly #words = new Uint32Array(64);
   readonly #struct = new Uint8Array(this.#words.buffer);
   readonly #descriptor: number;
   readonly #statx?: NonNullable<ReturnType<typeof plainLibc>>["statx"];
 
-  /** For hundreds of paths, it pays to open the functions that are quick to call. */
-  constructor(private readonly folder: string, areHundreds = true) {
-    const c = areHundreds ? libc() : plainLibc();
+  /** `count` is about how many will be asked for. What has changed since shortly before `now` has the stamp 0. */
+  constructor(private readonly folder: string, count = Infinity, private readonly now = Date.now()) {
+    const c = count >= WORTH_QUICK_CALLS ? libc() : plainLibc();
     this.#statx = c?.statx;
     this.#descriptor = c?.open(cPath(folder), TO_READ) ?? -1;
   }
@@ -49,11 +49,12 @@ export class Stamps {
     const words = this.#words;
     const path = file ? cPath(name, "" + number, file) : cPath(name);
     const failed = this.#statx?.(this.#descriptor, path, 0, WANTS_CTIME_INODE_SIZE, this.#struct) ?? true;
+    if (failed === -1 && wasAbsent()) return undefined;
     if (failed || (words[MASK] & WANTS_CTIME_INODE_SIZE) !== WANTS_CTIME_INODE_SIZE) {
       const info = ifPresent(() => Deno.statSync(`${this.folder}/${file ? `${name}/${number}/${file}` : name}`));
-      return info && stampOf(info, this.#now);
+      return info && stampOf(info, this.now);
     }
-    return stamp(words[CTIME_SECONDS], words[CTIME_NANOS], words[INODE], words[SIZE], this.#now);
+    return stamp(words[CTIME_SECONDS], words[CTIME_NANOS], words[INODE], words[SIZE], this.now);
   }
 
   close(): void {
