@@ -35,7 +35,8 @@ export function compileEagerly(source: string, ends: ReadonlySet<number>): strin
   // A declaration is hoisted, so what stands for it goes first.
   const program = (node: Program): string => {
     const moved = node.body.filter((one) => one.type === "FunctionDeclaration").filter(isHot);
-    return DEFINE + moved.map((one) => `var ${one.id.name}=${asExpression(one)};`).join("") + around(node, moved);
+    const all = moved.map((one) => `var ${one.id.name}=${asExpression(one)};`).join("") + around(node, moved);
+    return all.includes("$methods(") ? DEFINE + all : all;
   };
 
   // Methods exist before any field, so these go first too.

@@ -7,11 +7,9 @@ import { encodeMessage } from "../../src/infrastructure/runner/protocol.ts";
 import { addWorkflows, makeRepository } from "../bench/repositories.ts";
 import { run } from "./run.ts";
 
-/** In order. The first few only fill the caches of extensions, and are not watched. */
-const UNWATCHED = 2;
-const LINES = [
-  "model method run thing sync --json",
-  "model type search --json",
+/** These only fill the caches of extensions. */
+const WARMING = ["model method run thing sync --json", "model type search --json"];
+const SHORT = [
   "model method run thing sync --json",
   "model method run thing sync --driver sandbox --json",
   "model method run sh execute --input run=true --json",
@@ -20,6 +18,10 @@ const LINES = [
   "version",
   "--help",
 ];
+/** What only these call in the file that all load would cost the short ones more than it saves them. */
+const LONGER = ["workflow run chain --json"];
+const CORE = "core.js";
+const MUST_BE_SEEN = [CORE, "workflows.js", "js-yaml.script.js"];
 
 interface Coverage {
   url: string;
@@ -35,26 +37,29 @@ export async function calledFunctions(program: string, scratch: string): Promise
   });
   // The builder's own settings for swamp must not lead these runs to a real repository.
   const env = Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => !name.startsWith("SWAMP_")));
-  for (const [index, line] of LINES.entries()) {
-    const flags = [
-      "--allow-all",
-      "--no-config",
-      "--unstable-lazy-dynamic-imports",
-      ...index >= UNWATCHED ? [`--coverage=${seen}`] : [],
-    ];
-    const args = ["run", ...flags, join(program, "main.js"), ...line.split(" ")];
-    await run(Deno.execPath(), args, { cwd, env, clearEnv: true });
-  }
-  await trainSandbox(program, cwd, seen);
+  const runAll = async (lines: string[], ...more: string[]): Promise<void> => {
+    const flags = ["--allow-all", "--no-config", "--unstable-lazy-dynamic-imports", ...more];
+    for (const line of lines) {
+      const args = ["run", ...flags, join(program, "main.js"), ...line.split(" ")];
+      await run(Deno.execPath(), args, { cwd, env, clearEnv: true });
+    }
+  };
+  await runAll(WARMING);
+  await runAll(SHORT, `--coverage=${seen}/short`);
+  await runAll(LONGER, `--coverage=${seen}/longer`);
+  await trainSandbox(program, cwd, `${seen}/short`);
   const called = new Map<string, Set<number>>();
-  for (const { name } of Deno.readDirSync(seen)) {
-    if (!name.endsWith(".json")) continue;
-    const { url, functions }: Coverage = JSON.parse(Deno.readTextFileSync(join(seen, name)));
-    if (!url.endsWith(`/${basename(program)}/${basename(url)}`)) continue;
+  for (const path of walkFiles(diskReader, seen).filter((path) => path.endsWith(".json"))) {
+    const { url, functions }: Coverage = JSON.parse(Deno.readTextFileSync(path));
+    const name = basename(url);
+    if (!url.endsWith(`/${basename(program)}/${name}`) || (name === CORE && path.startsWith(`${seen}/longer`))) {
+      continue;
+    }
     const ends = functions.flatMap(({ ranges: [whole] }) => whole.count ? [whole.endOffset] : []);
-    called.set(basename(url), new Set([...called.get(basename(url)) ?? [], ...ends]));
+    called.set(name, new Set([...called.get(name) ?? [], ...ends]));
   }
-  if (!called.has("core.js")) throw new Error(`Deno left no record in ${seen} of what the program called`);
+  const unseen = MUST_BE_SEEN.filter((name) => !called.has(name));
+  if (unseen.length) throw new Error(`Deno left no record in ${seen} of what was called in ${unseen.join(", ")}`);
   return called;
 }
 
