@@ -1,3 +1,4 @@
+import { isoTime } from "../domain/common/iso_time.ts";
 import { defined } from "../domain/common/values.ts";
 import type { LockInfo } from "../domain/datastores/locks.ts";
 import type {
@@ -59,7 +60,7 @@ export function createDatastoreTestContext(options: DatastoreTestOptions = {}): 
           if (options.lockAcquireFails || (held.get(lockKey)?.nonce ?? nonce) !== nonce) {
             throw new Error(`Cannot acquire the ${lockKey ?? "global"} lock: another holds it`);
           }
-          const acquiredAt = new Date().toISOString();
+          const acquiredAt = isoTime();
           held.set(lockKey, {
             holder: "test@localhost",
             hostname: "localhost",

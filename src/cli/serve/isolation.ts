@@ -1,3 +1,4 @@
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { type LogEntry, type Observer, reaches } from "../../domain/common/log.ts";
 import { Redactor } from "../../domain/vaults/redactor.ts";
 import type { Isolate } from "../../serve/server/site.ts";
@@ -19,7 +20,7 @@ export function serverLog(call: Call, redactor: Redactor = call.host.redactor): 
     if (call.has("log") || call.has("verbose")) return log.log({ level, category, text });
     if (category[0] !== "swamp" || !reaches(level, log.level)) return;
     const label = level === "info" ? "" : (reaches(level, "error") ? red : yellow)(`${level}: `);
-    terminal.say("stderr", `${dim(formatTime(new Date().toISOString()))}  ${label}${printable(text)}\n`);
+    terminal.say("stderr", `${dim(formatTime(isoTime()))}  ${label}${printable(text)}\n`);
   };
   return { level: log.level, log: (entry) => show({ ...entry, text: redactor.text(entry.text) }), progress() {} };
 }

@@ -1,6 +1,7 @@
 /** Turns chunks of UTF-8 into whole lines, however the chunks were cut. */
 export class LineSplitter {
-  readonly #decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  /** Most commands leave one of their streams empty. */
+  #decoder?: TextDecoder;
   #partial = "";
   #inLine = false;
 
@@ -11,6 +12,7 @@ export class LineSplitter {
   ) {}
 
   push(chunk: Uint8Array): void {
+    this.#decoder ??= new TextDecoder("utf-8", { ignoreBOM: true });
     const lines = this.#decoder.decode(chunk, { stream: true }).split("\n");
     lines[0] = this.#partial + lines[0];
     this.#partial = lines.pop() ?? "";
@@ -23,7 +25,7 @@ export class LineSplitter {
 
   /** Reports a last line that had no newline. */
   end(): void {
-    const last = this.#partial + this.#decoder.decode();
+    const last = this.#partial + (this.#decoder?.decode() ?? "");
     if (last || this.#inLine) this.onLine(last);
     [this.#partial, this.#inLine] = ["", false];
   }

@@ -1,3 +1,4 @@
+import { isoTime } from "./iso_time.ts";
 import type { Fields } from "./values.ts";
 
 export const LOG_LEVELS = ["trace", "debug", "info", "warning", "error", "fatal"] as const;
@@ -30,7 +31,7 @@ const TAGS: Record<LogLevel, string> = {
 
 /** An entry as a run's log file holds it. */
 export function formatLogLines({ level, category, text }: LogEntry, time: Date): string {
-  const start = `${time.toISOString()} [${TAGS[level]}] ${category.join(".")}: `;
+  const start = `${isoTime(time.getTime())} [${TAGS[level]}] ${category.join(".")}: `;
   return start + text.split("\n").join(`\n${start}`);
 }
 

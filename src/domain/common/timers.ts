@@ -58,6 +58,11 @@ export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   for (const cancel of disarm) cancel?.();
 }
 
+/** Resolves in the next turn of the event loop, at half the cost of a timer. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
+
 /** The promise's value, or `undefined` if it takes longer than `ms`. */
 export function within<T>(ms: number, promise: Promise<T>): Promise<T | undefined> {
   return new Promise((resolve, reject) => promise.then(resolve, reject).finally(after(ms, () => resolve(undefined))));

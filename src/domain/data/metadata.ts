@@ -1,4 +1,5 @@
 import { SwampError } from "../common/errors.ts";
+import { isoTime } from "../common/iso_time.ts";
 import { isUuid } from "../common/text.ts";
 import { filterEntries } from "../common/values.ts";
 import { BOOLEAN, conform, FILLED_TEXT, mapOf, POSITIVE_INTEGER, record, TEXT, textWhere } from "../schemas/shapes.ts";
@@ -85,7 +86,7 @@ export function completeMetadata(
   version: number,
   size: number,
   checksum: string,
-  createdAt: string = new Date().toISOString(),
+  createdAt: string = isoTime(),
 ): DataMetadata {
   const { id, name, contentType, lifetime, garbageCollection, streaming, tags, ownerDefinition, renamedTo } = entry;
   const head = { id, name, version, contentType, lifetime, garbageCollection, streaming, tags, ownerDefinition };

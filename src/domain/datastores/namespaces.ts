@@ -1,3 +1,4 @@
+import { isoTime } from "../common/iso_time.ts";
 import type { FileReader } from "../files/file_system.ts";
 import { readDocument } from "../files/parse.ts";
 import { conform, record, TEXT } from "../schemas/shapes.ts";
@@ -18,7 +19,7 @@ export function manifestPath(root: string, namespace: string): string {
 }
 
 export function manifestOf(namespace: string, repoId: string): string {
-  return `${JSON.stringify({ namespace, repoId, registeredAt: new Date().toISOString() }, null, 2)}\n`;
+  return `${JSON.stringify({ namespace, repoId, registeredAt: isoTime() }, null, 2)}\n`;
 }
 
 /** @throws SwampError if it is damaged. */

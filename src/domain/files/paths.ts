@@ -3,7 +3,8 @@ import type { FileReader } from "./file_system.ts";
 
 /** Whether `path` is `folder` or lies below it. Both are absolute and normalised. */
 export function isInside(folder: string, path: string): boolean {
-  return path === folder || path.startsWith(folder.endsWith("/") ? folder : `${folder}/`);
+  return path.startsWith(folder) &&
+    (path.length === folder.length || path[folder.length] === "/" || folder.endsWith("/"));
 }
 
 /** The folder and those above it, up to `top` or, if it is not below that, to the root of the file system. */

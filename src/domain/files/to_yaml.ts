@@ -9,7 +9,8 @@ const NOT_PLAIN = /^[\s\-?:,[\]{}#&*!|>'"%@`]|^\.\.\.|^\/\/|: |:$| #|\s$|[^\S ]/
 // deno-lint-ignore no-control-regex
 const UNPRINTABLE = /[\0-\x09\x0b-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/;
 /** Most text is like this, and none of it can be taken for anything else. */
-const PLAIN_WORD = /^(?:[a-df-z][\w/-]{5,}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
+const PLAIN_WORD =
+  /^(?:[a-df-z][\w/.-]{5,}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|(?!0b)\d*(?:e\d*)?[a-df][\da-f]{40,})$/;
 /** Longer keys must be announced by `?`. */
 const LONGEST_KEY = 1000;
 /** The same keys, tags and ids come in one record after another. */
@@ -35,7 +36,7 @@ function blockOf(value: unknown, indent: string): string | undefined {
     const item = (value as Fields)[key];
     if (item === undefined || typeof item === "function") continue;
     const name = oneLine(key);
-    const block = blockOf(item, inner);
+    const block = typeof item === "object" ? blockOf(item, inner) : undefined;
     text += (text && between) + (name.length > LONGEST_KEY ? `? ${name}${between}` : name);
     text += block === undefined ? `: ${scalar(item, inner)}` : `:\n${inner}${block}`;
   }
@@ -49,6 +50,7 @@ function scalar(value: unknown, indent: string): string {
   if (typeof value !== "string") {
     return typeof value === "boolean" || typeof value === "bigint" ? String(value) : "null";
   }
+  if (PLAIN_WORD.test(value)) return value;
   const fitsBlock = value.includes("\n") && !/^\s|\n\s*\n$|\n +$/.test(value) && isPrintable(value);
   if (!fitsBlock) return oneLine(value);
   const lines = value.replace(/\n$/, "").split("\n").map((line) => line && indent + line);
@@ -70,7 +72,6 @@ function oneLine(text: string): string {
 }
 
 function spelled(text: string): string {
-  if (PLAIN_WORD.test(text)) return text;
   if (!text.includes("\n") && isPrintable(text)) {
     return NOT_PLAIN.test(text) || NOT_TEXT.test(text.slice(0, 1000)) ? `'${text.replaceAll("'", "''")}'` : text;
   }

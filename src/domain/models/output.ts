@@ -1,3 +1,4 @@
+import { isoTime } from "../common/iso_time.ts";
 import type { LogEntry } from "../common/log.ts";
 import { isFields, withoutNulls } from "../common/values.ts";
 import type { ModelRef, Tags } from "../data/metadata.ts";
@@ -105,7 +106,7 @@ export function toOutput(document: unknown, file: string): Output {
 /** The record of a run that ends now. */
 export function ended(output: Output, status: Output["status"], error?: Output["error"]): Output {
   const { id, definitionId, methodName, startedAt, retryCount, provenance, artifacts, logFile, pid } = output;
-  const now = new Date();
-  const times = { startedAt, completedAt: now.toISOString(), durationMs: now.getTime() - Date.parse(startedAt) };
+  const now = Date.now();
+  const times = { startedAt, completedAt: isoTime(now), durationMs: now - Date.parse(startedAt) };
   return { id, definitionId, methodName, status, ...times, retryCount, provenance, artifacts, error, logFile, pid };
 }

@@ -30,12 +30,15 @@ export function formatProblem({ path, message }: Problem): string {
 /** Every way in which the value breaks the schema. */
 export function checkValue(schema: JsonSchema, value: unknown, path: Path = []): Problem[] {
   const fail = (message: string): Problem[] => [{ path, message }];
-  const types = typeof schema.type === "string" ? [schema.type] : [schema.type ?? []].flat();
-  if (types.length && !types.some((type) => hasType(value, type))) {
-    return fail(`expected ${types.join(" or ")}, got ${describe(value)}`);
+  const { type, enum: choices } = schema;
+  if (type && !(typeof type === "string" && hasType(value, type))) {
+    const types = [type].flat();
+    if (types.length && !types.some((one) => hasType(value, one))) {
+      return fail(`expected ${types.join(" or ")}, got ${describe(value)}`);
+    }
   }
-  if (schema.enum && !schema.enum.some((allowed) => canonicalJson(allowed) === canonicalJson(value))) {
-    return fail(`must be one of ${schema.enum.map(showValue).join(", ")}, got ${describe(value)}`);
+  if (choices && !choices.includes(value) && !choices.some((one) => canonicalJson(one) === canonicalJson(value))) {
+    return fail(`must be one of ${choices.map(showValue).join(", ")}, got ${describe(value)}`);
   }
   const broken = typeof schema.rule === "function" ? schema.rule(value as never) : undefined;
   if (broken) return fail(broken);

@@ -1,4 +1,5 @@
 import { messageOf, SwampError } from "../common/errors.ts";
+import { isoTime } from "../common/iso_time.ts";
 import { debug, type Observer, warn } from "../common/log.ts";
 import { shellWord } from "../common/text.ts";
 import type { Processes } from "../processes/processes.ts";
@@ -219,7 +220,7 @@ export class Vault {
   #record(action: AuditEntry["action"], secretKey: string, callerContext = "unknown"): void {
     const { name: vaultName, type: vaultType, auditReads } = this.definition;
     if (action === "get" && !auditReads) return;
-    const timestamp = new Date().toISOString();
+    const timestamp = isoTime();
     this.ports.trail.append({ action, timestamp, vaultName, vaultType, secretKey, callerContext });
   }
 }

@@ -1,4 +1,5 @@
 // A run as its file has it.
+import { isoTime } from "../common/iso_time.ts";
 import { isFields, withoutNulls } from "../common/values.ts";
 import { OWN_TAGS } from "../data/metadata.ts";
 import type { Artifact } from "../models/output.ts";
@@ -39,7 +40,7 @@ export function cutShort(run: WorkflowRun, error: string, completedAt: string): 
 
 /** A run as the process that cancels it saves it. */
 export function asCancelled(run: WorkflowRun, reason: string): WorkflowRun {
-  const ended = cutShort(run, reason, new Date().toISOString());
+  const ended = cutShort(run, reason, isoTime());
   return { ...ended, status: "cancelled", interrupted: undefined, tags: { ...run.tags, cancel_reason: reason } };
 }
 

@@ -1,5 +1,6 @@
 // Takes a run through its jobs and steps. What a step does is the hooks' business.
 import { explain } from "../common/errors.ts";
+import { isoTime } from "../common/iso_time.ts";
 import { mapPooled } from "../common/timers.ts";
 import type { Path } from "../common/values.ts";
 import { inStartOrder, repeated, requireLevels } from "./levels.ts";
@@ -183,17 +184,17 @@ class JobRunner<Item> {
       this.shared.hooks.expanded(this.record, step.name, records);
       return units.filter((unit) => !hasEnded(unit.record));
     } catch (error) {
-      this.#set(record, { status: "failed", error: explain(error), startedAt: now(), completedAt: now() });
+      this.#set(record, { status: "failed", error: explain(error), startedAt: isoTime(), completedAt: isoTime() });
       return [];
     }
   }
 
   async #perform(unit: Unit<Item>): Promise<void> {
     if (this.shared.hooks.signal.aborted) return;
-    this.#set(unit.record, { status: "running", startedAt: now() });
+    this.#set(unit.record, { status: "running", startedAt: isoTime() });
     const outcome = await this.shared.hooks.perform(unit);
     this.shared.atGate ||= outcome.status === "waiting_approval";
-    this.#set(unit.record, { ...outcome, completedAt: hasEnded(outcome) ? now() : undefined });
+    this.#set(unit.record, { ...outcome, completedAt: hasEnded(outcome) ? isoTime() : undefined });
   }
 
   /** As its dependents see it: for a `forEach`, that of all its elements together. */
@@ -211,12 +212,8 @@ class JobRunner<Item> {
 
   #setJob(status: Status): void {
     this.record.status = status;
-    if (status === "running") this.record.startedAt ??= now();
-    else if (status !== "skipped") this.record.completedAt = now();
+    if (status === "running") this.record.startedAt ??= isoTime();
+    else if (status !== "skipped") this.record.completedAt = isoTime();
     this.shared.hooks.changed(this.record);
   }
-}
-
-function now(): string {
-  return new Date().toISOString();
 }

@@ -1,5 +1,5 @@
 import { ifPresent } from "./disk_reader.ts";
-import { cPath, libc, plainLibc, TO_READ, wasAbsent } from "./libc.ts";
+import { cPath, FROM_WORKING_FOLDER, isBusy, libc, plainLibc, TO_READ, wasAbsent } from "./libc.ts";
 
 /**
  * A number that changes whenever a file, or a folder's list, does. It is 0 if the last change is so recent that another
@@ -27,13 +27,28 @@ const WANTS_CTIME_INODE_SIZE = 0x80 | 0x100 | 0x200;
 /** Places in `struct statx`, which is the same on every architecture, counted in 32-bit words. */
 const [MASK, INODE, SIZE, CTIME_SECONDS, CTIME_NANOS] = [0, 8, 10, 24, 26];
 
+const words = new Uint32Array(64);
+const struct = new Uint8Array(words.buffer);
+
+/** Of what `statx` has just given. */
+function stampInWords(now: number): Stamp | undefined {
+  const isWhole = (words[MASK] & WANTS_CTIME_INODE_SIZE) === WANTS_CTIME_INODE_SIZE;
+  return isWhole ? stamp(words[CTIME_SECONDS], words[CTIME_NANOS], words[INODE], words[SIZE], now) : undefined;
+}
+
+/** Of what the path leads to, where that can be had at next to no cost. `undefined` tells nothing. */
+export function quickStamp(path: string): Stamp | undefined {
+  const [c, now] = [isBusy() ? libc() : plainLibc(), Date.now()];
+  return c?.statx(FROM_WORKING_FOLDER, cPath(path), 0, WANTS_CTIME_INODE_SIZE, struct) === 0
+    ? stampInWords(now)
+    : undefined;
+}
+
 /**
  * The stamps of tens of thousands of paths below one folder. On Linux they come straight from `statx`, which takes half
  * the time of Deno's call, and knows the time of a change exactly.
  */
 export class Stamps {
-  readonly #words = new Uint32Array(64);
-  readonly #struct = new Uint8Array(this.#words.buffer);
   readonly #descriptor: number;
   readonly #statx?: NonNullable<ReturnType<typeof plainLibc>>["statx"];
 
@@ -46,15 +61,13 @@ export class Stamps {
 
   /** Of `name` in the folder, or of `name/number/file`. `undefined` if nothing is there. */
   of(name: string, number?: number, file?: string): Stamp | undefined {
-    const words = this.#words;
     const path = file ? cPath(name, "" + number, file) : cPath(name);
-    const failed = this.#statx?.(this.#descriptor, path, 0, WANTS_CTIME_INODE_SIZE, this.#struct) ?? true;
-    if (failed === -1 && wasAbsent()) return undefined;
-    if (failed || (words[MASK] & WANTS_CTIME_INODE_SIZE) !== WANTS_CTIME_INODE_SIZE) {
-      const info = ifPresent(() => Deno.statSync(`${this.folder}/${file ? `${name}/${number}/${file}` : name}`));
-      return info && stampOf(info, this.now);
-    }
-    return stamp(words[CTIME_SECONDS], words[CTIME_NANOS], words[INODE], words[SIZE], this.now);
+    const failed = this.#statx?.(this.#descriptor, path, 0, WANTS_CTIME_INODE_SIZE, struct);
+    if (failed && wasAbsent()) return undefined;
+    const quick = failed === 0 ? stampInWords(this.now) : undefined;
+    if (quick !== undefined) return quick;
+    const info = ifPresent(() => Deno.statSync(`${this.folder}/${file ? `${name}/${number}/${file}` : name}`));
+    return info && stampOf(info, this.now);
   }
 
   close(): void {

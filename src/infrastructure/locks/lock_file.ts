@@ -1,5 +1,6 @@
 import { errnoOf, messageOf } from "../../domain/common/errors.ts";
 import { fnv1a } from "../../domain/common/hash.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { after } from "../../domain/common/timers.ts";
 import { jsonOrUndefined, once } from "../../domain/common/values.ts";
@@ -91,7 +92,7 @@ function lockText(path: string): string | undefined {
 export function ownLockInfo(nonce: string): LockInfo {
   const hostname = Deno.hostname();
   const holder = `${userName()}@${hostname}`;
-  return { holder, hostname, pid: Deno.pid, acquiredAt: new Date().toISOString(), ttlMs: TTL_MS, nonce };
+  return { holder, hostname, pid: Deno.pid, acquiredAt: isoTime(), ttlMs: TTL_MS, nonce };
 }
 
 function ownInfo(nonce: string): string {

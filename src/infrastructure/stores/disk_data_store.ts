@@ -1,6 +1,7 @@
 import { dirname } from "pathe";
 import { messageOf, SwampError } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { memoize } from "../../domain/common/values.ts";
 import type { DataCheck, DataStore, DataUpkeep, Draft } from "../../domain/data/data_store.ts";
@@ -120,7 +121,7 @@ export class DiskDataStore implements DataStore, DataUpkeep {
       draft.append(content);
       // A method may have thousands of writes in flight.
       close();
-      const createdAt = new Date().toISOString();
+      const createdAt = isoTime();
       return publish(content.length, await sha256(content), createdAt);
     } catch (error) {
       draft.discard();

@@ -17,6 +17,7 @@ import type {
 import { conform, listOf, mapOf, record } from "../../domain/schemas/shapes.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
+import { quickStamp, type Stamp } from "../files/stamp.ts";
 import { parentOf } from "../files/write_boundary.ts";
 import { DefinitionFiles } from "./definition_files.ts";
 
@@ -43,7 +44,7 @@ const EVALUATED = record({ id: {}, name: {} }, {
 /** Definitions as YAML files, at any depth and under any name. */
 export class DiskDefinitionStore implements DefinitionStore {
   readonly #warned = new Set<string>();
-  readonly #parsed = new Map<string, { text: string; definition: Definition }>();
+  readonly #parsed = new Map<string, { text: string; definition: Definition; stamp?: Stamp }>();
   readonly #realBoundary = memoize(diskReader.resolve);
   /** By folder. */
   readonly #listed = new Map<string, DefinitionFiles>();
@@ -168,6 +169,12 @@ export class DiskDefinitionStore implements DefinitionStore {
   }
 
   #load(base: string, path: string): StoredDefinition | SkippedFile {
+    // A run reads its definition before it takes the lock and again after.
+    const [before, stamp] = [this.#parsed.get(path), quickStamp(path)];
+    const autoCreated = base !== this.folders.models;
+    if (stamp && stamp === before?.stamp) {
+      return { definition: mapStrings(before.definition, String), path, autoCreated };
+    }
     const file = relativePath(this.folders.repository, path);
     const refuse = (problem: string, hint: string): SwampError =>
       new SwampError("invalid_file", problem, { place: { file }, hint });
@@ -181,13 +188,11 @@ export class DiskDefinitionStore implements DefinitionStore {
       }
       text = readText(diskReader, path);
       if (text === undefined) throw refuse("a symlink to a file that is missing", "Remove it.");
-      // A run reads its definition before it takes the lock and again after.
-      const before = this.#parsed.get(path);
       const definition = before?.text === text
         ? before.definition
         : toDefinition(parseDocument(text, file), file, relativePath(base, parentOf(path)) || undefined);
-      this.#parsed.set(path, { text, definition });
-      return { definition: mapStrings(definition, String), path, autoCreated: base !== this.folders.models };
+      this.#parsed.set(path, { text, definition, stamp });
+      return { definition: mapStrings(definition, String), path, autoCreated };
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
       const field = (key: string): string | undefined =>

@@ -1,5 +1,6 @@
 import { basename, dirname } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
 import { type ModelRef, OWN_TAGS } from "../../domain/data/metadata.ts";
@@ -38,7 +39,7 @@ export class DiskOutputStore implements OutputStore {
     const method = output.methodName.replace(/[/\\\0]|\.\./g, "_");
     // Two runs of a batch can start in one millisecond.
     for (let time = Date.parse(output.startedAt);; time++) {
-      const stamp = new Date(time).toISOString().replace(/[:.]/g, "-");
+      const stamp = isoTime(time).replace(/[:.]/g, "-");
       const name = `${type}/${method}/${output.definitionId}-${stamp}`;
       const stem = `${this.folders.outputs.local}/${name}`;
       const file = this.writer.openNew(`${stem}.log`, { cache: true });

@@ -1,5 +1,6 @@
 import { basename, dirname, relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
 import type { Area } from "../../domain/datastores/area.ts";
@@ -43,7 +44,7 @@ export class DiskRunStore implements RunStore {
     removeJournal();
     const flush = (): Promise<void> => this.#flush();
     const journal = new JournalFile(files.journal, this.#append(files.journal), flush);
-    journal.append({ since: new Date().toISOString(), run: maskedRun(run, redactor) });
+    journal.append({ since: isoTime(), run: maskedRun(run, redactor) });
     const write = (state: WorkflowRun): void => this.#write(path, state);
     const read = (): WorkflowRun | undefined => this.#read(path)?.run;
     return new DiskRunRecorder(run, { path, journal, log, redactor, write, read, flush, removeJournal });

@@ -1,3 +1,4 @@
+import { isoTime } from "../../domain/common/iso_time.ts";
 import type { LogEntry } from "../../domain/common/log.ts";
 import type { RunLog } from "../../domain/models/output.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
@@ -89,7 +90,7 @@ export class DiskRunRecorder implements RunRecorder {
     const reason = "The run was cut short";
     this.parts.write(
       this.run.status !== "running" ? this.run : {
-        ...cutShort(this.run, reason, new Date().toISOString()),
+        ...cutShort(this.run, reason, isoTime()),
         status: "cancelled",
         tags: { cancel_reason: reason, ...this.run.tags },
       },

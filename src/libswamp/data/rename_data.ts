@@ -1,4 +1,5 @@
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { assertDataName, JSON_CONTENT } from "../../domain/data/metadata.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
@@ -43,7 +44,7 @@ export async function renameData(
     const copy = await data.write(definition, { ...old, id: crypto.randomUUID(), name: newName }, content);
     // No power cut may leave the marker without what it leads to.
     await writer.flush();
-    const link = encodeText(JSON.stringify({ renamedTo: newName, renamedAt: new Date().toISOString() }));
+    const link = encodeText(JSON.stringify({ renamedTo: newName, renamedAt: isoTime() }));
     await data.write(definition, { ...old, contentType: JSON_CONTENT, streaming: false, renamedTo: newName }, link);
     await writer.flush();
     const warning =

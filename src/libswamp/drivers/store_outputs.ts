@@ -1,4 +1,5 @@
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { itemized } from "../../domain/common/text.ts";
 import { type Fields, isFields } from "../../domain/common/values.ts";
 import { assertDataName } from "../../domain/data/metadata.ts";
@@ -48,5 +49,5 @@ function store(writes: RunData, output: PendingOutput): Promise<DataHandle> {
 function resourceData({ content, metadata }: PendingOutput): Fields {
   const value = parsedContent(content);
   if (isFields(value)) return value;
-  return { ...metadata, executedAt: new Date().toISOString(), stdout: new TextDecoder().decode(content) };
+  return { ...metadata, executedAt: isoTime(), stdout: new TextDecoder().decode(content) };
 }

@@ -1,4 +1,5 @@
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { listed } from "../../domain/common/text.ts";
 import type { JobRun, StepRun, WorkflowRun } from "../../domain/workflows/run.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
@@ -62,7 +63,7 @@ export async function decideGate(
         hint: "End that run with swamp workflow cancel, and start another.",
       });
     }
-    const completedAt = new Date().toISOString();
+    const completedAt = isoTime();
     const end = { status: approved ? "succeeded" : "failed", completedAt } as const;
     Object.assign(gate.step, end, { approvalDecision: { approved, reason, decidedBy, decidedAt: completedAt } });
     if (!approved) {

@@ -1,6 +1,7 @@
 // The runs of this machine, worked out from their records and the table of processes. A live process stands for a
 // heartbeat, so a run writes nothing to be tracked, and one that was killed shows at once.
 import { requireDuration } from "../../domain/common/duration.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { compareText } from "../../domain/common/text.ts";
 import { memoize } from "../../domain/common/values.ts";
 import { ended, type StoredOutput } from "../../domain/models/output.ts";
@@ -136,5 +137,5 @@ function vitals(
 ): Pick<TrackedRun, "status" | "startedAt" | "heartbeatAt" | "stale"> {
   const status = recorded === "succeeded" ? "completed" : recorded === "pending" ? "running" : recorded;
   const stale = status === "running" && !(live ?? Date.now() - Date.parse(lastSign) < SILENCE_MS);
-  return { status, startedAt, heartbeatAt: live ? new Date().toISOString() : lastSign, stale };
+  return { status, startedAt, heartbeatAt: live ? isoTime() : lastSign, stale };
 }

@@ -1,5 +1,6 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { newSecret, type RegistryStore, type Token } from "../../domain/registry/hosted.ts";
 
 export type Owner = Pick<Token, "user" | "collectives">;
@@ -22,13 +23,13 @@ export function toOwner(user: string, collectives: string[]): Owner {
 export async function createToken(store: RegistryStore, owner: Owner): Promise<CreatedToken> {
   // The prefix lets secret scanners know a key. It is too random to guess, so a plain hash guards it.
   const [id, key] = [newSecret().slice(0, 12), `swamp_${newSecret()}`];
-  store.addToken({ id, ...owner, createdAt: new Date().toISOString(), revokedAt: null }, await sha256(key));
+  store.addToken({ id, ...owner, createdAt: isoTime(), revokedAt: null }, await sha256(key));
   return { id, key, ...owner };
 }
 
 /** Revoking twice is no error. @throws SwampError for an unknown id. */
 export function revokeToken(store: RegistryStore, id: string): { revoked: Token } {
-  store.revokeToken(id, new Date().toISOString());
+  store.revokeToken(id, isoTime());
   const revoked = store.tokens().find((token) => token.id === id);
   if (revoked) return { revoked };
   const message = id.startsWith("swamp_") ? "That is a key, and not a token's id" : `No token has the id "${id}"`;

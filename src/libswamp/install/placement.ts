@@ -2,6 +2,7 @@
 import { join, normalize } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { warn } from "../../domain/common/log.ts";
 import { compareText, encodeText, listed } from "../../domain/common/text.ts";
 import { defined } from "../../domain/common/values.ts";
@@ -53,7 +54,7 @@ export async function placementOf(installer: Installer, release: Release, lock: 
   const entry = defined({
     ...previous,
     version,
-    pulledAt: (previous?.version === version && previous.pulledAt) || new Date().toISOString(),
+    pulledAt: (previous?.version === version && previous.pulledAt) || isoTime(),
     files,
     include: manifest.include.length ? manifest.include.map((path) => join(folderOf(name), "models", path)) : undefined,
     checksum,

@@ -1,5 +1,6 @@
 import { join, resolve } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { warn } from "../../domain/common/log.ts";
 import { readDocument } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
@@ -52,7 +53,7 @@ export async function initRepository(host: Host, request: InitRequest = {}): Pro
   }
   const config = {
     swampVersion: recordedVersion(host),
-    initializedAt: new Date().toISOString(),
+    initializedAt: isoTime(),
     repoId: crypto.randomUUID(),
     tools,
     gitignoreManaged: true,

@@ -1,3 +1,4 @@
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { join } from "pathe";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
@@ -54,7 +55,7 @@ export async function upgradeRepository(host: Host, request: UpgradeRequest = {}
   const tools = chosen ?? previousTools;
   const changes = {
     swampVersion: recordedVersion(host),
-    upgradedAt: new Date().toISOString(),
+    upgradedAt: isoTime(),
     ...(chosen || config.tool !== undefined) && { tools, tool: undefined },
     ...request.includeGitignore && { gitignoreManaged: true },
   };

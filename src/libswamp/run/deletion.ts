@@ -1,5 +1,6 @@
 // What methods of kind `delete` leave behind, and what that means for the others.
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { type Fields, isFields } from "../../domain/common/values.ts";
 import { readContent } from "../../domain/data/content.ts";
@@ -47,7 +48,7 @@ export async function markDeleted(store: DataStore, run: Prepared): Promise<Data
     const marker = { id, name, contentType, lifetime, garbageCollection, streaming, tags, ownerDefinition };
     const attributes = {
       ...await attributesOf(store, run, found),
-      deletedAt: new Date().toISOString(),
+      deletedAt: isoTime(),
       deletedByMethod: run.method.name,
     };
     const stored = await store.write(

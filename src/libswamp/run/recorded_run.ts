@@ -1,5 +1,6 @@
 // A prepared run from its record's first line to its last, whatever happens in between.
 import { messageOf, showValue, SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { type LogEntry, reaches } from "../../domain/common/log.ts";
 import { shellWord } from "../../domain/common/text.ts";
 import { type Fields, isFields, jsonOrUndefined } from "../../domain/common/values.ts";
@@ -146,7 +147,7 @@ async function runningOutput(
     definitionId: source.id,
     methodName: method.name,
     status: "running",
-    startedAt: new Date().toISOString(),
+    startedAt: isoTime(),
     retryCount: 0,
     provenance: {
       definitionHash: await definitionHash(source),

@@ -1,4 +1,5 @@
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { type AnnotationData, createVaultAnnotation } from "../../domain/vaults/annotation.ts";
 import { missingSecret } from "../../domain/vaults/vault.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
@@ -44,7 +45,7 @@ export async function annotateSecret(workspace: Workspace, request: AnnotateRequ
     ...aboutSecret(vault, key),
     fieldsUpdated,
     cleared: clear,
-    timestamp: new Date().toISOString(),
+    timestamp: isoTime(),
     annotation: annotation?.toData() ?? null,
   };
 }

@@ -1,5 +1,6 @@
 import { relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { defined, type Fields } from "../../domain/common/values.ts";
 import type { VaultType } from "../../domain/vaults/provider.ts";
 import { LOCAL_ENCRYPTION, successorOf } from "../../domain/vaults/vault_file.ts";
@@ -45,7 +46,7 @@ export async function createVault(workspace: Workspace, request: CreateVaultRequ
         hint: "Choose another name, or change that one with swamp vault edit.",
       });
     }
-    const [createdAt, auditReads] = [new Date().toISOString(), request.auditReads || undefined];
+    const [createdAt, auditReads] = [isoTime(), request.auditReads || undefined];
     await workspace.vaultFiles.create(defined({ id, name, type, config, createdAt, auditReads }));
   });
   return { id, name, type, typeName, config };

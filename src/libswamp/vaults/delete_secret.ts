@@ -1,3 +1,4 @@
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { isMissing } from "../../domain/vaults/vault.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { aboutSecret, openVault, type SecretRequest, type SecretResult } from "./open_vault.ts";
@@ -28,5 +29,5 @@ export async function deleteSecret(
     if (request.force && isMissing(error)) return true as const;
     throw error;
   });
-  return { ...aboutSecret(vault, request.key), timestamp: new Date().toISOString(), noOp };
+  return { ...aboutSecret(vault, request.key), timestamp: isoTime(), noOp };
 }

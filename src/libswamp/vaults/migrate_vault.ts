@@ -1,4 +1,5 @@
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { warn } from "../../domain/common/log.ts";
 import { listed } from "../../domain/common/text.ts";
 import { mapPooled } from "../../domain/common/timers.ts";
@@ -76,7 +77,7 @@ export async function planMigration(workspace: Workspace, request: MigrationRequ
       const secretsMigrated = await copySecrets(workspace, source, target);
       assertUnchanged(vaultName, registry.trail.between(began, new Date()));
       await move();
-      const timestamp = new Date().toISOString();
+      const timestamp = isoTime();
       return { vaultName, previousType: currentType, newType: type, newTypeName: typeName, secretsMigrated, timestamp };
     },
   };

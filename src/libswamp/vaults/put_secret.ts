@@ -1,4 +1,5 @@
 import { SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { warn } from "../../domain/common/log.ts";
 import { createRefreshHook } from "../../domain/vaults/refresh_hook.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
@@ -37,5 +38,5 @@ export async function putSecret(workspace: Workspace, request: PutRequest): Prom
   } else if (refresh !== undefined) {
     warn(workspace.observer, `Only the value is stored: ${vault.definition.type} does not support refresh hooks`);
   }
-  return { ...aboutSecret(vault, key), overwritten, timestamp: new Date().toISOString(), labels };
+  return { ...aboutSecret(vault, key), overwritten, timestamp: isoTime(), labels };
 }

@@ -1,5 +1,6 @@
 // A run from its first record to its last: joins the scheduler to the steps, the recorder and the front end.
 import { messageOf, SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { warn } from "../../domain/common/log.ts";
 import { didYouMean } from "../../domain/common/suggest.ts";
 import { onAbort } from "../../domain/common/timers.ts";
@@ -58,14 +59,14 @@ export async function drive(family: Family, { copy, recorder, ...start }: Start)
       run.status = "failed";
     }
     if (run.status === "cancelled") run.tags = { ...run.tags, cancel_reason: messageOf(signal.reason) };
-    if (run.status !== "suspended") run.completedAt = new Date().toISOString();
+    if (run.status !== "suspended") run.completedAt = isoTime();
     const hasReports = (run.status === "succeeded" || run.status === "failed") && !signal.aborted;
     const own = hasReports ? await runWorkflowReports(execution, (entry) => recorder.log(entry)) : [];
     return { run, path: recorder.path, reports: [...execution.reports, ...own] };
   } finally {
     stopListening();
     if (heeding !== undefined) clearInterval(heeding);
-    if (run.status === "running") Object.assign(run, { status: "failed", completedAt: new Date().toISOString() });
+    if (run.status === "running") Object.assign(run, { status: "failed", completedAt: isoTime() });
     await recorder.close();
     announce();
   }

@@ -1,7 +1,8 @@
 // Starts a run, and the runs that are nested in it.
 import { formatPlace, SwampError } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { itemized } from "../../domain/common/text.ts";
-import { sleep } from "../../domain/common/timers.ts";
+import { nextTurn } from "../../domain/common/timers.ts";
 import { Turns } from "../../domain/common/turns.ts";
 import { type Fields, filterEntries, memoize, stringsIn } from "../../domain/common/values.ts";
 import { HeldData } from "../../domain/data/held_data.ts";
@@ -56,7 +57,7 @@ function pacer({ processes }: Workspace): () => Promise<void> {
     turns.take(async () => {
       await pause;
       if (turns.hasQueue) processes.expectCrowd();
-      pause = sleep(0);
+      pause = nextTurn();
     });
 }
 
@@ -125,7 +126,7 @@ export async function startRun(
     workflowId: ready.value.id,
     workflowName: ready.value.name,
     status: "running",
-    startedAt: new Date().toISOString(),
+    startedAt: isoTime(),
     jobs: [],
     tags: { ...ready.value.tags, ...settings.tags },
     inputs: Object.keys(given).length ? given : undefined,

@@ -1,5 +1,6 @@
 // What members may change of an extension once it is published.
 import type { Hono } from "hono";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import type { Fields } from "../../domain/common/values.ts";
 import { PUBLISHED_FIELDS } from "../../domain/packaging/manifest.ts";
 import { type Channel, CHANNELS } from "../../domain/packaging/names.ts";
@@ -27,7 +28,7 @@ export function routeCurating(app: Hono<Env>, site: Site): void {
       requireMember(token, c.req.param("reference"));
       const body = await bodyOf<Body>(c, schema);
       return c.json(store.atomically(() => {
-        const now = new Date().toISOString();
+        const now = isoTime();
         const target = targetOf(c, site, change === "promote" ? String(body.version) : undefined);
         const answer = apply({ ...target, token, now }, body);
         relist(site, target.listing, now);

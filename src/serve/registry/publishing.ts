@@ -2,6 +2,7 @@
 import type { Hono } from "hono";
 import { SwampError } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { Turns } from "../../domain/common/turns.ts";
 import { canonicalJson, type Fields } from "../../domain/common/values.ts";
 import { compareVersions } from "../../domain/models/type_version.ts";
@@ -130,7 +131,7 @@ function publish(
   admit(site, token, body);
   const { name, version, channel = "stable", releaseNotes, binaries } = body;
   const { description = "", repository = null, platforms = [], labels = [], dependencies = [] } = body;
-  const [now, metadata] = [new Date().toISOString(), toMetadata(body.contentMetadata)];
+  const [now, metadata] = [isoTime(), toMetadata(body.contentMetadata)];
   const release = { version, channel, checksum: vetted.checksum, publishedAt: now, publishedBy: token.user };
   const notes = { releaseNotes, binaries };
   site.store.addRelease(vetted.upload, { ...release, yankedAt: null, yankReason: null }, metadata, notes);

@@ -1,6 +1,7 @@
 import { Hono } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { messageOf } from "../../domain/common/errors.ts";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { type LogLevel, warn } from "../../domain/common/log.ts";
 import { printable } from "../../domain/registry/answers.ts";
 import { listen } from "../http/listen.ts";
@@ -48,7 +49,7 @@ function registryApp(site: Site): Hono<Env> {
     // The address of an upload is its secret, as the query is a download's.
     const path = c.req.path.replace(/^\/uploads\/.*/s, "/uploads/…").replace(/%40|%2F/gi, decodeURIComponent);
     const request = `${c.get("token")?.user ?? "-"} ${c.req.method} ${path.slice(0, 400)}`.replace(/[\r\n]/g, " ");
-    const text = printable(`${new Date().toISOString()} ${request} ${outcome}`);
+    const text = printable(`${isoTime()} ${request} ${outcome}`);
     site.host.observer.log({ level, category: ["swamp", "registry"], text });
   };
   app.use(async (c, next) => {
