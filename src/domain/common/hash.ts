@@ -1,24 +1,9 @@
-import { sha256 as inPlace } from "@noble/hashes/sha2.js";
+import { smallSha256 } from "./small_sha256.ts";
 import { encodeText } from "./text.ts";
-import { once } from "./values.ts";
 
-/** Web Crypto is quicker, but works on another thread. For less than this, the trip there takes longer than the hash. */
-const WORTH_A_THREAD = 4096;
-
-/** Until it has been optimised, the library is slower than that trip. */
+/** Until it has been optimised, our own is slower than Web Crypto even for small content. */
 const WHILE_COLD = 8;
 let hashed = 0;
-
-const hasher = once(() => ({ fresh: inPlace.create(), used: inPlace.create(), digest: new Uint8Array(32) }));
-
-/** `undefined` for what is better left to `sha256`. */
-export function smallSha256(bytes: Uint8Array): string | undefined {
-  if (bytes.length >= WORTH_A_THREAD) return undefined;
-  // Making a hasher's buffers takes longer than the hash.
-  const { fresh, used, digest } = hasher();
-  fresh._cloneInto(used).update(bytes).digestInto(digest);
-  return digest.toHex();
-}
 
 export async function sha256(content: string | Uint8Array): Promise<string> {
   const bytes = typeof content === "string" ? encodeText(content) : content;

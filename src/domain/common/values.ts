@@ -74,6 +74,20 @@ export function deepMerge(base: Fields, over: Fields): Fields {
   };
 }
 
+/** A copy of the lists and plain mappings at every depth. */
+export function deepCopy<T>(value: T): T {
+  if (typeof value !== "object") return value;
+  return (Array.isArray(value) ? value.map(deepCopy) : isPlain(value) ? mapValues(value, deepCopy) : value) as T;
+}
+
+/** Whether `stringsIn` would find any, which most values tell several times sooner. */
+export function holdsText(value: unknown, part: string): boolean {
+  if (typeof value !== "object") return typeof value === "string" && value.includes(part);
+  if (!Array.isArray(value) && !isPlain(value)) return false;
+  for (const item of Object.values(value)) if (holdsText(item, part)) return true;
+  return false;
+}
+
 /** A copy with every string value, at any depth, passed through `change`. Its `path` holds only during that call. */
 export function mapStrings<T>(value: T, change: (text: string, path: Path) => unknown): T {
   const path: (string | number)[] = [];
@@ -92,6 +106,7 @@ export function mapStrings<T>(value: T, change: (text: string, path: Path) => un
 
 /** Every string value at any depth that contains `part`, with its path. */
 export function stringsIn(value: unknown, part = ""): { text: string; path: Path }[] {
+  if (!holdsText(value, part)) return [];
   const found: { text: string; path: Path }[] = [];
   const path: (string | number)[] = [];
   const below = (item: unknown, key: string | number): void => {
@@ -139,6 +154,11 @@ export function canonicalJson(value: unknown): string {
   if (!isPlain(value)) return JSON.stringify(value) ?? "null";
   const keys = Object.keys(defined(value)).sort();
   return `{${keys.map((key) => `${JSON.stringify(key)}:${canonicalJson(value[key])}`).join(",")}}`;
+}
+
+/** What is left of a value once it has been through JSON. */
+export function asJson<T>(value: T): T {
+  return JSON.parse(JSON.stringify(value));
 }
 
 /** The value of JSON text, or `undefined` if the text is not JSON. */

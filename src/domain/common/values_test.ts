@@ -1,7 +1,17 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { holds, json } from "../../../integration/support/unit.ts";
-import { canonicalJson, deepMerge, formatPath, mapStringsAsync, own, stringsIn, valueAt } from "./values.ts";
+import {
+  canonicalJson,
+  deepCopy,
+  deepMerge,
+  formatPath,
+  holdsText,
+  mapStringsAsync,
+  own,
+  stringsIn,
+  valueAt,
+} from "./values.ts";
 
 Deno.test("mappings merge deeply; lists and scalars are replaced", () => {
   const base = { db: { host: "a", port: 1 }, list: [1, 2], gone: { a: 1 } };
@@ -31,4 +41,12 @@ Deno.test("each string is found at its path, and can be replaced there", async (
     const changed = await mapStringsAsync(value, (text) => Promise.resolve(`<${text}>`));
     for (const { text, path } of stringsIn(value)) assert.equal(valueAt(changed, path), `<${text}>`);
   }));
+});
+
+Deno.test("a deep copy is equal and shares no list or mapping, and text is found at any depth but not in a key", () => {
+  const given = JSON.parse('{"list": [{"__proto__": {"a": "needle"}}], "key": null}');
+  const copy = deepCopy(given);
+  assert.deepEqual(copy, given);
+  copy.list[0]["__proto__"].a = "hay";
+  assert.deepEqual([holdsText(given, "eed"), holdsText(copy, "eed"), holdsText(given, "key")], [true, false, false]);
 });

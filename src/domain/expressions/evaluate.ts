@@ -1,5 +1,14 @@
 import { SwampError } from "../common/errors.ts";
-import { type Fields, formatPath, mapStringsAsync, own, type Path, stringsIn } from "../common/values.ts";
+import {
+  deepCopy,
+  type Fields,
+  formatPath,
+  holdsText,
+  mapStringsAsync,
+  own,
+  type Path,
+  stringsIn,
+} from "../common/values.ts";
 import { compute, type Computed, NeedsSecret } from "./compute.ts";
 import { loadCel } from "./load_cel.ts";
 import { TooCostly } from "./meter.ts";
@@ -88,6 +97,7 @@ export async function evaluateAll<T>(
 ): Promise<Evaluated<T>> {
   const inert: Inert = {};
   const failures = new Map<string, string>();
+  if (!holdsText(given.value, "${{")) return { value: deepCopy(given.value), inert, failures, deferred: undefined };
   const deferred = new Set<string>();
   const late = stage === "run" || stage === "run if possible";
 

@@ -14,7 +14,9 @@ export function applyModelRules(files: IndexedFile[], builtIn: string[]): Indexe
   const judged = files.map((file) => {
     if (file.summary?.export !== "model") return file;
     const type = file.summary.key;
-    if (RESERVED_TYPES.includes(type.replace(/^@/, ""))) return failIf(file, `the type ${type} is reserved`);
+    if (RESERVED_TYPES.includes(type[0] === "@" ? type.slice(1) : type)) {
+      return failIf(file, `the type ${type} is reserved`);
+    }
     return failIf(
       file,
       file.from === "pulled" && builtIn.includes(type) && `a pulled file cannot replace the built-in ${type}`,

@@ -11,6 +11,7 @@ const UNPRINTABLE = /[\0-\x09\x0b-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/;
 /** Most text is like this, and none of it can be taken for anything else. */
 const PLAIN_WORD =
   /^(?:[a-df-z][\w/.-]{5,}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|(?!0b)\d*(?:e\d*)?[a-df][\da-f]{40,})$/;
+const ISO_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
 /** Longer keys must be announced by `?`. */
 const LONGEST_KEY = 1000;
 /** The same keys, tags and ids come in one record after another. */
@@ -35,22 +36,23 @@ function blockOf(value: unknown, indent: string): string | undefined {
   for (const key of Object.keys(value)) {
     const item = (value as Fields)[key];
     if (item === undefined || typeof item === "function") continue;
-    const name = oneLine(key);
+    const name = recent.get(key) ?? oneLine(key);
     const block = typeof item === "object" ? blockOf(item, inner) : undefined;
-    text += (text && between) + (name.length > LONGEST_KEY ? `? ${name}${between}` : name);
-    text += block === undefined ? `: ${scalar(item, inner)}` : `:\n${inner}${block}`;
+    text += (text && between) + (name.length > LONGEST_KEY ? `? ${name}${between}` : name) +
+      (block === undefined ? `: ${scalar(item, inner)}` : `:\n${inner}${block}`);
   }
   return text || undefined;
 }
 
 function scalar(value: unknown, indent: string): string {
-  if (value instanceof Date) return oneLine(value.toISOString());
+  if (typeof value === "string") return (value.length <= LONGEST_RECENT && recent.get(value)) || textOf(value, indent);
   if (typeof value === "number") return numeral(value);
+  if (value instanceof Date) return oneLine(value.toISOString());
   if (typeof value === "object" && value !== null) return Array.isArray(value) ? "[]" : "{}";
-  if (typeof value !== "string") {
-    return typeof value === "boolean" || typeof value === "bigint" ? String(value) : "null";
-  }
-  if (PLAIN_WORD.test(value)) return value;
+  return typeof value === "boolean" || typeof value === "bigint" ? String(value) : "null";
+}
+
+function textOf(value: string, indent: string): string {
   const fitsBlock = value.includes("\n") && !/^\s|\n\s*\n$|\n +$/.test(value) && isPrintable(value);
   if (!fitsBlock) return oneLine(value);
   const lines = value.replace(/\n$/, "").split("\n").map((line) => line && indent + line);
@@ -64,14 +66,16 @@ function numeral(value: number): string {
 }
 
 function oneLine(text: string): string {
-  if (text.length > LONGEST_RECENT) return spelled(text);
+  const line = spelled(text);
   if (recent.size > MOST_RECENT) recent.clear();
-  let line = recent.get(text);
-  if (line === undefined) recent.set(text, line = spelled(text));
+  // Text with a line break is written in another way as a value than as a key.
+  if (text.length <= LONGEST_RECENT && !text.includes("\n")) recent.set(text, line);
   return line;
 }
 
 function spelled(text: string): string {
+  if (PLAIN_WORD.test(text)) return text;
+  if (ISO_TIME.test(text)) return `'${text}'`;
   if (!text.includes("\n") && isPrintable(text)) {
     return NOT_PLAIN.test(text) || NOT_TEXT.test(text.slice(0, 1000)) ? `'${text.replaceAll("'", "''")}'` : text;
   }

@@ -1,5 +1,5 @@
 import { messageOf, SwampError } from "../common/errors.ts";
-import { type Fields, isFields, mapValues, withInherited } from "../common/values.ts";
+import { asJson, type Fields, isFields, mapValues, withInherited } from "../common/values.ts";
 import type { JsonSchema } from "../schemas/json_schema.ts";
 import { plainSchema, type Schema } from "../schemas/schema.ts";
 import { isZodLike, type ZodLike, zodSchema } from "../schemas/zod_schema.ts";
@@ -147,5 +147,5 @@ async function upgrade(model: ModelCode, from: string | undefined, globals: Fiel
     }
   }
   // As the file will hold them, so that this run and the next see the same.
-  return JSON.parse(JSON.stringify(current));
+  return asJson(current);
 }

@@ -6,6 +6,7 @@ function fenceFor(text: string, shortest: number): string {
 }
 
 export function inlineCode(text: string): string {
+  if (!/[`\n]/.test(text)) return `\`${text}\``;
   const fence = fenceFor(text, 1);
   const pad = fence.length > 1 ? " " : "";
   return `${fence}${pad}${text.replace(/\r?\n/g, " ")}${pad}${fence}`;
@@ -17,6 +18,7 @@ export function codeBlock(text: string): string {
 }
 
 export function plain(text: string): string {
+  if (!/[\\`*[\]<>&~_\n]/.test(text)) return text;
   return text.replace(/[\\`*[\]<>&~]|\b_|_\b/g, "\\$&").replace(/\r?\n/g, " ");
 }
 

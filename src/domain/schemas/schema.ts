@@ -1,5 +1,5 @@
 import { shallowJson } from "../common/json_text.ts";
-import { type Fields, filterEntries, isFields, mapValues, own, type Path } from "../common/values.ts";
+import { asJson, type Fields, filterEntries, isFields, mapValues, own, type Path } from "../common/values.ts";
 import { checkValue, type JsonSchema, type Problem } from "./json_schema.ts";
 
 /** What can be known about a schema without running it. Plain data, so it can cross a process boundary. */
@@ -27,7 +27,7 @@ export interface Schema {
 export function plainSchema(json: JsonSchema): Schema {
   const fields = typesOfProperties(json);
   return {
-    info: { json: JSON.parse(JSON.stringify(json)), fields, others: "closed", sensitive: [] },
+    info: { json: asJson(json), fields, others: "closed", sensitive: [] },
     parse(given, partial) {
       const value = isFields(given) ? filterEntries(given, (key) => Object.hasOwn(fields, key)) : given;
       const problems = checkValue(partial ? { ...json, required: [] } : json, value);

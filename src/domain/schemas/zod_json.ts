@@ -1,4 +1,4 @@
-import { defined, type Fields, filterEntries, isFields, mapValues, own } from "../common/values.ts";
+import { asJson, defined, type Fields, filterEntries, isFields, mapValues, own } from "../common/values.ts";
 import type { JsonSchema } from "./json_schema.ts";
 import { branches, core, fieldsOf, kindOf, layers, type ZodLike } from "./zod_like.ts";
 
@@ -52,7 +52,7 @@ function converted(schema: ZodLike): JsonSchema | undefined {
     // What a transform gives cannot be expressed, but what it takes can.
     const io = layers(schema).some((layer) => kindOf(layer) === "pipe") ? "input" : "output";
     const json = schema.toJSONSchema?.({ unrepresentable: "any", io });
-    return json && dereferenced(JSON.parse(JSON.stringify(json)));
+    return json && dereferenced(asJson(json));
   } catch {
     // Such as a BigInt default, or two schemas with one id. The caller then describes the fields one by one.
     return undefined;

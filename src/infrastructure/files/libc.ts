@@ -44,6 +44,7 @@ const more = once(() => ({
 let errno: Int32Array;
 /** What the last call gave. */
 const bytes = new Uint8Array(32768);
+const ROOM = BigInt(bytes.length);
 const words = new Uint32Array(bytes.buffer);
 const encoder = new TextEncoder();
 const name = new Uint8Array(4097);
@@ -181,7 +182,7 @@ export function textOf(file: number): string | undefined {
 }
 
 function bytesOf(file: number): Uint8Array | undefined {
-  const length = more().pread(file, bytes, BigInt(bytes.length), 0n);
+  const length = more().pread(file, bytes, ROOM, 0n);
   return length < 0 || length === bytes.length ? undefined : bytes.subarray(0, length);
 }
 
@@ -191,32 +192,42 @@ export function quickList(folder: string): FolderEntry[] | undefined {
   if (!c) return isAbsent(folder) ? [] : undefined;
   const open = c.open(cPath(`${folder}/`), TO_READ);
   if (open < 0) return wasAbsent() ? [] : undefined;
-  const entries = listOf(open);
-  c.close(open);
-  return entries;
-}
-
-export function listOf(folder: number): FolderEntry[] | undefined {
-  const { getdents64 } = more();
   const entries: FolderEntry[] = [];
-  for (let length; (length = getdents64?.(folder, bytes, BigInt(bytes.length)) ?? -1);) {
-    if (length < 0 || !addEntries(length, entries)) return undefined;
-  }
-  return entries;
+  const isWhole = everyEntry(open, (at) => addEntry(at, entries));
+  c.close(open);
+  return isWhole ? entries : undefined;
 }
 
-function addEntries(length: number, entries: FolderEntry[]): boolean {
-  for (let at = 0; at < length; at += bytes[at + ENTRY_LENGTH] | bytes[at + ENTRY_LENGTH + 1] << 8) {
-    let name = "";
-    for (let place = at + ENTRY_NAME; bytes[place]; place++) {
-      if (bytes[place] > 127) return false;
-      name += String.fromCharCode(bytes[place]);
+/** Whether the open folder is known to have no name that is a greater number. */
+export function hasNoneAbove(folder: number, most: number): boolean {
+  return everyEntry(folder, (at) => {
+    let number = 0, place = at + ENTRY_NAME;
+    while (bytes[place] >= 48 && bytes[place] <= 57) number = 10 * number + bytes[place++] - 48;
+    return number <= most || bytes[place] !== 0;
+  });
+}
+
+/** `test` gets the place of each in `bytes`. */
+function everyEntry(folder: number, test: (at: number) => boolean): boolean {
+  const { getdents64 } = more();
+  for (let length; (length = getdents64?.(folder, bytes, ROOM) ?? -1);) {
+    if (length < 0) return false;
+    for (let at = 0; at < length; at += bytes[at + ENTRY_LENGTH] | bytes[at + ENTRY_LENGTH + 1] << 8) {
+      if (!test(at)) return false;
     }
-    const kind = KINDS[bytes[at + ENTRY_TYPE]];
-    if (!kind) return false;
-    if (name !== "." && name !== "..") entries.push({ name, kind });
   }
   return true;
+}
+
+function addEntry(at: number, entries: FolderEntry[]): boolean {
+  let name = "";
+  for (let place = at + ENTRY_NAME; bytes[place]; place++) {
+    if (bytes[place] > 127) return false;
+    name += String.fromCharCode(bytes[place]);
+  }
+  const kind = KINDS[bytes[at + ENTRY_TYPE]];
+  if (kind && name !== "." && name !== "..") entries.push({ name, kind });
+  return kind !== undefined;
 }
 
 /** Lets two files change names in one step, and says whether they have. */

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Disk } from "../../../integration/support/unit.ts";
-import { cPath, glance, isLoneFile, quickList, quickText, swapFiles } from "./libc.ts";
+import { cPath, glance, hasNoneAbove, isLoneFile, libc, quickList, quickText, swapFiles, TO_READ } from "./libc.ts";
 
 Deno.test("a glance is right, or tells nothing", { ignore: Deno.build.os !== "linux" }, () => {
   const folder = Deno.makeTempDirSync();
@@ -61,4 +61,18 @@ Deno.test("a path for C is whole, or too long for any file", () => {
   for (const length of [4090, 4094, 4095, 4096, 5000]) {
     assert.equal(cPath("x".repeat(length), "12", "😀😀").indexOf(0), 4096);
   }
+});
+
+Deno.test("only a whole name counts as a number in a folder", { ignore: Deno.build.os !== "linux" }, () => {
+  using disk = new Disk({ "9/raw": "", "012/raw": "", "99x": "", "é99": "", latest: "" });
+  const answers = [8, 11, 12, 13].map((most) => {
+    const folder = libc()!.open(cPath(disk.repo), TO_READ);
+    try {
+      return hasNoneAbove(folder, most);
+    } finally {
+      libc()!.close(folder);
+    }
+  });
+  assert.deepEqual(answers, [false, false, true, true]);
+  assert.equal(hasNoneAbove(-1, 100), false);
 });

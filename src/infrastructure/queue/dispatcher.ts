@@ -1,6 +1,7 @@
 // The host's side of the rounds that protocol.ts describes.
 import { explain, SwampError } from "../../domain/common/errors.ts";
 import { within } from "../../domain/common/timers.ts";
+import { asJson } from "../../domain/common/values.ts";
 import {
   candidates,
   describeWait,
@@ -53,7 +54,7 @@ export class Dispatcher {
     const { bundle, files, request, ...job } = order.job;
     const code = await this.db.putCode({ bundle, files }, signal);
     // Arguments reach a runner as JSON, and a schema may have made something of them that cannot be cloned.
-    return { job: { ...job, request: JSON.parse(JSON.stringify(request)) }, code };
+    return { job: { ...job, request: asJson(request) }, code };
   }
 
   #round(grant: Grant, dispatch: Dispatch, since: number): Promise<{ claim: Claim; end: End }> {

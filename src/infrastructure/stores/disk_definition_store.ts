@@ -1,7 +1,7 @@
 import { basename, dirname, extname, relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
-import { defined, type Fields, isFields, mapStrings, memoize } from "../../domain/common/values.ts";
+import { deepCopy, defined, type Fields, isFields, memoize } from "../../domain/common/values.ts";
 import type { Area } from "../../domain/datastores/area.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { MEANT_AS_YAML, parseDocument, readDocument, readText } from "../../domain/files/parse.ts";
@@ -173,7 +173,7 @@ export class DiskDefinitionStore implements DefinitionStore {
     const [before, stamp] = [this.#parsed.get(path), quickStamp(path)];
     const autoCreated = base !== this.folders.models;
     if (stamp && stamp === before?.stamp) {
-      return { definition: mapStrings(before.definition, String), path, autoCreated };
+      return { definition: deepCopy(before.definition), path, autoCreated };
     }
     const file = relativePath(this.folders.repository, path);
     const refuse = (problem: string, hint: string): SwampError =>
@@ -192,7 +192,7 @@ export class DiskDefinitionStore implements DefinitionStore {
         ? before.definition
         : toDefinition(parseDocument(text, file), file, relativePath(base, parentOf(path)) || undefined);
       this.#parsed.set(path, { text, definition, stamp });
-      return { definition: mapStrings(definition, String), path, autoCreated };
+      return { definition: deepCopy(definition), path, autoCreated };
     } catch (error) {
       if (!(error instanceof SwampError)) throw error;
       const field = (key: string): string | undefined =>

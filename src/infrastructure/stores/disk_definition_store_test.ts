@@ -125,3 +125,16 @@ Deno.test("an evaluated copy keeps its inert marks, is its own model's, and goes
   repo.store.remove(stored);
   assert.deepEqual(repo.files(), [".swamp.yaml"]);
 });
+
+Deno.test("a definition that was read before is read anew after any edit, and no caller's change reaches it", async () => {
+  const first = text("web", { tags: { n: "a" } });
+  using repo = new Repository({ "models/web.yaml": first });
+  // From then on its stamp is trusted.
+  await new Promise((resolve) => setTimeout(resolve, 80));
+  repo.found("web").definition.tags.n = "changed";
+  assert.equal(repo.found("web").definition.tags.n, "a");
+  for (const letter of ["b", "c"]) {
+    Deno.writeTextFileSync(repo.path("models/web.yaml"), first.replace(/: a$/m, `: ${letter}`));
+    assert.equal(repo.found("web").definition.tags.n, letter);
+  }
+});

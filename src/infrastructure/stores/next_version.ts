@@ -5,8 +5,8 @@ import {
   cPath,
   cString,
   FROM_WORKING_FOLDER,
+  hasNoneAbove,
   isLone,
-  listOf,
   NO_BLOCKING,
   textOf,
   TO_READ,
@@ -59,7 +59,7 @@ function isUsual(folder: number, marked: string, ownerText: string): boolean {
   const text = textOf(record);
   c.close(record);
   if (!text?.includes(ownerText)) return false;
-  return +marked >= LONG_HISTORY || listOf(folder)?.some(({ name }) => +name > +marked) === false;
+  return +marked >= LONG_HISTORY || hasNoneAbove(folder, +marked);
 }
 
 function add(folder: number, mark: number, marked: string, { content, recordOf }: Next): Added | undefined {

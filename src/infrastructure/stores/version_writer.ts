@@ -1,5 +1,5 @@
 import { SwampError } from "../../domain/common/errors.ts";
-import { smallSha256 } from "../../domain/common/hash.ts";
+import { smallSha256 } from "../../domain/common/small_sha256.ts";
 import type { Draft } from "../../domain/data/data_store.ts";
 import { assertSameOwner, completeMetadata, type DataMetadata, type NewVersion } from "../../domain/data/metadata.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";

@@ -1,6 +1,6 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
-import { type Fields, filterEntries } from "../../domain/common/values.ts";
+import { asJson, type Fields, filterEntries } from "../../domain/common/values.ts";
 import { checkArguments } from "../../domain/models/arguments.ts";
 import { assertNewName, newDefinition } from "../../domain/models/definition.ts";
 import type { ModelType } from "../../domain/models/model_type.ts";
@@ -73,7 +73,7 @@ async function globalsToSave(type: ModelType, given: Fields): Promise<Fields> {
   }
   // Every run parses the file again, so a given value is saved as it came, not as a transform left it.
   const defaults = filterEntries(
-    JSON.parse(JSON.stringify(values)),
+    asJson(values),
     (key) => !schema.sensitive.some(([top]) => top === key),
   );
   return { ...defaults, ...coerced };

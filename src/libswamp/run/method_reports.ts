@@ -1,4 +1,4 @@
-import { defined, type Fields, mapStrings, once } from "../../domain/common/values.ts";
+import { deepCopy, defined, type Fields, once } from "../../domain/common/values.ts";
 import { extensionFile } from "../../domain/extensions/assets.ts";
 import type { DataHandle } from "../../domain/models/context.ts";
 import type { TypeDescription } from "../../domain/models/model_type.ts";
@@ -28,7 +28,7 @@ export function runMethodReports(workspace: Workspace, run: Prepared, ending: Me
   const specs = once(() => outputSpecs(type));
   // Copies, so that a report that sorts or edits them changes nothing for the next one, or in the run's result.
   const copy = (values: Fields, { takesMasked }: Report): Fields =>
-    mapStrings(takesMasked ? workspace.redactor.fields(values) : values, String);
+    deepCopy(takesMasked ? workspace.redactor.fields(values) : values);
   return runReports(workspace, {
     owner: definition,
     candidates: candidates([methodSummary.name, ...type.reports], definition.reports, method.name),

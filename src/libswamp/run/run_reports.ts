@@ -1,6 +1,6 @@
 import { explain, messageOf, SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
-import { defined, isFields } from "../../domain/common/values.ts";
+import { asJson, defined, isFields } from "../../domain/common/values.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
 import type { Artifact } from "../../domain/models/output.ts";
 import { codeBlock, paragraphs, plain } from "../../domain/reports/markdown.ts";
@@ -63,8 +63,8 @@ async function runOne(workspace: Workspace, report: Report, round: ReportRound):
     if (!isFields(made) || typeof made.markdown !== "string") {
       throw new Error("A report must return { markdown, json }");
     }
-    content = { markdown: made.markdown, json: JSON.parse(JSON.stringify(made.json ?? {})) };
-    if (!report.takesMasked) content = workspace.redactor.fields(content);
+    content = { markdown: made.markdown, json: made.json ?? {} };
+    if (!report.takesMasked) content = workspace.redactor.fields({ ...content, json: asJson(content.json) });
     result = { name, scope, success: true, ...content };
   } catch (error) {
     round.signal.throwIfAborted();

@@ -1,7 +1,7 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { type LogEntry, warn } from "../../domain/common/log.ts";
 import { compareText } from "../../domain/common/text.ts";
-import { mapStrings } from "../../domain/common/values.ts";
+import { deepCopy, mapStrings } from "../../domain/common/values.ts";
 import { readContent } from "../../domain/data/content.ts";
 import { JSON_CONTENT } from "../../domain/data/metadata.ts";
 import type { Artifact } from "../../domain/models/output.ts";
@@ -30,7 +30,7 @@ export async function runWorkflowReports(
     if (one) started.push(one);
   }
   const copy = <T extends object>(values: T, { takesMasked }: Report): T =>
-    mapStrings(values, takesMasked ? (text) => workspace.redactor.text(text) : String);
+    takesMasked ? mapStrings(values, (text) => workspace.redactor.text(text)) : deepCopy(values);
   const stored: Artifact[] = [];
   const owner = { type: WORKFLOW_TYPE, id: workflow.id };
   try {
