@@ -50,6 +50,11 @@ export function quickCreate(path: string, content: string | Uint8Array): boolean
   return false;
 }
 
+/** Whether it has made this folder, whose parent must be there. */
+export function quickFolder(path: string): boolean {
+  return isBusy() && !path.includes("\0") && nativeWrites()!.mkdirat(FROM_WORKING_FOLDER, cPath(path), 0o777) === 0;
+}
+
 /** Whether it has removed a file or a link of this name. */
 export function quickRemove(path: string): boolean {
   return isBusy() && !path.includes("\0") && nativeWrites()!.unlinkat(FROM_WORKING_FOLDER, cPath(path), 0) === 0;

@@ -14,7 +14,7 @@ import {
   writeAll,
 } from "./file_steps.ts";
 import { hasSubfolders, isBusy, swapFiles } from "./libc.ts";
-import { quickCreate, quickRemove } from "./native_writes.ts";
+import { quickCreate, quickFolder, quickRemove } from "./native_writes.ts";
 import { type Contents, Stage } from "./stage.ts";
 import { syncNow, Unflushed } from "./sync.ts";
 import { parentOf, WriteBoundary } from "./write_boundary.ts";
@@ -242,9 +242,10 @@ export class SafeWriter implements FileWriter {
     });
   }
 
-  async flush(): Promise<void> {
+  /** With `midway`, the work goes on and will flush again, so what is kept ready for it stays. */
+  async flush({ midway = false } = {}): Promise<void> {
     this.#boundary.forget();
-    for (const stage of this.#stages.values()) stage.rest();
+    if (!midway) this.#stages.forEach((stage) => stage.rest());
     await this.#unflushed.flush();
   }
 
@@ -267,7 +268,7 @@ export class SafeWriter implements FileWriter {
   ): void {
     const temporary = temporaryIn(parentOf(target));
     try {
-      if (mode !== undefined || !quickCreate(temporary, content)) {
+      if (mode !== undefined || !this.#createQuickly(temporary, content)) {
         const bytes = typeof content === "string" ? encodeText(content) : content;
         this.#withParent(target, () => Deno.writeFileSync(temporary, bytes, { createNew: true, mode }));
       }
@@ -277,6 +278,14 @@ export class SafeWriter implements FileWriter {
       ifPresent(() => Deno.removeSync(temporary));
       throw error;
     }
+  }
+
+  #createQuickly(path: string, content: string | Uint8Array): boolean {
+    if (quickCreate(path, content)) return true;
+    // The first file of a model is its lock.
+    if (!quickFolder(parentOf(path))) return false;
+    this.#touch(parentOf(path));
+    return quickCreate(path, content);
   }
 
   /** Nearly always the parent is there, so it is made only after a first try. Another process may tidy it away again. */

@@ -10,7 +10,7 @@ import { parentOf } from "./write_boundary.ts";
 /** By path in the folder, parents first. A path that ends in a slash is a folder. */
 export type Contents = readonly (readonly [path: string, content?: string | Uint8Array])[];
 
-/** So many in one folder, one after another, are likely to go on long enough to pay for the start of a thread. */
+/** So many without a rest are likely to go on long enough to pay for the start of a thread. */
 const WORTH_A_THREAD = 500;
 const FILES_TO_SPARE = 100;
 const [SETS_GROUP, DEFAULT_ACL] = [0o2000, cString("system.posix_acl_default")];
@@ -36,7 +36,6 @@ export class Stage {
     if (parent !== this.#lastParent) {
       if (this.#heritage === undefined || this.#heritage !== heritageOf(parent)) return false;
       this.#lastParent = parent;
-      this.#placed = 0;
     }
     if (++this.#placed === WORTH_A_THREAD && !this.#blanks && hasRoomForThread()) {
       this.#blanks = new Blanks(temporaryIn(this.parent), contents.map(([path]) => path));
@@ -53,6 +52,7 @@ export class Stage {
   rest(): void {
     this.#blanks?.close();
     this.#blanks = this.#lastParent = undefined;
+    this.#placed = 0;
     this.#cPaths.clear();
   }
 

@@ -47,12 +47,16 @@ export class WriteBoundary {
 
   #inRealParent(path: string): string {
     const parent = parentOf(path);
-    let real = this.#realFolders.get(parent);
-    if (real === undefined && parent !== "/" && glance(parent) === "folder") {
-      this.#realFolders.set(parent, real = this.#inRealParent(parent));
-    }
-    real ??= diskReader.resolve(parent);
+    const real = this.#realFolders.get(parent) ?? this.#realFolder(parent);
     return (real === "/" ? "" : real) + path.slice(path.lastIndexOf("/"));
+  }
+
+  #realFolder(folder: string): string {
+    const seen = folder === "/" ? undefined : glance(folder);
+    if (seen !== "folder" && seen !== "absent") return diskReader.resolve(folder);
+    const real = this.#inRealParent(folder);
+    if (seen === "folder") this.#realFolders.set(folder, real);
+    return real;
   }
 }
 

@@ -43,7 +43,7 @@ export class DiskRunStore implements RunStore {
     const removeJournal = (): void => this.writer.remove(files.journal, { cache: true });
     removeJournal();
     const flush = (): Promise<void> => this.#flush();
-    const journal = new JournalFile(files.journal, this.#append(files.journal), flush);
+    const journal = new JournalFile(files.journal, this.#append(files.journal), () => this.#flush(true));
     journal.append({ since: isoTime(), run: maskedRun(run, redactor) });
     const write = (state: WorkflowRun): void => this.#write(path, state);
     const read = (): WorkflowRun | undefined => this.#read(path)?.run;
@@ -136,8 +136,8 @@ export class DiskRunStore implements RunStore {
   }
 
   /** A flush takes over what waits to be flushed, so one that began beside it would end too soon. */
-  #flush(): Promise<void> {
-    const mine = Promise.resolve(this.#flushing).then(() => this.writer.flush()).finally(() => {
+  #flush(midway = false): Promise<void> {
+    const mine = Promise.resolve(this.#flushing).then(() => this.writer.flush({ midway })).finally(() => {
       if (this.#flushing === mine) this.#flushing = undefined;
     });
     return this.#flushing = mine;
