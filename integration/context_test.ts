@@ -149,3 +149,11 @@ Deno.test("a method decides a gate in its own name, though not in a smoke test, 
   const { status, jobs } = await box.ok(`workflow history get ${second.id}`);
   assert.deepEqual([status, jobs[0].steps[0].error], ["failed", "late"]);
 });
+
+Deno.test("an extension that replaces Date.now changes no stored time", async () => {
+  using box = new Sandbox(computing("m", "1", "Date.now = () => 1700000000000.5;"));
+  const before = new Date().toISOString();
+  const { duration } = await box.ok("model method run m run");
+  const { createdAt } = await box.ok("data get m main");
+  assert.ok(duration >= 0 && createdAt >= before && createdAt.length === before.length, `${duration} ${createdAt}`);
+});

@@ -172,3 +172,16 @@ Deno.test("a workflow's report sees the arguments of the steps from before it wa
   for (const line of ["run w", "approve w ok", "resume w"]) await box.ok(`workflow ${line}`);
   assert.deepEqual((await box.ok("report get @test/args")).json, [[{ run: "echo 1" }, 2], [{ run: "echo 2" }, 2]]);
 });
+
+Deno.test("a report that edits the output specs changes nothing in the summary", async () => {
+  const execute =
+    `(context) => (context.outputSpecs.forEach((spec) => delete spec.schema), { markdown: "x", json: {} })`;
+  const more = `reports: [{ name: "@test/edits", description: "d", scope: "method", execute: ${execute} }],`;
+  using box = new Sandbox({
+    "extensions/models/m.ts": modelFile("@test/m", { run: "() => ({})" }, { more }),
+    ...definition("@test/m", "m"),
+  });
+  const { reports } = await box.ok("model method run m run");
+  assert.equal(reports["@test/edits"].success, true);
+  assert.equal(reports["@swamp/method-summary"].json.outputSpecs[0].schema.type, "object");
+});

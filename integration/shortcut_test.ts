@@ -39,18 +39,21 @@ Deno.test("each kind of change to the set of files shows in the next command", a
   }
 });
 
-Deno.test("an edited helper or a new import map takes effect, and a damaged cache is harmless", async () => {
+Deno.test("an edited helper, a new import map or a file that hides another takes effect, and a damaged cache is harmless", async () => {
   using box = new Sandbox({
     ...computing("m", "n", 'import { n } from "lib";'),
     "deno.json": '{"imports": {"lib": "./lib/one.ts"}}',
     "lib/one.ts": "export const n = 1;",
-    "lib/two.ts": "export const n = 3;",
+    "lib/two.ts": 'export * from "./three";',
+    "lib/three/index.ts": "export const n = 3;",
   });
   const changes = [
     [2, () => box.write({ "lib/one.ts": "export const n = 2;" })],
     [3, () => box.write({ "extensions/deno.json": '{"imports": {"lib": "../lib/two.ts"}}' })],
     [3, () => Deno.removeSync(box.path(".swamp/bundles/builds"), { recursive: true })],
-    [3, () => box.write({ [SHORTCUT]: box.read(SHORTCUT).slice(0, -20) })],
+    [4, () => box.write({ "lib/three.ts": "export const n = 4;" })],
+    [4, () => box.write({ [SHORTCUT]: box.read(SHORTCUT).slice(0, -20) })],
+    [4, () => box.write({ [SHORTCUT]: box.read(SHORTCUT).replace('"files":[', '"files":[null,') })],
   ];
   for (const [expected, change] of changes) {
     await settle(box);

@@ -1,4 +1,4 @@
-// The executable's zod is rewritten to make its parts late. Extensions must not be able to tell.
+// The executable's zod is rewritten to make its parts late. What works on the published library must work on it.
 import assert from "node:assert/strict";
 import * as zod from "zod";
 import { computing } from "./support/fixtures.ts";
@@ -33,6 +33,7 @@ function survey(all) {
     french,
     json: z.toJSONSchema(z.object({ a: z.enum(["x"]).meta({ title: "A" }), b: z.tuple([z.url()]).optional() })),
     same: [all.default === z, all.ZodString === z.ZodString, z.locales === z.core.locales, z.util === z.core.util],
+    wrapped: new Proxy(z, { get: (whole, name) => (...given) => whole[name](...given) }).string().parse("a"),
     classes: [z.string() instanceof z.core.$ZodType, new Own({ type: "string" }).parse("a"), z.ZodObject.name],
   };
 }
@@ -45,4 +46,10 @@ Deno.test("an extension finds in zod what the published library has, in this pro
     const { dataArtifacts } = await box.ok(`model method run m run --driver ${driver}`);
     assert.deepEqual(dataArtifacts[0].attributes.value, expected, driver);
   }
+});
+
+Deno.test("what loads late does not go through what an extension has replaced", async () => {
+  const french = `(Deno.readTextFileSync = () => "a stub", typeof z.locales.fr().localeError)`;
+  using box = new Sandbox(computing("m", french));
+  assert.equal(await box.value("m"), "function");
 });

@@ -7,23 +7,26 @@ import { BUNDLE, run } from "./run.ts";
 export const LATE_YAML = "js-yaml";
 const IMPORT = new RegExp(`\\bimport\\*as ([\\w$]+) from"${LATE_YAML}";`, "g");
 
-/** Writes the library's script into the folder. Gives the expression by which a module there gets its exports. */
+/** Writes the library's script into the folder. Gives an expression for the top of a module there: a function that loads it. */
 export async function lateLibrary(specifier: string, folder: string, scratch: string): Promise<string> {
   const script = `${specifier.replaceAll("/", "-")}.script.js`;
   Deno.writeTextFileSync(join(scratch, script), `export * from "${specifier}";`);
   const code = await run(Deno.execPath(), [...BUNDLE, "--minify", "--format=cjs", join(scratch, script)]);
   Deno.writeTextFileSync(join(folder, script), `(function(module){"use strict";${code}\nreturn module.exports})({});`);
-  // `Deno.internal` is no public interface, but the program runs only on the Deno that it is packed with.
-  return `(function (url) {
-    const [library, failure] = Deno[Deno.internal].core.evalContext(Deno.readTextFileSync(url), url.href);
-    if (failure) throw failure.thrown;
-    return library;
-  })(new URL("${script}", import.meta.url))`;
+  // It takes hold of what it needs before an extension can replace that. `Deno.internal` is no public interface, but the
+  // program runs only on the Deno that it is packed with.
+  return `(function (read, evaluate, { dirname, url }) {
+    return (function () {
+      const [library, failure] = evaluate(read(dirname + "/${script}"), url.replace(/[^/]*$/, "${script}"));
+      if (failure) throw failure.thrown;
+      return library;
+    });
+  })(Deno.readTextFileSync, Deno[Deno.internal].core.evalContext, import.meta)`;
 }
 
-/** A minified module whose `import * as` of js-yaml is replaced by a stand-in, which reads from `library` once asked. */
-export function withLateYaml(source: string, library: string): string {
-  const standIn = `new Proxy({},{get:((kept,name)=>(kept.library??=${library})[name])})`;
+/** A minified module whose `import * as` of js-yaml is replaced by a stand-in, which calls `loader` once asked. */
+export function withLateYaml(source: string, loader: string): string {
+  const standIn = `new Proxy({load:${loader}},{get:((kept,name)=>(kept.library??=kept.load())[name])})`;
   const result = source.replace(IMPORT, (_whole, name) => `var ${name}=${standIn};`);
   if (result.includes(`from"${LATE_YAML}"`)) throw new Error(`Import ${LATE_YAML} with "* as" only`);
   return result;

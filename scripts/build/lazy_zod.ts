@@ -5,8 +5,8 @@ import { type AnyNode, type ObjectExpression, parse, type Property } from "acorn
 import { withChildren } from "./syntax.ts";
 
 /**
- * A module that means the same, but for when zod's pure calls are made and its namespaces built. Given an expression for
- * the `locales`, which are half of zod's text, it no longer uses its own.
+ * A module in which zod makes its pure calls and builds its namespaces late. A function in one can then be replaced,
+ * which the library refuses. Given a loader of the `locales`, which are half of zod's text, it drops its own.
  */
 export function withLazyZod(source: string, locales?: string): string {
   const program = parse(source, { ecmaVersion: "latest", sourceType: "module" });
@@ -40,9 +40,9 @@ export function withLazyZod(source: string, locales?: string): string {
     lazy.add(name);
     const value = (): string =>
       name === "locales_exports" && locales
-        ? locales
+        ? "$locales()"
         : members
-        ? `Object.freeze({${(members.properties as Property[]).map(member)}})`
+        ? `{${(members.properties as Property[]).map(member)}}`
         : rewrite(init);
     replaced.set(node, () => `var ${name}; function ${name}$make() { return ${name} = ${value()}; }`);
   }
@@ -65,5 +65,5 @@ export function withLazyZod(source: string, locales?: string): string {
       withChildren(source, node, (child) => child === word ? text(child) : rewrite(child));
   };
 
-  return rewrite(program);
+  return (locales ? `var $locales = ${locales};\n` : "") + rewrite(program);
 }

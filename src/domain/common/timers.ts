@@ -4,6 +4,7 @@ const LEGS_UNTIL_MS = 1500;
 /** Each leg ends by making an exception, so from about here on real timers are cheaper. */
 const MOST_LEGS = 40;
 let legs = 0;
+let immediately: typeof setImmediate | undefined;
 /** The longer timers go their first legs together. */
 let sharedLeg: Set<() => void> | undefined;
 
@@ -60,7 +61,8 @@ export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
 
 /** Resolves in the next turn of the event loop, at half the cost of a timer. */
 export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
+  // Kept, since an extension may replace it; but not from the start, since reading it loads Node's timers.
+  return new Promise((resolve) => (immediately ??= setImmediate)(resolve));
 }
 
 /** The promise's value, or `undefined` if it takes longer than `ms`. */

@@ -119,8 +119,8 @@ export async function evaluateAll<T>(
         return { result: value, inertIn: openings };
       }
       // Inside JSON text, what a run-time expression gives would lack its escapes.
-      const asJson = !whole && typeof computed.result === "object";
-      if (asJson && isRunTime(await referencesIn(carried.value, carried.inert))) throw new NeedsSecret();
+      const isInJson = !whole && typeof computed.result === "object";
+      if (isInJson && isRunTime(await referencesIn(carried.value, carried.inert))) throw new NeedsSecret();
       return computed;
     } catch (error) {
       if (error instanceof NeedsSecret) return void deferred.add(source);

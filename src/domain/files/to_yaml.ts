@@ -12,6 +12,8 @@ const UNPRINTABLE = /[\0-\x09\x0b-\x1f\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/;
 const PLAIN_WORD =
   /^(?:[a-df-z][\w/.-]{5,}|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|(?!0b)\d*(?:e\d*)?[a-df][\da-f]{40,})$/;
 const ISO_TIME = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
+/** On megabytes, those two would overflow the stack. */
+const LONGEST_WORD = 200;
 /** Longer keys must be announced by `?`. */
 const LONGEST_KEY = 1000;
 /** The same keys, tags and ids come in one record after another. */
@@ -74,8 +76,9 @@ function oneLine(text: string): string {
 }
 
 function spelled(text: string): string {
-  if (PLAIN_WORD.test(text)) return text;
-  if (ISO_TIME.test(text)) return `'${text}'`;
+  const isShort = text.length <= LONGEST_WORD;
+  if (isShort && PLAIN_WORD.test(text)) return text;
+  if (isShort && ISO_TIME.test(text)) return `'${text}'`;
   if (!text.includes("\n") && isPrintable(text)) {
     return NOT_PLAIN.test(text) || NOT_TEXT.test(text.slice(0, 1000)) ? `'${text.replaceAll("'", "''")}'` : text;
   }

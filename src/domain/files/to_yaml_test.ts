@@ -39,3 +39,9 @@ Deno.test("text made of YAML's own syntax comes back from our reader and from an
     3000,
   );
 });
+
+Deno.test("megabytes of one plain word are written as they are", () => {
+  for (const word of ["0a1b", "ab.c", "a1a1"].map((part) => part.repeat(2_250_000))) {
+    assert.ok(toYaml({ word }) === `word: ${word}\n`, word.slice(0, 4));
+  }
+});

@@ -106,7 +106,7 @@ export function toOutput(document: unknown, file: string): Output {
 /** The record of a run that ends now. */
 export function ended(output: Output, status: Output["status"], error?: Output["error"]): Output {
   const { id, definitionId, methodName, startedAt, retryCount, provenance, artifacts, logFile, pid } = output;
-  const now = Date.now();
+  const now = new Date().getTime();
   const times = { startedAt, completedAt: isoTime(now), durationMs: now - Date.parse(startedAt) };
   return { id, definitionId, methodName, status, ...times, retryCount, provenance, artifacts, error, logFile, pid };
 }

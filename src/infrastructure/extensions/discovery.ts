@@ -78,7 +78,7 @@ export function isSearched(folder: string, depth: number, loose: boolean): boole
 }
 
 /** Most repositories lack most kinds, and a walk takes several exceptions to find that out. */
-function isAbsent(folder: string, files: FileReader): boolean {
+function isLacking(folder: string, files: FileReader): boolean {
   try {
     return !files.kind(folder);
   } catch (error) {
@@ -89,7 +89,7 @@ function isAbsent(folder: string, files: FileReader): boolean {
 }
 
 function search({ loose = false, ...place }: SearchPlace, reader: FileReader): Candidate[] {
-  if (isAbsent(place.folder, reader)) return [];
+  if (isLacking(place.folder, reader)) return [];
   const unreadable: Candidate[] = [];
   const forgiving = forgivingReader((path, reason) => unreadable.push({ ...place, path, unreadable: reason }), reader);
   const enter = (folder: string, depth: number): boolean => isSearched(folder, depth, loose);

@@ -6,7 +6,7 @@ import type { Stamp } from "../files/stamp.ts";
 /** What is kept of a file. Short, as there may be thousands. */
 export type FileState = [stamp: Stamp, hash: string, isEntry: boolean];
 
-const MISSING: FileState = [0, "missing", false];
+export const MISSING: FileState = [0, "missing", false];
 const UNREADABLE = "unreadable: ";
 
 /** The content hashes of files, each looked at once, and read only if its size, times or inode have changed. */

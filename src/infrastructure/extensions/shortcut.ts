@@ -8,7 +8,7 @@ import { relativePath } from "../../domain/files/paths.ts";
 import { diskReader, smallText } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { type Stamp, Stamps } from "../files/stamp.ts";
-import type { FileState } from "./file_states.ts";
+import { type FileState, MISSING } from "./file_states.ts";
 import { INDEX_FILE } from "./index_file.ts";
 
 const SHORTCUT_FILE = "shortcut.v1.json";
@@ -56,7 +56,7 @@ export class Shortcut {
     }
   }
 
-  /** Leaves nothing if a path has changed since shortly before the refresh began, which a stamp of 0 says. */
+  /** Leaves nothing if a stamp is 0: its path cannot be read, or has changed since shortly before the refresh began. */
   leave(files: IndexedFile[], states: Record<string, FileState>, writer: SafeWriter): void {
     const paths = [this.#indexKey(), ...this.#seen.keys().map((path) => relativePath(this.repository, path))];
     const wereThere = [true, ...this.#seen.values()];
@@ -65,7 +65,7 @@ export class Shortcut {
     const saved: Saved = {
       question: this.question,
       paths: [...paths, ...Object.keys(states)],
-      stamps: [...stamps, ...Object.values(states).map(([stamp]) => stamp)],
+      stamps: [...stamps, ...Object.values(states).map((state) => state === MISSING ? null : state[0])],
       files,
     };
     if (!saved.stamps.includes(0)) {
@@ -88,5 +88,7 @@ export class Shortcut {
 }
 
 function isSaved(value: unknown): value is Saved {
-  return isFields(value) && [value.paths, value.stamps, value.files].every(Array.isArray);
+  return isFields(value) && Array.isArray(value.paths) && value.paths.every((path) => typeof path === "string") &&
+    Array.isArray(value.stamps) && Array.isArray(value.files) &&
+    value.files.every((file) => typeof file?.path === "string" && typeof file.bundlePath === "string");
 }

@@ -1,4 +1,4 @@
-// The C library's calls on files, for the loops where Deno's own are most of the work. Linux only.
+// The C library's calls on files, where Deno's own would be most of the work. Linux only.
 // Each function here may give `undefined`, which tells nothing: the caller then asks Deno, whose errors say why.
 import { once } from "../../domain/common/values.ts";
 import type { FolderEntry } from "../../domain/files/file_system.ts";
@@ -8,16 +8,12 @@ const BASIC = { open: ["buffer", "i32"], close: ["i32"], statx: ["i32", "buffer"
 
 /** Quick to open, for the few calls of a short command. `undefined` where the C library cannot be used at all. */
 export const plainLibc = once(() => {
-  try {
-    const place = Deno.build.os === "linux" && viewFrom("__errno_location", []);
-    if (!place) return undefined;
-    errno = new Int32Array(place.getArrayBuffer(4));
-    return intFunctions(BASIC);
-  } catch (error) {
-    // A program that uses us as a library need not allow it.
-    if (error instanceof Deno.errors.NotCapable) return undefined;
-    throw error;
-  }
+  // A program that uses us as a library need not allow it, and is not asked to.
+  const isAllowed = Deno.build.os === "linux" && Deno.permissions.querySync({ name: "ffi" }).state === "granted";
+  const place = isAllowed && viewFrom("__errno_location", []);
+  if (!place) return undefined;
+  errno = new Int32Array(place.getArrayBuffer(4));
+  return intFunctions(BASIC);
 });
 
 /** The same functions, quick to call. */
@@ -90,11 +86,11 @@ const [LINKS, MODE, SIZE] = [4, 7, 10];
 /** In `struct linux_dirent64`, by bytes. */
 const [ENTRY_LENGTH, ENTRY_TYPE, ENTRY_NAME] = [16, 18, 19];
 const KINDS: Record<number, FolderEntry["kind"] | undefined> = { 8: "file", 4: "folder", 10: "symlink" };
-/** Opening the library pays from about here on. */
+/** Opening the functions that are quick to call pays from about here on. */
 const WORTH_OPENING = 100;
 let asked = 0;
 
-/** Whether this process asks often enough for the library to be open. */
+/** Whether this process asks often enough for those to be open. */
 export function isBusy(): boolean {
   return asked > WORTH_OPENING && libc() !== undefined;
 }

@@ -1,5 +1,6 @@
 import type { Channel } from "../../domain/processes/channel.ts";
 import { encodeText } from "../../domain/common/text.ts";
+import { C_LIBRARY } from "../files/c_functions.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 
 const IS_MAC = Deno.build.os === "darwin";
@@ -15,7 +16,7 @@ const TRY_AGAIN = [4, IS_MAC ? 35 : 11];
 export function takeStdio(): Channel {
   const transfer = { parameters: ["i32", "buffer", "usize"], result: "isize" } as const;
   const poll = { parameters: ["buffer", "usize", "i32"], result: "i32" } as const;
-  const c = Deno.dlopen(IS_MAC ? "libSystem.B.dylib" : "libc.so.6", {
+  const c = Deno.dlopen(IS_MAC ? "libSystem.B.dylib" : C_LIBRARY, {
     open: { parameters: ["buffer", "i32"], result: "i32" },
     dup: { parameters: ["i32"], result: "i32" },
     dup2: { parameters: ["i32", "i32"], result: "i32" },

@@ -109,3 +109,18 @@ Deno.test(
     assert.equal(Deno.statSync(disk.path(`${HOME}/shared/1`)).mode & 0o2000, 0o2000);
   },
 );
+
+Deno.test("a series may span new models and a flush midway, and its last flush leaves nothing else", async () => {
+  using disk = new Disk();
+  const models = Array.from({ length: 150 }, () => ({ ...MODEL, id: crypto.randomUUID() }));
+  for (const [index, model] of models.entries()) {
+    // As a lock does, this makes the model's folder.
+    assert.ok(disk.writer.create(disk.path(`.swamp/data/${model.type}/${model.id}/.lock`), "", { cache: true }));
+    for (const name of "abcd") await disk.data.write(model, entry(name), encodeText(`${index}`));
+    if (index === 135) await Promise.all([disk.writer.flush({ midway: true }), sleep(300)]);
+  }
+  assert.equal(disk.read(`.swamp/data/${MODEL.type}/${models[149].id}/d/1/raw`), "149");
+  await disk.writer.flush();
+  assert.deepEqual(listed(disk), ["data"]);
+  assert.deepEqual(await disk.data.check(undefined, false), { versionsChecked: 600, problems: [], repaired: [] });
+});

@@ -50,7 +50,7 @@ export function runMethodReports(workspace: Workspace, run: Prepared, ending: Me
       executionStatus: failed ? "failed" : "succeeded",
       errorMessage: ending.errorMessage,
       dataHandles: failed ? [] : [...ending.handles],
-      outputSpecs: specs(),
+      outputSpecs: report.takesMasked ? specs() : deepCopy(specs()),
       swampSha: /-sha\.(\w+)/.exec(workspace.version)?.[1],
       redactSensitiveArgs: (args, which) =>
         maskSensitive({ ...args }, which === "global" ? type.globalArguments : method.arguments),
