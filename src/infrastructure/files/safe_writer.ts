@@ -1,22 +1,13 @@
 import { errnoOf } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import type { FileWriter, WriteOptions } from "../../domain/files/file_system.ts";
-import { ancestors } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent, ioError } from "./disk_reader.ts";
-import {
-  fitsInPlace,
-  linkInPlace,
-  overwrite,
-  removeFile,
-  temporaryIn,
-  tryLink,
-  unlessTaken,
-  writeAll,
-} from "./file_steps.ts";
+import { FileMaker } from "./file_maker.ts";
+import { fitsInPlace, linkInPlace, overwrite, removeFile, tryLink, unlessTaken, writeAll } from "./file_steps.ts";
 import { hasSubfolders, isBusy, swapFiles } from "./libc.ts";
-import { quickCreate, quickFolder, quickRemove } from "./native_writes.ts";
+import { quickRemove } from "./native_writes.ts";
 import { type Contents, Stage } from "./stage.ts";
-import { syncNow, Unflushed } from "./sync.ts";
+import { Unflushed } from "./sync.ts";
 import { parentOf, WriteBoundary } from "./write_boundary.ts";
 
 const SECRET_MODE = 0o600;
@@ -33,6 +24,7 @@ export type ChangeWatcher = (path: string, change: "write" | "remove", content?:
 export class SafeWriter implements FileWriter {
   readonly #boundary: WriteBoundary;
   readonly #unflushed = new Unflushed(() => this.#boundary.realStore());
+  readonly #maker = new FileMaker((folder) => this.#touch(folder));
   readonly #stages = new Map<string, Stage>();
   #watcher?: ChangeWatcher;
 
@@ -53,7 +45,7 @@ export class SafeWriter implements FileWriter {
     this.#change(path, usersFile, (target) => {
       const replaced = usersFile ? ifPresent(() => Deno.statSync(target)) : undefined;
       const mode = options.secret ? SECRET_MODE : replaced?.mode ?? undefined;
-      this.#viaTemporary(target, content, mode, (temporary) => {
+      this.#maker.viaTemporary(target, content, mode, (temporary) => {
         // A rename over a file makes ext4 write the new one out at once, to guard an old one that may be on the disk.
         if (options.isYoung && mode === undefined && this.#unflushed.has(target) && swapFiles(temporary, target)) {
           removeFile(temporary);
@@ -67,7 +59,7 @@ export class SafeWriter implements FileWriter {
     this.#watcher?.(path, "write", content);
     return this.#change(path, false, (target) => {
       const created = unlessTaken(() =>
-        this.#viaTemporary(
+        this.#maker.viaTemporary(
           target,
           content,
           options.secret ? SECRET_MODE : undefined,
@@ -87,7 +79,7 @@ export class SafeWriter implements FileWriter {
     this.#watcher?.(path, "write", text);
     this.#change(path, false, (target) => {
       const bytes = encodeText(text);
-      this.#viaTemporary(target, bytes, undefined, (prepared) => {
+      this.#maker.viaTemporary(target, bytes, undefined, (prepared) => {
         change();
         if (!fitsInPlace(target, bytes)) return Deno.renameSync(prepared, target);
         overwrite(target, bytes);
@@ -109,7 +101,7 @@ export class SafeWriter implements FileWriter {
     this.#watcher?.(mark, "write", text);
     this.#watcher?.(path, "write", content);
     this.#change(path, false, (target) =>
-      this.#viaTemporary(target, content, undefined, (temporary) => {
+      this.#maker.viaTemporary(target, content, undefined, (temporary) => {
         if (!tryLink(temporary, target)) this.write(path, content);
         this.#touch(target);
         this.#change(mark, false, (real) => {
@@ -130,7 +122,7 @@ export class SafeWriter implements FileWriter {
     return this.#change(path, false, (target) => {
       let file: Deno.FsFile | undefined;
       unlessTaken(() =>
-        this.#withParent(target, () => file = Deno.openSync(target, { append: true, createNew: true }))
+        this.#maker.withParent(target, () => file = Deno.openSync(target, { append: true, createNew: true }))
       );
       if (file && !options.cache) this.#touch(target);
       return file;
@@ -140,7 +132,7 @@ export class SafeWriter implements FileWriter {
   /** Adds a line in one write, so that those of several processes do not mix. It is not flushed. */
   appendLine(path: string, line: string): void {
     this.#change(path, true, (target) =>
-      this.#withParent(target, () => {
+      this.#maker.withParent(target, () => {
         using file = Deno.openSync(target, { read: true, append: true, create: true });
         // After a crash the last line may be cut off, and must not take this one with it.
         const last = new Uint8Array(1);
@@ -152,7 +144,7 @@ export class SafeWriter implements FileWriter {
 
   makeFolder(path: string, options: WriteOptions = {}): void {
     this.#change(path, true, (target) => {
-      this.#makeFolders(target);
+      this.#maker.makeFolders(target);
       if (options.secret && (Deno.statSync(target).mode ?? 0) & 0o077) Deno.chmodSync(target, SECRET_FOLDER_MODE);
     });
   }
@@ -160,7 +152,7 @@ export class SafeWriter implements FileWriter {
   /** Makes a folder unless it exists. Of two racing calls exactly one gets `true`. */
   claimFolder(path: string): boolean {
     return this.#change(path, false, (target) => {
-      const claimed = unlessTaken(() => this.#withParent(target, () => Deno.mkdirSync(target)));
+      const claimed = unlessTaken(() => this.#maker.withParent(target, () => Deno.mkdirSync(target)));
       if (claimed) this.#touch(target);
       if (claimed) this.#boundary.remember(path, target);
       return claimed;
@@ -199,7 +191,7 @@ export class SafeWriter implements FileWriter {
   copy(from: string, to: string): void {
     this.#change(to, false, (target) => {
       const { atime, mtime } = Deno.statSync(from);
-      this.#viaTemporary(target, "", undefined, (temporary) => {
+      this.#maker.viaTemporary(target, "", undefined, (temporary) => {
         Deno.copyFileSync(from, temporary);
         if (atime && mtime) Deno.utimeSync(temporary, atime, mtime);
         Deno.renameSync(temporary, target);
@@ -215,7 +207,7 @@ export class SafeWriter implements FileWriter {
     this.#watcher?.(from, "remove");
     const source = this.#change(from, false, (checked) => checked);
     this.#change(to, false, (target) => {
-      this.#withParent(target, () => Deno.renameSync(source, target));
+      this.#maker.withParent(target, () => Deno.renameSync(source, target));
       this.#unflushed.add(parentOf(source));
       this.#touch(target);
     });
@@ -257,54 +249,6 @@ export class SafeWriter implements FileWriter {
     } catch (error) {
       throw ioError("write", path, error);
     }
-  }
-
-  /** A file is given a `mode` where it is too precious for a power cut to leave it empty, so it is synced first. */
-  #viaTemporary(
-    target: string,
-    content: string | Uint8Array,
-    mode: number | undefined,
-    place: (temporary: string) => void,
-  ): void {
-    const temporary = temporaryIn(parentOf(target));
-    try {
-      if (mode !== undefined || !this.#createQuickly(temporary, content)) {
-        const bytes = typeof content === "string" ? encodeText(content) : content;
-        this.#withParent(target, () => Deno.writeFileSync(temporary, bytes, { createNew: true, mode }));
-      }
-      if (mode !== undefined) syncNow(temporary);
-      place(temporary);
-    } catch (error) {
-      ifPresent(() => Deno.removeSync(temporary));
-      throw error;
-    }
-  }
-
-  #createQuickly(path: string, content: string | Uint8Array): boolean {
-    if (quickCreate(path, content)) return true;
-    // The first file of a model is its lock.
-    if (!quickFolder(parentOf(path))) return false;
-    this.#touch(parentOf(path));
-    return quickCreate(path, content);
-  }
-
-  /** Nearly always the parent is there, so it is made only after a first try. Another process may tidy it away again. */
-  #withParent(target: string, operation: () => void): void {
-    for (let tries = 0;; tries++) {
-      try {
-        if (tries) this.#makeFolders(parentOf(target));
-        return operation();
-      } catch (error) {
-        if (errnoOf(error) !== "ENOENT" || tries === 5) throw error;
-      }
-    }
-  }
-
-  #makeFolders(folder: string): void {
-    const chain = ancestors(folder);
-    const existing = chain.findIndex((path) => diskReader.kind(path));
-    Deno.mkdirSync(folder, { recursive: true });
-    for (const made of chain.slice(0, existing)) this.#touch(made);
   }
 
   #touch(target: string, inside?: string[]): void {
