@@ -65,10 +65,11 @@ export function compileEagerly(source: string, ends: ReadonlySet<number>): strin
           : source.slice(node.start, value.start) + around(value);
       }
       case "ArrowFunctionExpression":
-        if (node.async && isHot(node) && !holds(node, isBound)) return asyncArrow(node);
-        return isHot(node) ? `(${around(node)})` : around(node);
-      case "FunctionExpression":
-        return isHot(node) ? `(${around(node)})` : around(node);
+      case "FunctionExpression": {
+        if (!isHot(node)) return around(node);
+        const isAsyncArrow = node.async && node.type === "ArrowFunctionExpression";
+        return isAsyncArrow && !holds(node, isBound) ? asyncArrow(node) : `(${around(node)})`;
+      }
       default:
         return around(node);
     }

@@ -40,19 +40,16 @@ export function openExecution(
     type: async (...args) => await (await sandboxes()).standing.type(...args),
     report: async (...args) => await (await sandboxes()).standing.report(...args),
   };
-  let closing: AbortController | undefined;
+  const closing = new AbortController();
   const drivers: Drivers = {
     builtIn: ["raw", "docker", SANDBOX, QUEUE],
     jobs: once(async () => (await import("./jobs.ts")).openJobRunner(root, writer, host.redactor)),
     sandbox: async (run) => (await sandboxes()).forRun(run),
-    queue: memoize(async (url?: string) => {
-      const { signal } = closing ??= new AbortController();
-      return (await import("./queue.ts")).openQueue(host, url, signal);
-    }),
+    queue: memoize(async (url?: string) => (await import("./queue.ts")).openQueue(host, url, closing.signal)),
   };
   const catalog = new Catalog(loader, [shellModel(host)], observer, root);
   const close = async (): Promise<void> => {
-    closing?.abort("closed");
+    closing.abort("closed");
     await opened?.standing.close();
   };
   return { loader, catalog: confined ? catalog.confinedTo(standing) : catalog, drivers, close };

@@ -1,8 +1,8 @@
 import { showValue } from "../common/errors.ts";
 import { count, oneLine, shellWord } from "../common/text.ts";
-import { asJson, type Fields } from "../common/values.ts";
+import type { Fields } from "../common/values.ts";
 import { codeBlock, inlineCode, paragraphs, plain, table } from "./markdown.ts";
-import type { MethodReportContext, OutputSpecSummary, Report } from "./report.ts";
+import type { MethodReportContext, Report } from "./report.ts";
 
 /** The JSON has everything; the Markdown is for a glance. */
 const MOST_ROWS = 20;
@@ -16,7 +16,7 @@ export const methodSummary: Report<MethodReportContext> = {
   takesMasked: true,
   execute(context) {
     const { definition: { name: modelName }, methodName, executionStatus: status, errorMessage: error } = context;
-    const json = asJson({
+    const json = {
       status,
       error,
       modelId: context.modelId,
@@ -27,7 +27,7 @@ export const methodSummary: Report<MethodReportContext> = {
       narrative: narrative(context, error === undefined ? "" : `: ${oneLine(error)}`),
       globalArgs: context.redactSensitiveArgs(context.globalArgs, "global"),
       methodArgs: context.redactSensitiveArgs(context.methodArgs, "method"),
-      outputSpecs: context.outputSpecs.length ? [] as OutputSpecSummary[] : undefined,
+      outputSpecs: context.outputSpecs.length ? context.outputSpecs : undefined,
       dataProduced: context.dataHandles.map(({ name, kind, specName, version }) => ({
         name,
         kind,
@@ -35,9 +35,7 @@ export const methodSummary: Report<MethodReportContext> = {
         version,
         retrievalCommand: `swamp data get ${shellWord(modelName)} ${shellWord(name)} --version ${version}`,
       })),
-    });
-    // They are most of it, and JSON already.
-    json.outputSpecs?.push(...context.outputSpecs);
+    };
     const rows = json.dataProduced.slice(0, MOST_ROWS)
       .map(({ name, kind, retrievalCommand }) => [plain(name), kind, inlineCode(retrievalCommand)]);
     const more = json.dataProduced.length - rows.length;

@@ -77,8 +77,8 @@ export interface ReportContent {
 export interface Report<Context extends ReportContext = ReportContext> extends ReportInfo {
   origin?: CodeOrigin;
   /**
-   * For our own: it gets arguments with secrets masked, and its result, which must be plain JSON, is left alone. It
-   * shortens and escapes values, after which no secret could be found; and its keys and ids must survive any secret.
+   * For our own: it gets arguments with secrets masked, and its result is left alone. It shortens and escapes values,
+   * after which no secret could be found; and its keys and ids must survive any secret.
    */
   takesMasked?: boolean;
   execute(context: Context): ReportContent | Promise<ReportContent>;

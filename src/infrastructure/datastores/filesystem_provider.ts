@@ -4,6 +4,7 @@ import { manifestOf, manifestPath, readManifest } from "../../domain/datastores/
 import type { DatastoreLock, DatastoreProvider, LockOptions } from "../../domain/datastores/provider.ts";
 import { FILESYSTEM } from "../../domain/datastores/settings.ts";
 import { diskReader } from "../files/disk_reader.ts";
+import { temporaryIn } from "../files/file_steps.ts";
 import { SafeWriter } from "../files/safe_writer.ts";
 import { inspectLock, tryLock } from "../locks/lock_file.ts";
 import { waitFor } from "../locks/waiting.ts";
@@ -43,7 +44,7 @@ export function filesystemProvider(path: string): DatastoreProvider {
 }
 
 function problemWith(path: string, writer: SafeWriter): string | undefined {
-  const probe = `${path}/.swamp-${crypto.randomUUID()}.tmp`;
+  const probe = temporaryIn(path);
   try {
     if (!diskReader.kind(path)) return `${path} does not exist yet`;
     writer.create(probe, "", { cache: true });

@@ -77,7 +77,7 @@ export function isSearched(folder: string, depth: number, loose: boolean): boole
   return !loose || (depth <= LOOSE_SOURCE_DEPTH && !NOT_ENTERED_IN_LOOSE_SOURCE.includes(name));
 }
 
-/** Most repositories lack most kinds, and a walk takes several exceptions to find that out. */
+/** Most repositories lack most kinds. A walk takes exceptions to find that out, and would not tell a shortcut of it. */
 function isLacking(folder: string, files: FileReader): boolean {
   try {
     return !files.kind(folder);

@@ -7,7 +7,7 @@ import type { FileReader } from "../../domain/files/file_system.ts";
 import { relativePath } from "../../domain/files/paths.ts";
 import { diskReader, smallText } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
-import { type Stamp, Stamps } from "../files/stamp.ts";
+import { type Stamp, type Stamps, withStamps } from "../files/stamp.ts";
 import { type FileState, MISSING } from "./file_states.ts";
 import { INDEX_FILE } from "./index_file.ts";
 
@@ -78,12 +78,8 @@ export class Shortcut {
   }
 
   #stampsOf(paths: string[]): Saved["stamps"] {
-    const stamps = new Stamps(this.repository, paths.length, this.#startedAt);
-    try {
-      return paths.map((path) => stamps.of(path || ".") ?? null);
-    } finally {
-      stamps.close();
-    }
+    const ofAll = (stamps: Stamps): Saved["stamps"] => paths.map((path) => stamps.of(path || ".") ?? null);
+    return withStamps(this.repository, ofAll, paths.length, this.#startedAt);
   }
 }
 

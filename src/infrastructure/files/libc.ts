@@ -95,6 +95,11 @@ export function isBusy(): boolean {
   return asked > WORTH_OPENING && libc() !== undefined;
 }
 
+/** Whichever of `libc` and `plainLibc` pays by now. */
+export function fittingLibc(): ReturnType<typeof plainLibc> {
+  return isBusy() ? libc() : plainLibc();
+}
+
 function callsFor(path: string): ReturnType<typeof more> | undefined {
   return ++asked > WORTH_OPENING && libc() && !path.includes("\0") ? more() : undefined;
 }
@@ -106,12 +111,12 @@ export function glance(path: string): "file" | "folder" | "absent" | undefined {
 }
 
 /** `false` tells nothing. For use before a call of Deno's, whose exception would take ten times as long. */
-export function isAbsent(path: string): boolean {
+function isAbsent(path: string): boolean {
   return look(path) === "absent";
 }
 
 function look(path: string): ReturnType<typeof glance> {
-  const c = isBusy() ? libc() : plainLibc();
+  const c = fittingLibc();
   if (!c || path.includes("\0")) return undefined;
   if (c.statx(FROM_WORKING_FOLDER, cPath(path), NO_FOLLOW, WANTS_TYPE_LINKS_SIZE, bytes)) {
     return wasAbsent() ? "absent" : undefined;

@@ -1,5 +1,5 @@
 import { ifPresent } from "./disk_reader.ts";
-import { cPath, FROM_WORKING_FOLDER, isBusy, libc, plainLibc, TO_READ, wasAbsent } from "./libc.ts";
+import { cPath, fittingLibc, FROM_WORKING_FOLDER, libc, plainLibc, TO_READ, wasAbsent } from "./libc.ts";
 
 /**
  * A number that changes whenever a file, or a folder's list, does. It is 0 if the last change is so recent that another
@@ -38,7 +38,7 @@ function stampInWords(now: number): Stamp | undefined {
 
 /** Of what the path leads to, where that can be had at next to no cost. `undefined` tells nothing. */
 export function quickStamp(path: string): Stamp | undefined {
-  const [c, now] = [isBusy() ? libc() : plainLibc(), Date.now()];
+  const [c, now] = [fittingLibc(), Date.now()];
   return c?.statx(FROM_WORKING_FOLDER, cPath(path), 0, WANTS_CTIME_INODE_SIZE, struct) === 0
     ? stampInWords(now)
     : undefined;
@@ -72,5 +72,15 @@ export class Stamps {
 
   close(): void {
     if (this.#descriptor >= 0) plainLibc()?.close(this.#descriptor);
+  }
+}
+
+/** For work that does not wait. The last two are as for the constructor. */
+export function withStamps<T>(folder: string, work: (stamps: Stamps) => T, count?: number, now?: number): T {
+  const stamps = new Stamps(folder, count, now);
+  try {
+    return work(stamps);
+  } finally {
+    stamps.close();
   }
 }

@@ -4,6 +4,7 @@ import { isFields, jsonOrUndefined } from "../../domain/common/values.ts";
 import { ancestors } from "../../domain/files/paths.ts";
 import type { Change, Step } from "../../domain/installing/installer.ts";
 import { diskReader, ifPresent, ioError } from "../files/disk_reader.ts";
+import { temporaryIn } from "../files/file_steps.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 
 export interface Journal {
@@ -103,7 +104,7 @@ export class FileChange {
     } catch (error) {
       if (!/: (Invalid )?cross-device link$/i.test(messageOf(error))) throw error;
     }
-    const copy = `${dirname(to)}/.swamp-${crypto.randomUUID()}.tmp`;
+    const copy = temporaryIn(dirname(to));
     try {
       copyWhole(from, copy);
       this.writer.move(copy, to);

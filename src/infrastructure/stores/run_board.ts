@@ -7,7 +7,7 @@ import type { WorkflowRun } from "../../domain/workflows/run.ts";
 import { type Derived, derivedOf, toRun } from "../../domain/workflows/run_record.ts";
 import type { RunBoard, RunHead, StoredRun } from "../../domain/workflows/run_store.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
-import { type Stamp, Stamps } from "../files/stamp.ts";
+import { type Stamp, withStamps } from "../files/stamp.ts";
 
 const PREFIX = "workflow-run-";
 /** A running run changes by its journal, or by the death of its process, while its record stays as it is. */
@@ -103,15 +103,6 @@ export class DiskRunBoard implements RunBoard {
     this.#whole.set(path, kept);
     if (this.#whole.size > WHOLE_RUNS_KEPT) this.#whole.delete(this.#whole.keys().next().value!);
     return kept.stored;
-  }
-}
-
-function withStamps<T>(folder: string, work: (stamps: Stamps) => T): T {
-  const stamps = new Stamps(folder);
-  try {
-    return work(stamps);
-  } finally {
-    stamps.close();
   }
 }
 

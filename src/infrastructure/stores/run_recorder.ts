@@ -7,7 +7,6 @@ import { cutShort, maskedStep } from "../../domain/workflows/run_record.ts";
 import type { RunRecorder } from "../../domain/workflows/run_store.ts";
 import { ifPresent } from "../files/disk_reader.ts";
 import { onExit } from "../files/on_exit.ts";
-import { quickStamp, type Stamp } from "../files/stamp.ts";
 import type { JournalFile } from "./journal_file.ts";
 
 /** Up to this many steps, writing the whole record costs next to nothing. */
@@ -32,8 +31,6 @@ export class DiskRunRecorder implements RunRecorder {
   #writtenAt = 0;
   /** Tells the file that we wrote last from one that another process put in its place. */
   #stamp = "";
-  /** Spares asking for that at the end of each step. */
-  #quickStamp?: Stamp;
   #cancelReason?: string;
   readonly #revoke: () => void;
 
@@ -60,9 +57,6 @@ export class DiskRunRecorder implements RunRecorder {
   }
 
   cancelledElsewhere(): string | undefined {
-    const quick = quickStamp(this.path);
-    if (quick && quick === this.#quickStamp) return this.#cancelReason;
-    this.#quickStamp = quick;
     const stamp = this.#stampNow();
     if (stamp !== this.#stamp) {
       this.#stamp = stamp;

@@ -1,5 +1,5 @@
-import { isoTime } from "../../domain/common/iso_time.ts";
 import { join } from "pathe";
+import { isoTime } from "../../domain/common/iso_time.ts";
 import { editYaml } from "../../domain/files/edit_yaml.ts";
 import { parseDocument, readText } from "../../domain/files/parse.ts";
 import { MARKER_FILE, toRepoConfig } from "../../domain/repo/config.ts";

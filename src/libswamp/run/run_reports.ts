@@ -63,8 +63,8 @@ async function runOne(workspace: Workspace, report: Report, round: ReportRound):
     if (!isFields(made) || typeof made.markdown !== "string") {
       throw new Error("A report must return { markdown, json }");
     }
-    content = { markdown: made.markdown, json: made.json ?? {} };
-    if (!report.takesMasked) content = workspace.redactor.fields({ ...content, json: asJson(content.json) });
+    content = { markdown: made.markdown, json: asJson(made.json ?? {}) };
+    if (!report.takesMasked) content = workspace.redactor.fields(content);
     result = { name, scope, success: true, ...content };
   } catch (error) {
     round.signal.throwIfAborted();
