@@ -58,10 +58,11 @@ Deno.test("broken project files in the user's folder do not hinder its start", a
 
 Deno.test("a command sees the user's environment, and nothing of the launcher's", async () => {
   using box = new Sandbox(definition("command/shell", "sh"));
-  const given = [`PATH=${Deno.env.get("PATH")}`, `HOME=${box.home}`, `XDG_CACHE_HOME=${CACHE}`, "MINE=a b"];
+  // Without Node, for which Deno would offer a stand-in.
+  const given = [`PATH=${await barePath(box)}`, `HOME=${box.home}`, `XDG_CACHE_HOME=${CACHE}`, "MINE=a b"];
   const variables = (text) => text.trim().split("\n").filter((line) => !/^(_|PWD|OLDPWD|SHLVL)=/.test(line)).sort();
-  for (const extra of [[], ["DENO_NO_UPDATE_CHECK=mine"]]) {
-    const line = "model method run sh execute --input run=env --json".split(" ");
+  for (const extra of [[], ["DENO_NO_UPDATE_CHECK=mine", "DENO_DISABLE_NODE_SHIM=1"]]) {
+    const line = "model method run sh execute --input run=/usr/bin/env --json".split(" ");
     const { child, done } = box.spawn("env", ["-i", ...given, ...extra, EXECUTABLE, ...line]);
     assert.deepEqual(
       variables((await done).out.dataArtifacts[0].attributes.stdout),

@@ -73,6 +73,8 @@ fi
 # The program removes SWAMP_LAUNCHER_SET, and the variables that it names, before it starts anything.
 export SWAMP_LAUNCHER_PATH="${SWAMP_LAUNCHER_PATH:-$0}" SWAMP_LAUNCHER_SET=SWAMP_LAUNCHER_PATH
 [ -n "${DENO_NO_UPDATE_CHECK+set}" ] || export DENO_NO_UPDATE_CHECK=1 SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET DENO_NO_UPDATE_CHECK"
+# Where there is no Node, Deno would put a stand-in on the PATH of every command that we run.
+[ -n "${DENO_DISABLE_NODE_SHIM+set}" ] || export DENO_DISABLE_NODE_SHIM=1 SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET DENO_DISABLE_NODE_SHIM"
 # Deno does not start without a cache folder either.
 [ -z "$_swamp_homeless" ] || [ -n "$DENO_DIR" ] || export DENO_DIR="$_swamp_cache/@RUNTIME@" SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET DENO_DIR"
 # Chunks load only when imported, and the young heap starts large enough that a short command hardly collects garbage.

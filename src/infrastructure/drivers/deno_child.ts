@@ -3,7 +3,7 @@ import { join } from "pathe";
 import { filterEntries } from "../../domain/common/values.ts";
 import { GRANTS, type SandboxConfig } from "../../domain/drivers/config.ts";
 import type { FileWriter } from "../../domain/files/file_system.ts";
-import { homelessEnv } from "../extensions/runtime.ts";
+import { CHILD_DENO_ENV, homelessEnv } from "../extensions/runtime.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import { isUnwritable, spareFolder } from "../files/spare_folder.ts";
 import { signal } from "../processes/process_table.ts";
@@ -61,8 +61,7 @@ export function startDeno(site: Site, launch: Launch): Started {
     env: {
       ...config ? environment(site, config) : homelessEnv(),
       ...launch.env,
-      DENO_NO_UPDATE_CHECK: "1",
-      NO_COLOR: "1",
+      ...CHILD_DENO_ENV,
     },
     stdin: launch.stdin,
   });

@@ -4,7 +4,7 @@ import type { KindName, Verdict } from "../../domain/extensions/kinds.ts";
 import type { Contents } from "../../domain/publishing/contents.ts";
 import { signal } from "../processes/process_table.ts";
 import { pump } from "../processes/shell.ts";
-import { type EmbeddedDenoRuntime, homelessEnv, V8_FLAGS } from "./runtime.ts";
+import { CHILD_DENO_ENV, type EmbeddedDenoRuntime, homelessEnv, V8_FLAGS } from "./runtime.ts";
 import { fileUrl, pathOfUrl } from "./urls.ts";
 
 interface Manner {
@@ -126,8 +126,7 @@ function start(runtime: EmbeddedDenoRuntime, { wanted, confinedTo }: Manner): De
     // A package that is about to fail its audit runs here too.
     env: {
       ...homelessEnv(),
-      DENO_NO_UPDATE_CHECK: "1",
-      NO_COLOR: "1",
+      ...CHILD_DENO_ENV,
       ...wanted === "contents" && { SWAMP_API_KEY: "" },
     },
     stdin: "piped",
