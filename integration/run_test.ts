@@ -36,6 +36,7 @@ const MISTAKES = [
   ["model method run sh execute --input rum=true", "validation_failed", /rum.*run/s],
   ["model method run sh execute --inptu run=true", "invalid_usage", /--inptu.*--input/s],
   ["model method run sh execute", "method_execution_failed", /run: is required.*--input/s],
+  ['model method run sh execute --input {"run":"true","env":{"A=B":"c"}}', "method_execution_failed", /env: "A=B"/],
   ["model method run broken execute", "model_not_found", /broken\.yaml:2:\d+/],
   ["model method run sh execute --input-file models/broken.yaml", "invalid_file", /broken\.yaml:2:\d+/],
   ["model method run throws run", "method_execution_failed", /^no luck$/],

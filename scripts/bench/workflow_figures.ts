@@ -16,7 +16,7 @@ export function workflowFigures(scratch: string): Figure[] {
       megabytes: 300,
       baseline,
       subject: swamp(root, `workflow run ${shape} --json`, `"name": "s${count - 1}"`),
-      rounds: count > 200 ? 1 : 5,
+      rounds: count > 200 ? 3 : 9,
       slow: count > 200,
     }));
     return count > 200 ? own : [...own, ...peerFigures(root, count, baseline)];

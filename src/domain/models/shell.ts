@@ -22,11 +22,17 @@ function published(schema: JsonSchema): JsonSchema {
   return { $schema: "https://json-schema.org/draft/2020-12/schema", ...schema, additionalProperties: false };
 }
 
+/** The system would take `A=B` with the value `c` for `A` with the value `B=c`. */
+function unusableName(env: object): string | undefined {
+  const name = Object.keys(env).find((name) => !name || name.includes("="));
+  return name === undefined ? undefined : `${JSON.stringify(name)} cannot name a variable: it is empty or holds "="`;
+}
+
 const ARGUMENTS = published(record({
   run: { ...textWhere(Boolean, "must not be empty"), minLength: 1, description: "The script, run by sh -c" },
 }, {
   workingDir: { ...TEXT, description: "The folder to run in; by default the current one" },
-  env: { ...mapOf(TEXT), description: "Variables to add to the environment" },
+  env: { ...mapOf(TEXT), rule: unusableName, description: "Variables to add to the environment" },
   timeout: { ...POSITIVE_INTEGER, exclusiveMinimum: 0, description: "Milliseconds until the command is ended" },
   ignoreExitCode: { ...BOOLEAN, description: "Count any exit code as a success" },
 }));
