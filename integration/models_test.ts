@@ -58,3 +58,15 @@ Deno.test("a slip in a command's words or in --repo-dir gets the next step", asy
   assert.match((await box.fails("model run sh", { code: 2 })).error, /"swamp model method run"/);
   assert.match((await box.fails("model type search --repo-dir typo")).error, /typo.*swamp repo init/);
 });
+
+Deno.test("create saves defaults, but none that a transform has made or changed", async () => {
+  const more = `globalArguments: z.object({
+    host: z.string(), port: z.number().default(80), zones: z.string().default("a,b").transform((text) => text.split(",")),
+    path: z.string().default("p").transform((text) => "/" + text),
+  }).transform((all) => ({ ...all, url: all.host + ":" + all.port + all.path })),`;
+  const run = "(args, context) => save(context, { value: [context.globalArgs.url, context.globalArgs.zones] })";
+  using box = new Sandbox({ "extensions/models/m.ts": modelFile("@test/m", { run }, { more }) });
+  await box.ok("model create @test/m m --global-arg host=h");
+  assert.deepEqual((await box.ok("model get m")).globalArguments, { host: "h", port: 80 });
+  assert.deepEqual(await box.value("m"), ["h:80/p", ["a", "b"]]);
+});

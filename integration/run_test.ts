@@ -173,6 +173,16 @@ Deno.test("whatever way an extension prints, stdout is one document, and timers 
   assert.match(stderr, /on import.*\{a.*b\nc\ne\nf\n/s);
 });
 
+Deno.test("what an extension writes to the descriptor of stdout goes to stderr under --json, and only then", async () => {
+  const noise = `(writeSync(1, "a\\n"), execSync("echo b", { stdio: "inherit" }), 7)`;
+  const head = 'import { writeSync } from "node:fs"; import { execSync } from "node:child_process";';
+  using box = new Sandbox(computing("m", noise, head));
+  const { stdout, stderr } = await box.run("model method run m run --json --stdin", { stdin: "[{}, {}]" });
+  const values = stdout.split(/^(?=\{)/m).map((one) => JSON.parse(one).dataArtifacts[0].attributes.value);
+  assert.deepEqual([values, stderr], [[7, 7], "a\nb\na\nb\n"]);
+  assert.match((await box.run("model method run m run")).stdout, /^a\nb\n/m);
+});
+
 const blocking = (script) =>
   `(Deno.writeTextFileSync("started", ""), new Deno.Command("sh", { args: ["-c", "${script}"] }).outputSync().code)`;
 

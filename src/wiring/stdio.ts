@@ -1,1 +1,1 @@
-export { takeStdio } from "../infrastructure/processes/private_stdio.ts";
+export { divertStdout, takeStdio } from "../infrastructure/processes/private_stdio.ts";

@@ -35,6 +35,10 @@ export class ConsoleLog implements Observer {
     return this.#level ?? "info";
   }
 
+  guardStdout(): Promise<void> {
+    return this.terminal.guardStdout();
+  }
+
   /** Lets out what was held. Only the first call counts. */
   start(level: LogLevel): void {
     this.#level ??= level;

@@ -20,6 +20,8 @@ class Stream {
   readonly #writeSync: (bytes: Uint8Array) => number;
   /** Why it takes no more. */
   failure?: string;
+  /** Once its descriptor leads elsewhere: has it lead here again for one piece of work. */
+  borrow?: (work: () => void) => void;
 
   constructor(stream: typeof Deno.stdout) {
     this.isTerminal = stream.isTerminal();
@@ -30,6 +32,11 @@ class Stream {
   /** Returns once all is written, however slow the reader. After a failure the rest is dropped, so a run goes on. */
   write(content: string | Uint8Array): void {
     const bytes = typeof content === "string" ? encodeText(content) : content;
+    if (this.borrow) this.borrow(() => this.#writeAll(bytes));
+    else this.#writeAll(bytes);
+  }
+
+  #writeAll(bytes: Uint8Array): void {
     for (let written = 0; written < bytes.length && !this.failure;) {
       try {
         written += this.#writeSync(bytes.subarray(written));
@@ -88,6 +95,13 @@ export class Terminal {
 
   get view(): View {
     return { style: this.style, columns: this.#out.isTerminal ? columns() : Infinity };
+  }
+
+  /** If stdout is kept for the result, then from here on whatever else is written to its descriptor goes to stderr. */
+  async guardStdout(): Promise<void> {
+    if (!this.resultOnly) return;
+    const { divertStdout } = await import("../../wiring/stdio.ts");
+    this.#out.borrow ??= divertStdout();
   }
 
   /** A result, as it is: use cases mask their own, where they can tell a secret from an id. */

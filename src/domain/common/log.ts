@@ -61,6 +61,8 @@ export interface Observer {
   log(entry: LogEntry): void;
   /** Says what slow work is going on; `undefined` when it is over. */
   progress(text: string | undefined): void;
+  /** Awaited before code runs that may write to the descriptor of stdout, where only a result may belong. */
+  guardStdout?(): Promise<void>;
   resolving?(event: ResolveEvent): void;
 }
 

@@ -29,6 +29,8 @@ export interface IndexedFile extends ExtensionFile {
   bundlePath: string;
   /** Its code names `createCelEnvironment`, which is synchronous, so CEL must be loaded before it runs. */
   usesCel?: boolean;
+  /** Its code names a way to write to stdout that goes round `Deno.stdout` and `Deno.Command`. */
+  usesDescriptors?: boolean;
   /** Why no sandbox may load it: it imports a file from outside the extension, which the bundler has read for it. */
   trespass?: string;
 }

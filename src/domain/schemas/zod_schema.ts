@@ -1,18 +1,9 @@
-import {
-  type Fields,
-  filterEntries,
-  formatPath,
-  isFields,
-  mapValues,
-  once,
-  own,
-  type Path,
-  valueAt,
-} from "../common/values.ts";
+import { type Fields, filterEntries, formatPath, isFields, mapValues, once, own, valueAt } from "../common/values.ts";
 import type { Problem } from "./json_schema.ts";
 import { coerce, type Parsed, type Schema, type SchemaInfo } from "./schema.ts";
 import { toJsonSchema } from "./zod_json.ts";
 import { branches, core, fieldsOf, isZodLike, kindOf, layers, type ZodLike } from "./zod_like.ts";
+import { sensitivePlaces } from "./zod_sensitive.ts";
 
 export { isZodLike, type ZodLike } from "./zod_like.ts";
 
@@ -20,7 +11,7 @@ export { isZodLike, type ZodLike } from "./zod_like.ts";
 export function zodSchema(schema: ZodLike): Schema {
   const json = once(() => toJsonSchema(schema));
   const fields = once(() => mapValues(typesOf(branches(schema)), (types) => types.length > 1 ? "" : types[0]));
-  const sensitive = once(() => sensitiveFields(schema, [], []));
+  const sensitive = once(() => sensitivePlaces(schema));
   const paths = once(() => sensitive().map(({ path }) => path));
   return {
     info: {
@@ -97,24 +88,6 @@ function othersOf(schema: ZodLike): SchemaInfo["others"] {
     return kindOf(branch) === "object" && unknownKeys !== "passthrough" && !catches;
   };
   return branches(schema).every(closed) ? "closed" : "open";
-}
-
-function sensitiveFields(
-  schema: ZodLike,
-  path: Path,
-  above: ZodLike[],
-): { path: Path; vaultName?: string; vaultKey?: string }[] {
-  const metas = layers(schema).map((layer) => layer.meta?.() ?? {});
-  if (path.length && metas.some(({ sensitive }) => sensitive === true)) {
-    const [vaultName, vaultKey] = ["vaultName", "vaultKey"]
-      .map((key) => metas.map((meta) => meta[key]).find((value) => typeof value === "string"));
-    return [{ path, vaultName, vaultKey }];
-  }
-  const inner = core(schema);
-  // A recursive schema may build a fresh copy of itself at each level, so depth is bounded too.
-  if (above.includes(inner) || above.length > 8) return [];
-  return Object.entries(inner.shape ?? {})
-    .flatMap(([key, field]) => sensitiveFields(field, [...path, key], [...above, inner]));
 }
 
 async function parse(schema: ZodLike, value: unknown): Promise<Parsed> {

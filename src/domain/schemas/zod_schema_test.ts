@@ -84,6 +84,26 @@ Deno.test("sensitive fields are found inside and outside wrappers, in nested obj
   assert.deepEqual(of(schema).info.sensitive, [["a"], ["b"], ["c"], ["db", "key"], ["twin", "key"]]);
 });
 
+Deno.test("sensitive fields are found in an intersection, at any depth, and at each level of a recursive object", () => {
+  const secret = z.string().meta({ sensitive: true });
+  const paths = (schema) => of(schema).info.sensitive.map((path) => path.join("."));
+  const half = z.object({ key: secret });
+  assert.deepEqual(paths(z.object({ id: z.string() }).and(half).and(half)), ["key"]);
+  const deep = Array.from({ length: 20 }).reduce((inner) => z.object({ in: inner }), half);
+  assert.deepEqual(paths(deep), [`${"in.".repeat(20)}key`]);
+
+  const chain = z.lazy(() => z.object({ key: secret, next: chain.optional() }));
+  const fresh = (more) =>
+    z.lazy(() => z.object({ ...more, left: fresh(more).optional(), next: fresh(more).optional() }));
+  for (const schema of [chain, fresh({ key: secret })]) {
+    const all = paths(schema);
+    assert.ok(all.includes("next.next.next.key"));
+    // However deep a value goes, one of the listed paths covers it.
+    assert.ok(all.some((path) => `${"next.".repeat(90)}key`.startsWith(path)));
+  }
+  assert.deepEqual(paths(fresh({ id: z.string() })), []);
+});
+
 Deno.test("the JSON Schema demands no field that has a default, and survives what JSON cannot say", () => {
   const { json } = of(z.object({ a: z.string(), b: z.number().default(1), at: z.date().optional() })).info;
   assert.deepEqual([json.required, json.properties?.b], [["a"], { type: "number", default: 1 }]);

@@ -7,17 +7,23 @@ import { diskReader } from "../files/disk_reader.ts";
 
 /** The bundler puts the path of each module above it. */
 const SOURCE = /^\/\/ ([./][^\0\n]{0,1000}?)(?:[?#].*| with \{.*)?$/gm;
+const TO_DESCRIPTORS = /["'`](?:node:)?(?:fs|child_process|worker_threads)["'`]|\/dev\/(?:stdout|fd)|new Worker\(/;
 const SCRIPT_OR_PACKAGE = /\.[cm]?[jt]sx?$|\/node_modules\/|\/npm\/[^/]+\/.+\/\d+\.\d+\.\d+[^/]*\//;
 
 /** `base` is the folder in which the bundler ran. The parts that builds share are read once. */
 export function buildInspector(
   repository: string,
-): (output: string, base: string, file: ExtensionFile) => Pick<IndexedFile, "usesCel" | "trespass"> {
+): (
+  output: string,
+  base: string,
+  file: ExtensionFile,
+) => Pick<IndexedFile, "usesCel" | "usesDescriptors" | "trespass"> {
   const read = memoize((path: string) => {
     const text = Deno.readTextFileSync(path);
     const parts = Array.from(text.matchAll(/"\.\/([^"/]+-[A-Z0-9]{8}\.js)"/g), ([, name]) => join(dirname(path), name));
     return {
       mentionsCel: text.includes("createCelEnvironment"),
+      mentionsDescriptors: TO_DESCRIPTORS.test(text),
       sources: Array.from(text.matchAll(SOURCE), ([, source]) => source),
       parts: parts.filter((part) => diskReader.kind(part)),
     };
@@ -36,6 +42,7 @@ export function buildInspector(
       .find((path) => !isInside(home, path));
     return {
       usesCel: texts.some(({ mentionsCel }) => mentionsCel) || undefined,
+      usesDescriptors: texts.some(({ mentionsDescriptors }) => mentionsDescriptors) || undefined,
       trespass: foreign && `the sandbox refuses its import of ${shownPath(repository, foreign)}, which lies outside ` +
           `${shownPath(repository, home)}; read that file in a method, and list it under "read" in driverConfig`,
     };

@@ -69,8 +69,8 @@ async function probeAgain(requests: BuildRequest[], site: BuildSite): Promise<Ma
   });
   const findings = await probe(known.map(({ path, earlier }) => ({ ...earlier.outcome, path })), site);
   return new Map(known.flatMap(({ request, earlier }, index) => {
-    const { bundle, usesCel, trespass, error } = earlier.outcome;
-    const outcome = { ...outcomeOf(findings[index], earlier.inputs, site), bundle, usesCel, trespass };
+    const { bundle, usesCel, usesDescriptors, trespass, error } = earlier.outcome;
+    const outcome = { ...outcomeOf(findings[index], earlier.inputs, site), bundle, usesCel, usesDescriptors, trespass };
     return outcome.summary || outcome.error === error ? [[request, { ...earlier, outcome }]] : [];
   }));
 }

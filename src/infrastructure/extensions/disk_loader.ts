@@ -7,7 +7,7 @@ import { loadCel } from "../../domain/expressions/load_cel.ts";
 import { type Kind, type KindName, KINDS, validExport } from "../../domain/extensions/kinds.ts";
 import type { Effort, ExtensionLoader, IndexedFile } from "../../domain/extensions/loader.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
-import { diskReader } from "../files/disk_reader.ts";
+import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import { isUnwritable, spareFolder } from "../files/spare_folder.ts";
 import type { BuildSite } from "./builder.ts";
@@ -51,13 +51,13 @@ export class DiskExtensionLoader implements ExtensionLoader {
   constructor(private readonly site: LoaderSite) {}
 
   index(kind: KindName, effort: Effort, confined = false): Promise<IndexedFile[]> {
-    return this.#inTurn(kind, confined, effort === "fresh", (_path, { passing }) => {
+    return this.#inTurn(kind, confined, effort === "fresh", (path, { passing }) => {
       if (effort === "fresh") return "rebuild";
       if (passing?.confined && !confined && !this.site.confined) return "retry";
       if (!passing || passing.at >= this.#startedAt) return false;
       const due = passing.hung
         ? effort === "patient"
-        : effort !== "cached" || Date.now() - passing.at > TRUST_FAILURE_MS;
+        : effort !== "cached" || Date.now() - passing.at > TRUST_FAILURE_MS || (kind === "model" && addsToType(path));
       return due && "retry";
     });
   }
@@ -119,8 +119,8 @@ export class DiskExtensionLoader implements ExtensionLoader {
     return this.#runtime().path;
   }
 
-  async #import({ kind, summary, bundlePath, usesCel }: IndexedFile): Promise<unknown> {
-    await Promise.all([provideZod(), usesCel && loadCel()]);
+  async #import({ kind, summary, bundlePath, usesCel, usesDescriptors }: IndexedFile): Promise<unknown> {
+    await Promise.all([provideZod(), usesCel && loadCel(), usesDescriptors && this.site.observer.guardStdout?.()]);
     const module = await within<Fields>(IMPORT_LIMIT_MS, import(fileUrl(bundlePath)));
     if (!module) throw new Error(`its import did not finish within ${IMPORT_LIMIT_MS / 1000} s`);
     return validExport(KINDS[kind], module, summary);
@@ -184,4 +184,10 @@ export class DiskExtensionLoader implements ExtensionLoader {
     if (!this.#said.has(text)) this.site.observer.log({ level: "warning", category: EXTENSION_LOG, text });
     this.#said.add(text);
   }
+}
+
+/** No type is missing for want of such a file, which would have it tried again; but a check that it adds is. */
+function addsToType(path: string): boolean {
+  const text = new TextDecoder().decode(ifPresent(() => Deno.readFileSync(path))).replaceAll("\0", "");
+  return /export\s+const\s+extension\s*[=:]/.test(text);
 }

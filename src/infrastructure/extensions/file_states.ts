@@ -1,6 +1,7 @@
 import { errnoOf, messageOf } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { own } from "../../domain/common/values.ts";
+import { ifPresent } from "../files/disk_reader.ts";
 import type { Stamp } from "../files/stamp.ts";
 
 /** What is kept of a file. Short, as there may be thousands. */
@@ -8,6 +9,8 @@ export type FileState = [stamp: Stamp, hash: string, isEntry: boolean];
 
 export const MISSING: FileState = [0, "missing", false];
 const UNREADABLE = "unreadable: ";
+/** The clock that dates files may lag by this much. */
+const TICK_MS = 10;
 
 /** The content hashes of files, each looked at once, and read only if its size, times or inode have changed. */
 export class FileStates {
@@ -15,6 +18,7 @@ export class FileStates {
   readonly current: Record<string, FileState> = {};
   /** Whether `current` says anything that `known` did not. */
   changed = false;
+  readonly #madeAt = Date.now();
 
   constructor(
     private readonly known: Record<string, FileState>,
@@ -39,6 +43,19 @@ export class FileStates {
   /** Of a file that has been looked at. */
   isUnchanged(key: string): boolean {
     return this.current[key][1] === own(this.known, key)?.[1];
+  }
+
+  /**
+   * Whether a file that has been looked at may have held something else at any time since these states were made. Its
+   * hash would not tell, if it has been changed back.
+   */
+  wasDisturbed(key: string): boolean {
+    const state = this.current[key];
+    if (state === MISSING || whyUnreadable(state)) return false;
+    const info = ifPresent(() => Deno.statSync(this.pathOf(key)));
+    const isSince = (time: Date | null): boolean =>
+      Number(time) >= this.#madeAt - TICK_MS && Number(time) <= Date.now();
+    return !info || this.stampOf(key) !== state[0] || isSince(info.mtime) || isSince(info.ctime);
   }
 
   #examine(key: string, before: FileState | undefined): FileState | Promise<FileState> {

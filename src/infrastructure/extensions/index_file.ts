@@ -17,6 +17,7 @@ export interface Outcome {
   /** Relative to the kind's cache. */
   bundle?: string;
   usesCel?: boolean;
+  usesDescriptors?: boolean;
   trespass?: string;
   /** For a failure that may pass by itself: when it happened, whether the file hung, and whether in a sandbox. */
   passing?: { at: number; hung: boolean; confined?: boolean };
@@ -29,6 +30,8 @@ export interface IndexEntry extends Outcome {
   configs: string;
   /** Those of its computed imports, as keys. */
   patterns?: Pattern[];
+  /** An input changed while it was built, so it serves only the command that built it. */
+  disturbed?: boolean;
   /** For a file that failed: what it defined when it last loaded. */
   lost?: Summary;
   fingerprint: string;

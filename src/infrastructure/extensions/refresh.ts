@@ -60,6 +60,7 @@ async function refresh(
     const projectFiles = projectFilesOf(file);
     const entry = own(saved.entries, key);
     const current = entry?.configs === configsOf(projectFiles) && entry.state !== UNREADABLE.state &&
+      !entry.disturbed &&
       entry.inputs.every((input) => states.isUnchanged(input)) &&
       !entry.patterns?.some((pattern) => hasNewMatch(pattern, entry, repository, keyOf));
     const again = current ? redo(file.path, entry) : "rebuild";
@@ -67,7 +68,7 @@ async function refresh(
     else {stale.push({
         file,
         projectFiles,
-        earlier: entry && again === "retry" ? asBuilt(entry, repository) : undefined,
+        earlier: again === "retry" ? entry && asBuilt(entry, repository) : undefined,
       });}
   });
 
@@ -120,6 +121,7 @@ async function build(
   const { buildAll } = await import("./builder.ts");
   const built = await buildAll(stale, { ...site, onInputs });
   await onInputs(built.flatMap(({ inputs }) => inputs));
+  const wasDisturbed = memoize((key: string) => states.wasDisturbed(key));
   const entries = stale.map(async ({ file, projectFiles }, index): Promise<[string, IndexEntry]> => {
     const { outcome, patterns } = built[index];
     const inputs = [...new Set([...built[index].inputs, ...projectFiles])].sort().map(keyOf);
@@ -133,6 +135,7 @@ async function build(
         ? patterns.map(([start, end]) => [keyOf(`${start}*`).slice(0, -1) || "./", end])
         : undefined,
       configs: projectFiles.map(keyOf).join(),
+      disturbed: inputs.some(wasDisturbed) || undefined,
       fingerprint,
     }];
   });
@@ -140,10 +143,11 @@ async function build(
 }
 
 function indexed({ kind, from, folder, root, pulled, path }: Candidate, entry: IndexEntry, cache: string): IndexedFile {
-  const { state, summary, error, lost, fingerprint, bundle, usesCel, trespass } = entry;
+  const { state, summary, error, lost, fingerprint, bundle, usesCel, usesDescriptors, trespass } = entry;
   const bundlePath = bundle ? `${cache}/${bundle}` : "";
   // deno-fmt-ignore
   return {
     kind, from, folder, root, pulled, path, state, summary, error, lost, fingerprint, bundlePath, usesCel, trespass,
+    usesDescriptors,
   };
 }

@@ -1,7 +1,6 @@
 // Learns what entry files are built from, before they are bundled, and gives the bundler an import map to suit.
-import { basename, dirname, join } from "pathe";
+import { basename, join } from "pathe";
 import { memoize, own } from "../../domain/common/values.ts";
-import { ifPresent } from "../files/disk_reader.ts";
 import {
   type Import,
   localModulesBelow,
@@ -9,7 +8,8 @@ import {
   parseModuleErrors,
   parseModuleGraph,
 } from "./module_graph.ts";
-import { filesMatching, type Pattern } from "./patterns.ts";
+import { type ModuleText, readModule, spellings, stemOf } from "./module_text.ts";
+import type { Pattern } from "./patterns.ts";
 import { importMap, namesPackage, type Project } from "./project.ts";
 import type { DenoResult } from "./runtime.ts";
 import type { Scratch } from "./scratch.ts";
@@ -33,7 +33,7 @@ export const ALL = "all.js";
 
 /** The sources are in the order of `paths`. Healthy files take one call of `deno info`, with rare exceptions below. */
 export async function survey(paths: string[], project: Project, scratch: Scratch): Promise<Survey> {
-  const read = memoize(readModule);
+  const read = memoize((url: string) => readModule(url, project));
   const roots = new Set(paths.map(fileUrl));
   scratch.write("imports.json", importMap(project, []));
   for (;;) {
@@ -47,9 +47,10 @@ export async function survey(paths: string[], project: Project, scratch: Scratch
     // The bundler follows more computed imports than `deno info` does, which then has to be told of their files.
     const unseen: string[] = [];
     for (const [url, imports] of graph) {
-      for (const match of url.startsWith("file:") ? read(url).matches : []) {
-        imports.push({ specifier: match, url: match, line: 1, column: 1 });
-        if (!graph.has(match) && !roots.has(match)) unseen.push(match);
+      for (const called of url.startsWith("file:") ? read(url).called : []) {
+        if (imports.some(({ specifier }) => specifier === called.specifier)) continue;
+        imports.push(called);
+        if (!graph.has(called.url) && !roots.has(called.url)) unseen.push(called.url);
       }
     }
     unseen.forEach((url) => roots.add(url));
@@ -85,36 +86,6 @@ async function withVersions(project: Project, specifiers: string[], scratch: Scr
   return { ...project, imports };
 }
 
-interface ModuleText {
-  patterns: Pattern[];
-  /** The URLs of the files that fit them. */
-  matches: string[];
-  /** The specifiers of the imports that bind no name. */
-  effects: string[];
-}
-
-/** A call whose argument begins with a relative path and goes on with `${` or `+`, and the text that it ends in. */
-const COMPUTED =
-  /\b(?:import|require)\(\s*["'`](\.\.?\/[^"'`$]*)(?:\$\{|["'`]\s*\+)(?:[^(),]*?([\w.-]*)["'`]\s*[,)])?/g;
-
-function readModule(url: string): ModuleText {
-  const path = pathOfUrl(url);
-  // Without its zeros, UTF-16 reads well enough for this. Lines of comment go too.
-  const text = new TextDecoder().decode(ifPresent(() => Deno.readFileSync(path))).replaceAll("\0", "").replace(
-    /^[ \t]*(\/\/|\* ).*/gm,
-    "",
-  );
-  const patterns = Array.from(
-    text.matchAll(COMPUTED),
-    ([, start, end = ""]): Pattern => [join(dirname(path), start), end],
-  );
-  return {
-    patterns,
-    matches: patterns.flatMap(filesMatching).map(fileUrl),
-    effects: Array.from(text.matchAll(/\bimport\s*["'](?!node:)([^"'\n]+)/g), ([, specifier]) => specifier),
-  };
-}
-
 function sourcesOf(urls: string[], graph: ModuleGraph, read: (url: string) => ModuleText): Sources {
   const imports = urls.flatMap((url) => {
     const file = pathOfUrl(url);
@@ -128,16 +99,12 @@ function sourcesOf(urls: string[], graph: ModuleGraph, read: (url: string) => Mo
   };
 }
 
-const ENDINGS = [".ts", ".tsx", ".mts", ".js", ".jsx", ".mjs"];
-
 /** The files that an import without its file's exact name could come to mean, if somebody made them. */
 function rivals({ specifier, url }: Import, graph: ModuleGraph): string[] {
   if (!url?.startsWith("file:")) return [];
   const path = pathOfUrl(url);
-  const stem = path.replace(/(\/index)?\.m?[jt]sx?$/, "");
   // A name that an import map gives for one file is no guess, however it differs.
   const guessed = basename(specifier) !== basename(path) &&
-    (specifier.startsWith(".") || specifier.includes(`/${basename(stem)}`));
-  if (graph.has(url) && !guessed) return [];
-  return [stem, `${stem}/index`].flatMap((start) => ENDINGS.map((ending) => start + ending));
+    (specifier.startsWith(".") || specifier.includes(`/${basename(stemOf(path))}`));
+  return graph.has(url) && !guessed ? [] : spellings(path);
 }

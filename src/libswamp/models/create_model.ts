@@ -1,6 +1,6 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
-import { asJson, type Fields, filterEntries } from "../../domain/common/values.ts";
+import { asJson, canonicalJson, type Fields, filterEntries } from "../../domain/common/values.ts";
 import { checkArguments } from "../../domain/models/arguments.ts";
 import { assertNewName, newDefinition } from "../../domain/models/definition.ts";
 import type { ModelType } from "../../domain/models/model_type.ts";
@@ -71,10 +71,17 @@ async function globalsToSave(type: ModelType, given: Fields): Promise<Fields> {
       },
     );
   }
-  // Every run parses the file again, so a given value is saved as it came, not as a transform left it.
+  // Every run parses the file again, so nothing is saved as a transform left it: neither a given value nor a default.
+  const parsed = asJson(values);
   const defaults = filterEntries(
-    asJson(values),
-    (key) => !schema.sensitive.some(([top]) => top === key),
+    parsed,
+    (key) => Object.hasOwn(schema.fields, key) && !schema.sensitive.some(([top]) => top === key),
   );
+  for (const key of Object.keys(defaults).filter((key) => !Object.hasOwn(given, key))) {
+    const again = await checkArguments(type, undefined, { ...given, [key]: parsed[key] }, { partial: false });
+    if (again.problems.length || canonicalJson(asJson(again.values)[key]) !== canonicalJson(parsed[key])) {
+      delete defaults[key];
+    }
+  }
   return { ...defaults, ...coerced };
 }
