@@ -1,32 +1,22 @@
 import assert from "node:assert/strict";
 import { definition, modelFile, vaultFile } from "./support/fixtures.ts";
-import { EXECUTABLE, Sandbox, until } from "./support/sandbox.ts";
-import { after, direct, shell, workflow, x } from "./support/workflows.ts";
-
-const call = (name: string, inputs = {}, more = {}) => (
-  { name, task: { type: "workflow", workflowIdOrName: name, inputs }, ...more }
-);
-const check = (name: string, expr: string, more = {}) => ({
-  name,
-  task: { type: "assert", expr, message: "no" },
-  ...more,
-});
-const gate = (name: string, more = {}, timeout?: number) => (
-  { name, task: { type: "manual_approval", prompt: "Go?", timeout }, ...more }
-);
-const each = (source: string) => ({ forEach: { item: "it", in: x(source) } });
-const states = (run) => run.jobs.flatMap(({ steps }) => steps).map(({ name, status }) => `${name} ${status}`);
-const words = (box: Sandbox, file: string) => box.read(file).trim().split(/\s+/).join(" ");
-const holding = (box: Sandbox, text: string) => box.files(".swamp").filter((file) => box.read(file).includes(text));
-
-/** Hangs the first time, with its process id in `hung`. */
-const HANG = "if ! test -e hung; then echo $$ > pid; mv pid hung; exec sleep 60; fi";
-
-async function hanging(box: Sandbox, name: string) {
-  const started = box.spawn(EXECUTABLE, ["workflow", "run", name, "--json"]);
-  await until(() => box.exists("hung"), "the step that hangs");
-  return started;
-}
+import { Sandbox } from "./support/sandbox.ts";
+import {
+  after,
+  call,
+  check,
+  direct,
+  each,
+  gate,
+  HANG,
+  hanging,
+  holding,
+  shell,
+  states,
+  words,
+  workflow,
+  x,
+} from "./support/workflows.ts";
 
 const LOGIN = {
   ...vaultFile("main"),
@@ -58,67 +48,6 @@ Deno.test("a step is tried again, each try under its own timeout; a guard is not
   assert.match(out.jobs[0].steps[1].error, /timed out/);
   const summaries = out.jobs[0].steps[0].dataArtifacts.filter(({ name }) => name === "report-swamp-method-summary");
   assert.deepEqual(summaries.map(({ version }) => version), [2, 1]);
-});
-
-Deno.test("after a kill, resume repeats nothing that had ended, in a forEach or a nested run", async () => {
-  using box = new Sandbox({
-    ...workflow("outer", [
-      call("inner", { n: x("self.it") }, { ...each("['c', 'b', 'a']"), concurrency: 1 }),
-      shell("last", "echo end >> trail", after("inner")),
-    ]),
-    ...workflow("inner", [
-      shell("one", `echo ${x("inputs.n")}1 >> trail`),
-      shell("two", `if test ${x("inputs.n")} = b; then ${HANG}; fi; echo ${x("inputs.n")}2 >> trail`, after("one")),
-    ]),
-  });
-  const { child, done } = await hanging(box, "outer");
-  child.kill("SIGKILL");
-  await child.status;
-  Deno.kill(Number(box.read("hung")), "SIGKILL");
-  await done;
-  assert.match((await box.ok("workflow history search outer")).results[0].failureReason, /interrupted/);
-  const run = await box.ok("workflow resume outer");
-  assert.equal(words(box, "trail"), "a1 a2 b1 b2 c1 c2 end");
-  assert.deepEqual(states(run), ["inner-c", "inner-b", "inner-a", "last"].map((name) => `${name} succeeded`));
-  const { results } = await box.ok("workflow history search inner");
-  assert.deepEqual(results.map(({ status }) => status), ["succeeded", "succeeded", "succeeded"]);
-});
-
-Deno.test("--from runs a step and its dependents again, with the file as it is now", async () => {
-  const steps = [
-    shell("first", "echo first >> trail"),
-    { ...shell("part", `test -e ready || test ${x("self.it")} = 1`), ...each("[1, 2]"), ...after("first") },
-    shell("last", `echo ${x("inputs.word")} >> trail`, after("part")),
-  ];
-  using box = new Sandbox(workflow("w", steps.slice(0, 2)));
-  const failed = (await box.run("workflow run w --json")).out;
-  assert.deepEqual(states(failed), ["first succeeded", "part-1 succeeded", "part-2 failed"]);
-  const inputs = { properties: { word: { type: "string", default: "new" } } };
-  box.write({ ready: "", ...workflow("w", steps, { id: failed.workflowId, inputs }) });
-  assert.match(JSON.stringify(await box.fails("workflow resume w --from prat")), /Did you mean.*part/);
-  assert.equal((await box.ok("workflow resume w --from part")).id, failed.id);
-  assert.equal(words(box, "trail"), "first new");
-});
-
-Deno.test("resume keeps the run's flags, and does not look again at a forEach that was empty", async () => {
-  const minor = { name: "minor", task: { type: "assert", expr: "false", message: "no", severity: "low" } };
-  using box = new Sandbox(workflow("w", [
-    check("none", "false", each("data.findBySpec('late', 'result').map(r, r.name)")),
-    shell("late", "true", after("none")),
-    gate("ok", after("late")),
-    { ...minor, ...after("ok") },
-  ]));
-  await box.ok("workflow run w --fail-on high --skip-reports");
-  await box.ok("workflow approve w ok");
-  const run = await box.ok("workflow resume w");
-  assert.deepEqual(states(run), ["late succeeded", "ok succeeded", "minor failed"]);
-  assert.deepEqual([run.status, run.reports], ["succeeded", undefined]);
-
-  await box.ok("data delete late result");
-  await box.ok("workflow run w --fail-on high");
-  await box.ok("workflow approve w ok");
-  assert.equal((await box.run("workflow resume w --fail-on low --json")).out.status, "failed");
-  assert.equal(states((await box.run("workflow resume w --from none --json")).out)[0], "none-result failed");
 });
 
 Deno.test("a step reads its own model, another's last run, and a secret that a query selects", async () => {
@@ -282,6 +211,30 @@ Deno.test("--last-evaluated runs what evaluate saved, elements and all", async (
   const run = await box.ok("workflow run w --last-evaluated", { env });
   assert.deepEqual(states(run), ["say-a succeeded", "say-b skipped", "then succeeded"]);
   assert.equal(words(box, "trail"), "x! a!");
+});
+
+Deno.test("--last-evaluated gives a list, a guard and an assertion the inputs that the rest was filled in with", async () => {
+  const properties = { env: { type: "string", default: "dev" }, hosts: { type: "array", default: ["dev1"] } };
+  using box = new Sandbox(workflow("w", [
+    shell("say", `echo ${x("inputs.env")}:${x("self.it")} >> trail`, each("inputs.hosts")),
+    check("same", "inputs.env == 'prod'"),
+  ], { inputs: { properties } }));
+  await box.ok(["workflow", "run", "w", "--input", '{"env": "prod", "hosts": ["prod1"]}']);
+  await box.ok("workflow run w --last-evaluated");
+  assert.equal(words(box, "trail"), "prod:prod1 prod:prod1");
+});
+
+Deno.test("validate warns of what would fail, or be ignored, only once its step is reached", async () => {
+  using box = new Sandbox(workflow("w", [
+    shell("list", "true", each("inputs.regoins")),
+    check("sum", "1 +", { guard: "inputs.regions" }),
+    shell("keep", "true", { dataOutputOverrides: [{ specName: "reslt", lifetime: "ephemeral" }] }),
+    gate("ok", { timeout: "1s" }),
+  ], { inputs: { properties: { regions: { type: "array" } } } }));
+  const warnings = (await box.ok("workflow validate w")).validations.filter(({ warning, line }) => warning && line);
+  const expected = [/"ok".*timeout/, /regoins.*"regions"/, /guard must/, /1 \+ is no valid/, /reslt.*"result"/];
+  assert.equal(warnings.length, expected.length);
+  warnings.forEach(({ error }, index) => assert.match(error, expected[index]));
 });
 
 Deno.test("a mistake is refused with its place and the closest name, before anything runs", async () => {

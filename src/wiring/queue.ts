@@ -5,7 +5,7 @@ import { after, onAbort } from "../domain/common/timers.ts";
 import type { Fulfil, Roster, SendOrder, WorkerCard } from "../domain/drivers/queue.ts";
 import type { Host } from "../domain/workspace/workspace.ts";
 import { resolveUrl } from "../infrastructure/postgres/database_url.ts";
-import { wantLastWills } from "../infrastructure/processes/spawn.ts";
+import { wantWillsAtOnce } from "../infrastructure/processes/spawn.ts";
 import { type QueueAddress, QueueDatabase } from "../infrastructure/queue/database.ts";
 import { Dispatcher } from "../infrastructure/queue/dispatcher.ts";
 import { Inbox } from "../infrastructure/queue/inbox.ts";
@@ -75,7 +75,7 @@ export async function openInbox(
   fulfil: Fulfil,
 ): Promise<{ others: Roster; close(): Promise<void> }> {
   // A step must not outlive its worker, since another may be given it.
-  wantLastWills();
+  wantWillsAtOnce();
   const inbox = new Inbox(addressOf(host), card, fulfil);
   await inbox.open();
   const { workers, withOtherKey } = await inbox.db.roster();

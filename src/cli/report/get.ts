@@ -3,7 +3,7 @@ import { getReport, type ReportDetails } from "../../libswamp/reports/get_report
 import type { Call } from "../kit/call.ts";
 import { defineBody, type View } from "../kit/command.ts";
 import { blocks, formatTime } from "../view/layout.ts";
-import { renderMarkdown } from "../view/markdown.ts";
+import { renderMarkdown, withNarrowTables } from "../view/markdown.ts";
 
 /** The flag, or else its variable: `SWAMP_REPORT_MAX_WIDTH` for `--max-width`. */
 function widthLimit(call: Call, flag: string): number {
@@ -17,11 +17,17 @@ export function renderReport(report: ReportDetails, { style, columns }: View, ca
   const about = `v${report.version} of ${report.workflowName ? "workflow " : ""}${report.modelName}${
     report.varySuffix ? ` [${report.varySuffix}]` : ""
   }, ${formatTime(report.createdAt)}`;
-  if (call.has("markdown")) return blocks(`> ${inlineCode(report.reportName)} ${plain(about)}`, report.markdown);
-  const width = Math.min(columns, widthLimit(call, "max-width"));
+  const [width, columnWidth] = [widthLimit(call, "max-width"), widthLimit(call, "max-col-width")];
+  if (call.has("markdown")) {
+    const isCapped = Math.min(width, columnWidth) < Infinity;
+    return blocks(
+      `> ${inlineCode(report.reportName)} ${plain(about)}`,
+      isCapped ? withNarrowTables(report.markdown, width, columnWidth) : report.markdown,
+    );
+  }
   return blocks(
     style.dim(`${report.reportName} ${about}`),
-    renderMarkdown(report.markdown, { style, width, columnWidth: widthLimit(call, "max-col-width") }),
+    renderMarkdown(report.markdown, { style, width: Math.min(columns, width), columnWidth }),
   );
 }
 

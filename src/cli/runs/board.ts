@@ -1,6 +1,8 @@
 // One picture of the runs in progress, cut to fit a screen however many steps they have.
+import { memoize } from "../../domain/common/values.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
 import { hasEnded, type JobRun, type StepRun, type Timed, type WorkflowRun } from "../../domain/workflows/run.ts";
+import { clipped } from "../view/clipped.ts";
 import { padded, widthOf } from "../view/layout.ts";
 import type { Style } from "../view/style.ts";
 import { remarks, sign, took } from "./run_text.ts";
@@ -9,6 +11,8 @@ export const LAST_LINES = 3;
 /** So many failures stay in sight even if the running steps could fill the screen. */
 const PINNED_FAILURES = 3;
 const TIME_WIDTH = 8;
+/** For the sign, the time and the start of a note. */
+const BESIDE_NAME = 34;
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 
 export interface Board {
@@ -32,16 +36,20 @@ export function drawBoard(runs: WorkflowRun[], board: Board): string[] {
   const entries = runs.flatMap((run) => run.jobs.flatMap((job) => job.steps.map((step) => ({ run, job, step }))));
   const chosen = choose(entries, board);
   const shown = entries.filter((entry) => chosen.has(entry));
-  const clip = (text: string, width: number): string => clipped(board.redactor.text(text), width);
-  const titleOf = (run: WorkflowRun): string => `workflow ${run.workflowName}`;
+  const clip = (text: string, width: number, kept = 0): string => clipped(board.redactor.text(text), width, kept);
+  const titleOf = memoize((run: WorkflowRun): string => {
+    const caller = callerOf(runs, run);
+    return `workflow ${run.workflowName}${caller ? `, for ${caller}` : ""}`;
+  });
   const names = shown.flatMap(({ run, job, step }) => [titleOf(run), job.jobName, `  ${step.stepName}`]);
   const longest = Math.max(0, ...names.map(widthOf));
-  const nameWidth = Math.min(longest, Math.floor(columns / 2));
+  const nameWidth = Math.min(longest, Math.max(Math.floor(columns / 2), columns - BESIDE_NAME));
   const row = (margin: string, part: WorkflowRun | JobRun | StepRun, name: string, note: string): string => {
     const mark = part.status === "running"
       ? style.cyan(SPINNER[Math.floor(now / 100) % SPINNER.length])
       : sign(style, part);
-    const label = clip(name, nameWidth - margin.length);
+    // The elements of a forEach differ at the end.
+    const label = clip(name, nameWidth - margin.length, Math.floor((nameWidth - margin.length) / 2));
     const head = `${margin}${mark} ${padded(margin ? label : style.bold(label), nameWidth - margin.length)}`;
     const rest = `  ${took(elapsed(part, now)).padStart(TIME_WIDTH)}  ${note}`;
     return (head + style.dim(clip(rest, columns - widthOf(head)).trimEnd())).trimEnd();
@@ -93,6 +101,12 @@ function choose(entries: Entry[], { rows, lastLines }: Board): Map<Entry, number
   return chosen;
 }
 
+/** The name of the step, in one of the runs, that has started this one. */
+export function callerOf(runs: Iterable<WorkflowRun>, { id }: WorkflowRun): string | undefined {
+  return Iterator.from(runs).flatMap(({ jobs }) => jobs).flatMap(({ steps }) => steps)
+    .find(({ output }) => output?.type === "workflow" && output.runId === id)?.stepName;
+}
+
 function progressOf({ jobs }: WorkflowRun): string {
   const steps = jobs.flatMap(({ steps }) => steps);
   const counts = ["running", "failed"].flatMap((wanted) => {
@@ -105,16 +119,4 @@ function progressOf({ jobs }: WorkflowRun): string {
 function elapsed({ startedAt, completedAt, status }: Timed & { status: string }, now: number): number | undefined {
   const end = completedAt ? Date.parse(completedAt) : status === "running" ? now : undefined;
   return startedAt && end && status !== "skipped" ? Math.max(0, end - Date.parse(startedAt)) : undefined;
-}
-
-// deno-lint-ignore no-control-regex
-const ESCAPES = /\x1b(\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(\x07|\x1b\\)?)/g;
-
-/** One line of at most that width, with nothing in it that would drive the terminal. */
-function clipped(given: string, width: number): string {
-  const text = given.replace(ESCAPES, "").replace(/\p{Cc}/gu, " ");
-  if (widthOf(text) <= width) return text;
-  const chars = Array.from(text).slice(0, Math.max(0, width));
-  while (chars.length && widthOf(chars.join("")) > width - 1) chars.pop();
-  return width >= 1 ? `${chars.join("")}…` : "";
 }

@@ -37,3 +37,8 @@ Deno.test("of 2,000 steps, the failed and the running ones are shown, with their
     /1499\/2000 steps, 1 running, 1 failed\n[^]*✗ s7\n[^]*s1499 +1\.5 s\n +│ one\n +│ two\n.*s1500[^]*and 1995 more$/,
   );
 });
+
+Deno.test("names that do not fit keep the ends that tell them apart", () => {
+  const lines = draw(pendingSteps(...["north", "south"].map((end) => `${"long-".repeat(20)}${end}`)), 40, 9, []);
+  assert.match(lines.join("\n"), /long-.*….*north\n.*long-.*….*south$/);
+});

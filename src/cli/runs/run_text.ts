@@ -1,5 +1,6 @@
 // A run that has come to rest, for a person.
 import { count, listed, shellWord } from "../../domain/common/text.ts";
+import { gateWords } from "../../domain/workflows/gate_names.ts";
 import type { RunStatus, Status } from "../../domain/workflows/run.ts";
 import type { RunView, StepView } from "../../domain/workflows/run_view.ts";
 import type { View } from "../kit/command.ts";
@@ -95,12 +96,14 @@ export function renderOutcome(run: RunView, style: Style): string {
   );
 }
 
-function waysOn({ id, status, workflowName, interrupted }: RunView, steps: StepView[]): string[][] {
+function waysOn({ id, status, workflowName, interrupted }: RunView, steps: (StepView & { job: string })[]): string[][] {
   const [workflow, run] = [shellWord(workflowName), `--run ${id}`];
   const resume = ["Go on", `resume ${workflow} ${run}`];
   const log = ["Its log", `history logs ${id.slice(0, 8)}`];
   if (status !== "suspended") return interrupted ? [log, resume] : status === "succeeded" ? [] : [log];
-  const gates = steps.filter((step) => step.status === "waiting_approval").map(({ name }) => shellWord(name));
+  const waiting = steps.filter((step) => step.status === "waiting_approval");
+  const namesakes = Map.groupBy(waiting, ({ name }) => name);
+  const gates = waiting.map(({ name, job }) => gateWords(name, namesakes.get(name)?.length === 1 ? undefined : job));
   return [
     ...gates.slice(0, MOST_SHOWN).map((gate) => ["Approve", `approve ${workflow} ${gate} ${run}`]),
     ...gates.slice(0, 1).map((gate) => ["Or reject", `reject ${workflow} ${gate} ${run}`]),

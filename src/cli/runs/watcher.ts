@@ -6,7 +6,7 @@ import { durationOf, hasEnded, type StepRun, type WorkflowRun } from "../../doma
 import type { Call } from "../kit/call.ts";
 import { formatDuration } from "../view/layout.ts";
 import type { Style } from "../view/style.ts";
-import { drawBoard, LAST_LINES } from "./board.ts";
+import { callerOf, drawBoard, LAST_LINES } from "./board.ts";
 import { remarks, sign } from "./run_text.ts";
 
 const REDRAW_MS = 100;
@@ -25,9 +25,20 @@ export async function watcherFor(call: Call): Promise<Watcher> {
 
 function plainLines(call: Call): Watcher {
   const { log, terminal } = call;
+  /** What goes before the lines of each run under way. Several may be of one workflow, so it names the calling steps. */
+  const prefixes = new Map<WorkflowRun, string>();
+  const prefixOf = (run: WorkflowRun): string => {
+    for (const [above, prefix] of prefixes) {
+      const caller = callerOf([above], run);
+      if (caller) return `${prefix}${caller} › `;
+    }
+    return "";
+  };
   return {
     show(event) {
-      const within = event.depth ? `${event.run.workflowName} › ` : "";
+      const within = prefixes.get(event.run) ?? prefixOf(event.run);
+      if (hasEnded(event.run)) prefixes.delete(event.run);
+      else prefixes.set(event.run, within);
       if (event.kind === "log") {
         const text = event.entry.text.replace(/^/gm, () => `    ${within}${event.step.stepName} | `);
         return log.log(call.has("log") || call.has("verbose") ? event.entry : { ...event.entry, text });

@@ -9,7 +9,11 @@ const decision = (name: string, summary: string, reason: string): Command => ({
   name,
   summary,
   args: [WORKFLOW, { name: "step" }],
-  flags: [RUN, REASON],
+  flags: [
+    RUN,
+    { name: "job", value: "NAME", description: "Whose gate, if several jobs have one of that name" },
+    REASON,
+  ],
   examples: [`swamp workflow ${name} release sign-off --reason '${reason}'`],
   needs: "repository",
   load: () => import("../workflow/decide.ts"),

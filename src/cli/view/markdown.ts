@@ -1,7 +1,9 @@
 import { wrapAnsi } from "fast-wrap-ansi";
 import { Lexer, type MarkedToken, type Token, type Tokens } from "marked";
+import { plain } from "../../domain/reports/markdown.ts";
+import { clipped } from "./clipped.ts";
 import { indent, padded, widthOf } from "./layout.ts";
-import type { Style } from "./style.ts";
+import { createStyle, type Style } from "./style.ts";
 
 export interface MarkdownOptions {
   style: Style;
@@ -79,14 +81,7 @@ function renderTable(
   const cells = [header, ...rows].map((row, index) =>
     row.map(({ tokens }) => (index ? String : style.dim)(inline(tokens, style)))
   );
-  const widths = header.map((_, column) =>
-    Math.min(columnWidth, cells.reduce((most, row) => Math.max(most, widthOf(row[column])), 1))
-  );
-  // The widest column gives way first, so that short ones stay whole.
-  const total = (): number => widths.reduce((sum, column) => sum + column + 2, -2);
-  for (let widest = Math.max(...widths); total() > width && widest > NARROWEST_COLUMN; widest = Math.max(...widths)) {
-    widths[widths.indexOf(widest)]--;
-  }
+  const widths = fittedWidths(cells, width, columnWidth, 2);
   return cells.flatMap((row) => {
     const wrapped = row.map((cell, column) =>
       widthOf(cell) > widths[column] ? wrapAnsi(cell, widths[column], { hard: true }).split("\n") : [cell]
@@ -97,4 +92,34 @@ function renderTable(
       (_, line) => wrapped.map((cell, column) => padded(cell[line] ?? "", widths[column])).join("  ").trimEnd(),
     );
   }).join("\n");
+}
+
+/** For columns with `gap` between them. The widest gives way first, so that short ones stay whole. */
+function fittedWidths(cells: string[][], width: number, columnWidth: number, gap: number): number[] {
+  const widths = cells[0].map((_, column) =>
+    Math.min(columnWidth, cells.reduce((most, row) => Math.max(most, widthOf(row[column])), 1))
+  );
+  const total = (): number => widths.reduce((sum, column) => sum + column + gap, -gap);
+  for (let widest = Math.max(...widths); total() > width && widest > NARROWEST_COLUMN; widest = Math.max(...widths)) {
+    widths[widths.indexOf(widest)]--;
+  }
+  return widths;
+}
+
+/** Markdown as it is, but for its tables. Their cells cannot wrap, so those that do not fit are cut, as plain text. */
+export function withNarrowTables(markdown: string, width: number, columnWidth: number): string {
+  const narrow = ({ header, rows, align }: Tokens.Table): string => {
+    const all = [header, ...rows];
+    const escaped = (text: string): string => text.replaceAll("|", "\\|");
+    const widths = fittedWidths(all.map((row) => row.map(({ text }) => escaped(text))), width - 4, columnWidth, 3);
+    const fit = ({ text, tokens }: Tokens.TableCell, column: number): string =>
+      widthOf(escaped(text)) <= widths[column]
+        ? escaped(text)
+        : clipped(escaped(plain(inline(tokens, createStyle(false)))), widths[column]);
+    const [head, ...body] = all.map((row) => row.map(fit));
+    const rule = align.map((side) => side ? { left: ":-", center: ":-:", right: "-:" }[side] : "-");
+    return [head, rule, ...body].map((row) => `| ${row.join(" | ")} |`).join("\n");
+  };
+  return (Lexer.lex(markdown) as MarkedToken[])
+    .map((token) => token.type === "table" ? narrow(token) + /\n*$/.exec(token.raw) : token.raw).join("");
 }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { holds } from "../../../integration/support/unit.ts";
 import { widthOf } from "./layout.ts";
-import { renderMarkdown } from "./markdown.ts";
+import { renderMarkdown, withNarrowTables } from "./markdown.ts";
 import { createStyle } from "./style.ts";
 
 const render = (markdown: string, width = 40) => renderMarkdown(markdown, { style: createStyle(false), width });
@@ -25,6 +25,13 @@ Deno.test("a table is fitted to the width, and loses nothing", () => {
   const text = render(`| id | note |\n|-|-|\n| abc | ${"z".repeat(70)} 日本語 |`, 30);
   assert.ok(text.split("\n").every((line) => widthOf(line) <= 30), text);
   assert.deepEqual([text.includes("abc"), text.match(/[z日本語]/g)?.length], [true, 73]);
+});
+
+Deno.test("Markdown keeps all but the cells that do not fit", () => {
+  const around = (rule: string, cell: string) =>
+    `# T\n\n| id | note |\n| ${rule} |\n| \`a\\|b\` | ${cell} |\n\n*end*\n`;
+  const narrowed = withNarrowTables(around(":-- | --:", "z".repeat(70)), 24, Infinity);
+  assert.equal(narrowed, around(":- | -:", `${"z".repeat(10)}…`));
 });
 
 Deno.test("any text renders at any width, with no control character", () => {

@@ -1,6 +1,7 @@
 import { shellWord } from "../../domain/common/text.ts";
+import { gateWords } from "../../domain/workflows/gate_names.ts";
 import type { Decision } from "../../libswamp/gates/decide_gate.ts";
-import { decideApproval } from "../../libswamp/workflows/approvals.ts";
+import { decideApproval, listApprovals } from "../../libswamp/workflows/approvals.ts";
 import { defineBody } from "../kit/command.ts";
 import { lines, mark, nextStep } from "../view/layout.ts";
 
@@ -13,15 +14,24 @@ export default defineBody<Decision>({
       workflow,
       step,
       approved,
+      job: call.text("job"),
       run: call.text("run"),
       reason: call.text("reason"),
     });
   },
-  render: ({ approved, stepName, workflowName, runId }, { style }) =>
-    lines(
-      `${mark(style, approved)} ${approved ? "Approved" : "Rejected"} ${style.bold(stepName)} of ${workflowName}`,
-      approved
-        ? nextStep(style, "Go on", `swamp workflow resume ${shellWord(workflowName)} --run ${runId.slice(0, 8)}`)
-        : style.dim(`Run ${runId.slice(0, 8)} has failed.`),
-    ),
+  async render({ approved, stepName, jobName, workflowName, runId }, { style }, { workspace }) {
+    const [workflow, run] = [shellWord(workflowName), `--run ${runId.slice(0, 8)}`];
+    const next = (await listApprovals(workspace)).approvals.find((gate) => gate.runId === runId);
+    const gate = `${jobName ? `${jobName} › ` : ""}${style.bold(stepName)}`;
+    return lines(
+      `${mark(style, approved)} ${approved ? "Approved" : "Rejected"} ${gate} of ${workflowName}`,
+      !approved ? style.dim(`Run ${runId.slice(0, 8)} has failed.`) : next
+        ? nextStep(
+          style,
+          "Another waits",
+          `swamp workflow approve ${workflow} ${gateWords(next.stepName, next.jobName)} ${run}`,
+        )
+        : nextStep(style, "Go on", `swamp workflow resume ${workflow} ${run}`),
+    );
+  },
 });

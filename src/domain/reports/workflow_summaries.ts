@@ -36,7 +36,7 @@ export const workflowSummary: Report<WorkflowReportContext> = {
     return {
       markdown: paragraphs(
         `# ${plain(workflowName)} ${status}`,
-        `Run ${workflowRunId}: ${succeeded} of ${steps.length} steps succeeded, ${failed.length} failed.`,
+        `Run ${workflowRunId}: ${succeeded} of ${steps.length} method steps succeeded, ${failed.length} failed.`,
         stepTable(steps),
       ),
       json: {
@@ -77,7 +77,7 @@ export const verificationAttestation: Report<WorkflowReportContext> = {
       markdown: paragraphs(
         `# ${plain(workflowName)}: verification ${gate.allPassed ? "passed" : "failed"}`,
         `Commit ${inlineCode(subject.commit)} on ${inlineCode(subject.branch)}: ` +
-          `${gate.stepsCompleted} of ${gate.stepsTotal} steps passed in run ${workflowRunId}.`,
+          `${gate.stepsCompleted} of ${gate.stepsTotal} method steps passed in run ${workflowRunId}.`,
         stepTable(steps),
       ),
       json: {

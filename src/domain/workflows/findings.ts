@@ -13,6 +13,7 @@ export const CHECKS = {
   cycles: "No cycles",
   conditions: "Conditions that can hold",
   assertions: "Assertions",
+  expressions: "Expressions",
   targets: "Models and methods",
   inputs: "Step inputs",
 } as const;
@@ -53,7 +54,11 @@ export function structuralFindings(workflow: Workflow): Finding[] {
       ...graphFindings(job.steps.map(asMember), ["jobs", j, "steps"], "step", ` of job "${job.name}"`),
       ...futileConditions(job, ["jobs", j, "steps"]),
     ]),
-    ...stepsOf(workflow).flatMap(({ step: { task }, path, label }): Finding[] => {
+    ...stepsOf(workflow).flatMap(({ step: { task, timeout }, path, label }): Finding[] => {
+      if (task.type === "manual_approval" && timeout !== undefined) {
+        const message = `${label}: a step's timeout does not hold for a gate. Give it in the task, in seconds`;
+        return [{ check: "conditions", warning: true, path: [...path, "timeout"], message }];
+      }
       if (task.type !== "assert" || !task.expr.trimStart().startsWith("${{")) return [];
       const message = `${label}: expr is bare CEL, so remove the \${{ }} around it`;
       return [{ check: "assertions", path: [...path, "task", "expr"], message }];

@@ -49,8 +49,8 @@ export function resumedJobs(workflow: Workflow, jobs: JobRun[], from?: string): 
 /** A step that was cut short keeps its nested run, so that it can go on with that. */
 function reopened(record: StepRun): StepRun {
   if (hasEnded(record) && !record.interrupted) return record;
-  const { stepName, elementOf, output } = record;
-  return { stepName, status: "pending", elementOf, output };
+  const { stepName, elementOf, elementMarks, output } = record;
+  return { stepName, status: "pending", elementOf, output, ...elementMarks && { elementMarks } };
 }
 
 /** The other implementation does not record which step an element came from, so then its name has to tell. */
@@ -74,8 +74,9 @@ function downstream({ name, jobs }: Workflow, from: string): Set<Step> {
       hint: `${didYouMean(from, known)}Give --from a step's name as the file has it.`,
     });
   }
-  const laterJobs = dependents(jobs, homes, ({ dependsOn }) => dependsOn.map(({ job }) => job))
-    .filter((job) => !homes.includes(job));
+  const awaited = ({ dependsOn }: Job): string[] => dependsOn.map(({ job }) => job);
+  const next = jobs.filter((job) => homes.some(({ name }) => awaited(job).includes(name)));
+  const laterJobs = dependents(jobs, next, awaited);
   const inHomes = homes.flatMap(({ steps }) =>
     dependents(steps, steps.filter((step) => step.name === from), ({ dependsOn }) => dependsOn.map(({ step }) => step))
   );

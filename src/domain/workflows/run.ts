@@ -39,6 +39,8 @@ export interface StepRun extends Timed {
   approvalTimeout?: number;
   /** For an element of a `forEach`: the name of the declared step. */
   elementOf?: string;
+  /** For an element that is named by its position: hashes by which it is known again if the list has changed. */
+  elementMarks?: string[];
   /** If its guard skipped it. */
   guard?: { expression: string; result: unknown };
   /** If the step has `retry` or `timeout`: how many tries it has had. */

@@ -91,6 +91,7 @@ const STEP = record({ stepName: TEXT, status: STATUS }, {
   error: TEXT,
   dataArtifacts: ARTIFACTS,
   assertResult: MAPPING,
+  elementMarks: listOf(TEXT),
 });
 const RUN = record({
   id: TEXT,

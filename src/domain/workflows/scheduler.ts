@@ -3,6 +3,7 @@ import { explain } from "../common/errors.ts";
 import { isoTime } from "../common/iso_time.ts";
 import { mapPooled } from "../common/timers.ts";
 import type { Path } from "../common/values.ts";
+import { type Element, recordsFor } from "./elements.ts";
 import { inStartOrder, repeated, requireLevels } from "./levels.ts";
 import {
   expandStep,
@@ -31,7 +32,7 @@ export interface Hooks<Item> {
   widest: number;
   signal: AbortSignal;
   /** If this rejects, the step fails, and that is never allowed. */
-  elementsOf(job: Job, step: Step): Promise<{ name: string; item: Item }[]>;
+  elementsOf(job: Job, step: Step): Promise<(Element & { item: Item })[]>;
   /** Never rejects. */
   perform(unit: Unit<Item>): Promise<StepOutcome>;
   changed(job: JobRun, step?: StepRun): void;
@@ -173,12 +174,10 @@ class JobRunner<Item> {
           `Duplicate step names from forEach: ${twice.join(", ")}. Each element needs a name of its own.`,
         );
       }
-      const earlier = new Map(all.flatMap((one) => one.elementOf ? [[one.stepName, one]] : []));
-      const units = elements.map(({ name, item }): Unit<Item> => (
-        { ...base, item, record: earlier.get(name) ?? { stepName: name, status: "pending", elementOf: step.name } }
-      ));
+      const own = recordsFor(step.name, elements, all);
+      const units = elements.map(({ item }, index): Unit<Item> => ({ ...base, item, record: own[index] }));
       // What has ended stays on record, even if the list no longer has it.
-      const records = [...new Set([...units.map((unit) => unit.record), ...all.filter(hasEnded)])];
+      const records = [...new Set([...own, ...all.filter(hasEnded)])];
       expandStep(this.record, step.name, records);
       this.#records.set(step.name, records);
       this.shared.hooks.expanded(this.record, step.name, records);

@@ -1,4 +1,5 @@
 import type { SwampError } from "../common/errors.ts";
+import type { Fields } from "../common/values.ts";
 import type { Templated } from "../expressions/template.ts";
 import type { Workflow } from "./workflow.ts";
 
@@ -18,6 +19,12 @@ export interface BrokenWorkflow extends WorkflowFile {
   name?: string;
   id?: string;
   error: SwampError;
+}
+
+/** A workflow after its first pass. */
+export interface WorkflowCopy extends Templated<Workflow> {
+  /** Those that its remaining expressions read. Their marks are among the workflow's. */
+  inputs?: Fields;
 }
 
 export interface WorkflowScan {
@@ -44,6 +51,6 @@ export interface WorkflowStore {
   /** Removes the file and the evaluated copy. */
   remove(stored: StoredWorkflow): void;
   /** Gives the copy's absolute path. */
-  saveEvaluated(copy: Templated<Workflow>): string;
-  loadEvaluated(workflow: Workflow): Templated<Workflow> | undefined;
+  saveEvaluated(copy: WorkflowCopy): string;
+  loadEvaluated(workflow: Workflow): WorkflowCopy | undefined;
 }

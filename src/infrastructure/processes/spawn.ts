@@ -1,11 +1,15 @@
 // Starts processes that can be ended as a whole, if need be after this one has been killed.
+import { errnoOf } from "../../domain/common/errors.ts";
+import { after } from "../../domain/common/timers.ts";
 import { once } from "../../domain/common/values.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import { type Leader, type LeaderOptions, spawnNatively } from "./native_spawn.ts";
 
 /** Deno forks this whole process to detach a child, which takes several times as long as going by way of this program. */
 const setsid = once(() => ["/usr/bin/setsid", "/bin/setsid"].filter((path) => diskReader.kind(path)).slice(0, 1));
-let hasWills = false;
+/** A will costs a shell, which would double the cost of a command that ends at once. */
+const WILL_AFTER_MS = 200;
+let willsAtOnce = false;
 
 function spawnApart(path: string, options: Deno.CommandOptions): Deno.ChildProcess {
   const [program, ...args] = [...setsid(), path, ...options.args ?? []];
@@ -28,17 +32,29 @@ function withWill<Child extends Leader>(child: Child): Child {
   return child;
 }
 
-/** Each costs a shell, so only a worker asks for them. */
-export function wantLastWills(): void {
-  hasWills = true;
+/** For a worker, whose steps another worker would take over. */
+export function wantWillsAtOnce(): void {
+  willsAtOnce = true;
 }
 
 /** Has a shell run the script when this process is gone, even by SIGKILL. The returned function revokes that. */
 export function lastWill(script: string, ...values: string[]): () => void {
-  if (!hasWills) return () => {};
+  if (willsAtOnce) return startWill(script, values);
+  let revoke = after(WILL_AFTER_MS, () => void (revoke = startWill(script, values)));
+  return () => revoke();
+}
+
+function startWill(script: string, values: string[]): () => void {
   // Our end closes its stdin.
   const args = ["-c", `read _; ${script}`, "swamp-last-will", ...values];
-  const shell = spawnApart("/bin/sh", { args, stdin: "piped", stdout: "null", stderr: "null" });
+  let shell: Deno.ChildProcess;
+  try {
+    shell = spawnApart("/bin/sh", { args, stdin: "piped", stdout: "null", stderr: "null" });
+  } catch (error) {
+    // With no process or descriptor to spare, the work itself matters more than its will.
+    if (["EAGAIN", "EMFILE", "ENFILE", "ENOMEM"].includes(errnoOf(error) ?? "")) return () => {};
+    throw error;
+  }
   let isOver = false;
   shell.status.then(() => {
     isOver = true;

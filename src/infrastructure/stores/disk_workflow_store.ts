@@ -1,27 +1,32 @@
 import { relative } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import type { Observer } from "../../domain/common/log.ts";
-import { defined, isFields, once } from "../../domain/common/values.ts";
+import { defined, type Fields, isFields, once } from "../../domain/common/values.ts";
 import type { Area } from "../../domain/datastores/area.ts";
-import type { Inert, Templated } from "../../domain/expressions/template.ts";
+import type { Inert } from "../../domain/expressions/template.ts";
 import { readDocument } from "../../domain/files/parse.ts";
 import { toYaml } from "../../domain/files/to_yaml.ts";
 import { conform, listOf, mapOf, MAPPING, record, TEXT } from "../../domain/schemas/shapes.ts";
 import { workflowFile } from "../../domain/workflows/names.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
-import type { StoredWorkflow, WorkflowScan, WorkflowStore } from "../../domain/workflows/workflow_store.ts";
+import type {
+  StoredWorkflow,
+  WorkflowCopy,
+  WorkflowScan,
+  WorkflowStore,
+} from "../../domain/workflows/workflow_store.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
 import type { WorkflowFinder, WorkflowPlaces } from "./workflow_finder.ts";
 
-type Copy = Workflow & { inertText?: Inert; deferredExpressions?: string[] };
+type Copy = Workflow & { inertText?: Inert; deferredExpressions?: string[]; runInputs?: Fields };
 
 /** Only the outline: an expression may have left a value of any type where the file had text. */
 const COPY = record({
   jobs: listOf(
     record({ dependsOn: listOf(MAPPING), steps: listOf(record({ dependsOn: listOf(MAPPING), task: MAPPING })) }),
   ),
-}, { inertText: mapOf(listOf({ type: "integer" })), deferredExpressions: listOf(TEXT) });
+}, { inertText: mapOf(listOf({ type: "integer" })), deferredExpressions: listOf(TEXT), runInputs: MAPPING });
 
 /** Workflows as YAML files. Every command opens this, so the code that reads them loads on first use. */
 export class DiskWorkflowStore implements WorkflowStore {
@@ -66,27 +71,27 @@ export class DiskWorkflowStore implements WorkflowStore {
     this.writer.remove(path);
   }
 
-  saveEvaluated({ value, inert, deferred }: Templated<Workflow>): string {
+  saveEvaluated({ value, inert, deferred, inputs }: WorkflowCopy): string {
     const path = this.#copyPath(value);
     const inertText = Object.keys(inert).length ? inert : undefined;
-    const text = toYaml({ ...value, inertText, deferredExpressions: deferred });
+    const text = toYaml({ ...value, inertText, deferredExpressions: deferred, runInputs: inputs });
     const saved = diskReader.read(path);
     if (!saved || new TextDecoder().decode(saved) !== text) this.writer.write(path, text, { cache: true });
     return path;
   }
 
-  loadEvaluated(workflow: Workflow): Templated<Workflow> | undefined {
+  loadEvaluated(workflow: Workflow): WorkflowCopy | undefined {
     for (const path of this.#copyPaths(workflow)) {
       // It holds the values of inputs, which may be larger than a workflow.
       const document = readDocument(diskReader, path, Infinity);
       if (!isFields(document) || document.id !== workflow.id) continue;
-      const { inertText = {}, deferredExpressions, ...value } = conform<Copy>(
+      const { inertText = {}, deferredExpressions, runInputs, ...value } = conform<Copy>(
         COPY,
         document,
         "evaluated workflow",
         path,
       );
-      return defined({ value, inert: inertText, deferred: deferredExpressions });
+      return defined({ value, inert: inertText, deferred: deferredExpressions, inputs: runInputs });
     }
     return undefined;
   }

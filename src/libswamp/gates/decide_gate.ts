@@ -1,15 +1,25 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { isoTime } from "../../domain/common/iso_time.ts";
+import { warn } from "../../domain/common/log.ts";
 import { listed } from "../../domain/common/text.ts";
+import { defined } from "../../domain/common/values.ts";
+import { gateWords, jobToName } from "../../domain/workflows/gate_names.ts";
 import type { JobRun, StepRun, WorkflowRun } from "../../domain/workflows/run.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { chooseRun, withRuns } from "../lookup/choose_run.ts";
 
+export const AFTER_TIMEOUT = "End that run with swamp workflow cancel, and start another.";
+
+/** All that a decision needs of it. */
+type Known = Pick<Workflow, "id" | "name" | "jobs">;
+
 export interface Decision {
   runId: string;
   workflowName: string;
   stepName: string;
+  /** If another job has a gate of that name. */
+  jobName?: string;
   approved: boolean;
   decidedBy: string;
   reason: string | null;
@@ -36,7 +46,7 @@ export interface DecisionRequest {
  */
 export async function decideGate(
   workspace: Workspace,
-  workflow: Workflow,
+  workflow: Known,
   request: Omit<DecisionRequest, "workflow">,
 ): Promise<Decision> {
   const { approved, step: stepName, reason } = request;
@@ -48,27 +58,33 @@ export async function decideGate(
       fits: ({ status }) => status === "suspended",
     });
     const gates = gatesOf(run);
-    const gate = gates.find(({ job, step }) =>
+    const [gate, rival] = gates.filter(({ job, step }) =>
       step.stepName === stepName && job.jobName === (request.job ?? job.jobName)
     );
     if (!gate) {
       throw new SwampError("validation_failed", `The step "${stepName}" of run ${run.id} is not waiting for approval`, {
         hint: gates.length
-          ? `Waiting: ${listed(gates.map(({ step }) => step.stepName))}`
+          ? `Waiting: ${listed(gates.map(({ job, step }) => gateWords(step.stepName, jobToName(run, job, step))))}`
           : "None is: go on with swamp workflow resume.",
       });
     }
     if (hasTimedOut(workflow, gate.job, gate.step)) {
       throw new SwampError("validation_failed", `The approval of "${stepName}" has timed out`, {
-        hint: "End that run with swamp workflow cancel, and start another.",
+        hint: AFTER_TIMEOUT,
       });
+    }
+    if (rival) {
+      const which = `The job "${rival.job.jobName}" waits at a "${stepName}" too`;
+      warn(workspace.observer, `${which}; this decides that of "${gate.job.jobName}". Choose with --job.`);
     }
     const completedAt = isoTime();
     const end = { status: approved ? "succeeded" : "failed", completedAt } as const;
     Object.assign(gate.step, end, { approvalDecision: { approved, reason, decidedBy, decidedAt: completedAt } });
     if (!approved) {
       gate.step.error = reason ?? `Rejected by ${decidedBy}`;
-      for (const part of [gate.job, run]) Object.assign(part, end);
+      for (const part of [gate.job, ...run.jobs.filter(({ status }) => status === "running"), run]) {
+        Object.assign(part, end);
+      }
     }
     workspace.runs.save(run);
     await workspace.writer.flush();
@@ -76,6 +92,7 @@ export async function decideGate(
       runId: run.id,
       workflowName: workflow.name,
       stepName,
+      ...defined({ jobName: jobToName(run, gate.job, gate.step) }),
       approved,
       decidedBy,
       reason: reason ?? null,
@@ -85,7 +102,7 @@ export async function decideGate(
 }
 
 /** The gates of a suspended run that can still be decided. */
-export function openGates(workflow: Workflow | undefined, run: WorkflowRun): { job: JobRun; step: StepRun }[] {
+export function openGates(workflow: Known | undefined, run: WorkflowRun): { job: JobRun; step: StepRun }[] {
   return gatesOf(run).filter(({ job, step }) => !hasTimedOut(workflow, job, step));
 }
 
@@ -95,12 +112,12 @@ export function gatesOf({ jobs }: WorkflowRun): { job: JobRun; step: StepRun }[]
   );
 }
 
-function hasTimedOut(workflow: Workflow | undefined, job: JobRun, step: StepRun): boolean {
+function hasTimedOut(workflow: Known | undefined, job: JobRun, step: StepRun): boolean {
   return Date.now() > deadlineOf(workflow, job, step);
 }
 
 /** In milliseconds, and not finite for none. The other implementation does not record the timeout, so then the file has to tell. */
-export function deadlineOf(workflow: Workflow | undefined, { jobName }: JobRun, step: StepRun): number {
+export function deadlineOf(workflow: Known | undefined, { jobName }: JobRun, step: StepRun): number {
   const task = workflow?.jobs.find(({ name }) => name === jobName)?.steps.find(({ name }) => name === step.stepName)
     ?.task;
   const seconds = step.approvalTimeout ?? (task?.type === "manual_approval" ? task.timeout : undefined);

@@ -19,7 +19,7 @@ export interface Wanted {
 /** The run with this id or start of one, or else the only one that fits. @throws SwampError if there is none, or it does not fit. */
 export function chooseRun(
   { runs }: Workspace,
-  { id, name }: Workflow,
+  { id, name }: Pick<Workflow, "id" | "name">,
   runId: string | undefined,
   wanted: Wanted,
 ): WorkflowRun {

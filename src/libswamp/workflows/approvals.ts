@@ -1,12 +1,15 @@
-import type { Fields } from "../../domain/common/values.ts";
+import { defined, type Fields } from "../../domain/common/values.ts";
+import { jobToName } from "../../domain/workflows/gate_names.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { decideGate, type Decision, type DecisionRequest, openGates } from "../gates/decide_gate.ts";
-import { requireWorkflow } from "./find_workflow.ts";
+import { workflowOfRuns } from "./find_workflow.ts";
 
 export interface WaitingApproval {
   workflowName: string;
   runId: string;
   stepName: string;
+  /** If another job has a gate of that name. */
+  jobName?: string;
   suspendedAt?: string;
   prompt?: string;
   inputs: Fields;
@@ -18,10 +21,11 @@ export async function listApprovals(workspace: Workspace): Promise<{ approvals: 
   const { found } = suspended.length ? await workspace.workflows.scan() : { found: [] };
   const approvals = suspended.flatMap((run) => {
     const workflow = found.find(({ workflow }) => workflow.id === run.workflowId)?.workflow;
-    return openGates(workflow, run).map(({ step }) => ({
+    return openGates(workflow, run).map(({ job, step }) => ({
       workflowName: run.workflowName,
       runId: run.id,
       stepName: step.stepName,
+      ...defined({ jobName: jobToName(run, job, step) }),
       suspendedAt: step.startedAt,
       prompt: step.approvalPrompt,
       inputs: run.inputs ?? {},
@@ -32,5 +36,5 @@ export async function listApprovals(workspace: Workspace): Promise<{ approvals: 
 
 /** As `decideGate`, for a workflow by its name or id. */
 export async function decideApproval(workspace: Workspace, request: DecisionRequest): Promise<Decision> {
-  return await decideGate(workspace, (await requireWorkflow(workspace, request.workflow)).workflow, request);
+  return await decideGate(workspace, await workflowOfRuns(workspace, request.workflow), request);
 }

@@ -2,7 +2,7 @@ import { asCancelled } from "../../domain/workflows/run_record.ts";
 import { hasEnded, type RunStatus, type WorkflowRun } from "../../domain/workflows/run.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { chooseRun, withRuns } from "../lookup/choose_run.ts";
-import { requireWorkflow } from "./find_workflow.ts";
+import { workflowOfRuns } from "./find_workflow.ts";
 
 const GRACE_MS = 2000;
 const DEFAULT_REASON = "Cancelled with swamp workflow cancel";
@@ -21,7 +21,7 @@ export async function cancelWorkflow(
   workspace: Workspace,
   { workflow: nameOrId, run: runId, reason = DEFAULT_REASON }: { workflow: string; run?: string; reason?: string },
 ): Promise<CancelledWorkflow> {
-  const { workflow } = await requireWorkflow(workspace, nameOrId);
+  const workflow = await workflowOfRuns(workspace, nameOrId);
   const run = chooseRun(workspace, workflow, runId, {
     state: "running or suspended",
     fits: (run) => !hasEnded(run),

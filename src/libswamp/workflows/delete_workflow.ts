@@ -1,4 +1,5 @@
 import { SwampError } from "../../domain/common/errors.ts";
+import { shellWord } from "../../domain/common/text.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
@@ -9,9 +10,17 @@ export interface DeletedWorkflow {
   runsDeleted: number;
 }
 
-/** @throws SwampError if there is no such workflow, or it is an extension's. */
+/** @throws SwampError if there is no such workflow, it is an extension's, or a run of it is under way. */
 export async function deletableWorkflow(workspace: Workspace, nameOrId: string): Promise<StoredWorkflow> {
   const stored = await requireWorkflow(workspace, nameOrId);
+  const { id, name } = stored.workflow;
+  const running = workspace.runs.list({ workflowId: id })
+    .find(({ run }) => run.status === "running" && run.workflowName === name);
+  if (running && !stored.readOnly) {
+    throw new SwampError("validation_failed", `Run ${running.run.id} of the workflow ${name} is under way`, {
+      hint: `Wait for it, or stop it with swamp workflow cancel ${shellWord(name)}.`,
+    });
+  }
   if (!stored.readOnly) return stored;
   throw new SwampError(
     "validation_failed",

@@ -4,7 +4,7 @@ import { isoTime } from "../../domain/common/iso_time.ts";
 import { itemized } from "../../domain/common/text.ts";
 import { nextTurn } from "../../domain/common/timers.ts";
 import { Turns } from "../../domain/common/turns.ts";
-import { type Fields, filterEntries, memoize, stringsIn } from "../../domain/common/values.ts";
+import { type Fields, filterEntries, memoize } from "../../domain/common/values.ts";
 import { HeldData } from "../../domain/data/held_data.ts";
 import type { Templated } from "../../domain/expressions/template.ts";
 import { defaultsOf } from "../../domain/models/inputs.ts";
@@ -17,6 +17,7 @@ import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { warnOfDeprecated } from "../expressions/evaluate_definition.ts";
 import { drive } from "./drive.ts";
+import { concealInputs, requireCopy, saveCopy, saveWithout } from "./evaluated_copy.ts";
 import type { Family, Turn } from "./execution.ts";
 import { placesIn, requireWorkflow } from "./find_workflow.ts";
 import { firstPass, givenInputs, type WorkflowInputs } from "./first_pass.ts";
@@ -71,13 +72,7 @@ export async function readied(
   inputs: WorkflowInputs,
 ): Promise<Templated<Workflow>> {
   const { workflow } = stored;
-  if (settings.lastEvaluated) {
-    const copy = workspace.workflows.loadEvaluated(workflow);
-    if (copy) return copy;
-    throw new SwampError("workflow_execution_failed", `The workflow ${workflow.name} has no evaluated copy yet`, {
-      hint: "Run it without --last-evaluated, or use swamp workflow evaluate first.",
-    });
-  }
+  if (settings.lastEvaluated) return requireCopy(workspace, workflow);
   await warnOfDeprecated(workspace, workflow);
   const { failures, ...copy } = await firstPass(workspace, workflow, inputs);
   if (failures.length) {
@@ -99,7 +94,8 @@ export async function readied(
     const place = (await placesIn(workspace, stored))(error.details.path);
     throw new SwampError("workflow_execution_failed", error.message, { hint: error.hint, place });
   }
-  workspace.workflows.saveEvaluated(copy);
+  if (inputs.unsaved?.length) await saveWithout(workspace, workflow, inputs);
+  else saveCopy(workspace, copy, inputs);
   return copy;
 }
 
@@ -141,7 +137,7 @@ export async function startRun(
   const recorder = workspace.runs.begin(run);
   onStart?.(run);
   return await drive(family, { copy, inputs, run, above, signal, recorder })
-    .finally(() => concealInputs(family, stored, inputs));
+    .finally(() => settings.lastEvaluated || concealInputs(workspace, stored.workflow, inputs));
 }
 
 /** Those that were given of the settings which hold for a run to its end, however often it is resumed. */
@@ -149,21 +145,6 @@ export function lastingSettings({ failOn, driver, skipChecks, reports }: RunSett
   const isGiven = (value: unknown): boolean =>
     value instanceof Object ? Object.values(value).some(isGiven) : Boolean(value);
   return unlessEmpty(filterEntries({ failOn, driver, skipChecks, reports }, (_key, value) => isGiven(value)));
-}
-
-/** That an input is secret shows only once a method takes it as a sensitive argument. The copy then goes without it. */
-export async function concealInputs(
-  { workspace, settings }: Family,
-  { workflow }: StoredWorkflow,
-  inputs: WorkflowInputs,
-): Promise<void> {
-  const { redactor } = workspace;
-  if (!redactor.hasSecrets || settings.lastEvaluated) return;
-  const secret = stringsIn(inputs.value.inputs).filter(({ text }) => redactor.text(text) !== text);
-  if (!secret.length) return;
-  workspace.workflows.saveEvaluated(
-    await firstPass(workspace, workflow, inputs, secret.map(({ path }) => String(path[0]))),
-  );
 }
 
 async function runChild(

@@ -5,6 +5,7 @@ import { itemized } from "../../domain/common/text.ts";
 import { type Locator, locatorFor } from "../../domain/files/locate.ts";
 import { readText } from "../../domain/files/parse.ts";
 import { shownPath } from "../../domain/files/paths.ts";
+import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type {
   BrokenWorkflow,
   StoredWorkflow,
@@ -22,6 +23,19 @@ export async function requireWorkflow(workspace: Ports, nameOrId: string): Promi
   throw new SwampError("workflow_load_failed", `The workflow ${nameOrId} does not load: ${file.error.message}`, {
     hint: file.error.hint,
   });
+}
+
+/** Enough of a workflow to stop or decide on its runs, which a slip in its file must not prevent. */
+export async function workflowOfRuns(
+  workspace: Pick<Workspace, "workflows" | "runs">,
+  nameOrId: string,
+): Promise<Pick<Workflow, "id" | "name" | "jobs">> {
+  const file = await requireWorkflowFile(workspace, nameOrId);
+  if ("workflow" in file) return file.workflow;
+  const found = workspace.runs.list().find(({ run }) => [run.workflowName, run.workflowId].includes(nameOrId));
+  return found
+    ? { id: found.run.workflowId, name: found.run.workflowName, jobs: [] }
+    : (await requireWorkflow(workspace, nameOrId)).workflow;
 }
 
 /** The workflow, or else the broken file that was meant to hold it. @throws SwampError if there is neither. */

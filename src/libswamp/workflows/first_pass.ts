@@ -19,6 +19,8 @@ import { scopeOf } from "../expressions/scope.ts";
 
 /** A run's inputs as `{ inputs }`, so that their marks have the paths that expressions use. */
 export interface WorkflowInputs extends Templated<{ inputs: Fields }> {
+  /** The names of those that the evaluated copy must not hold. */
+  unsaved?: string[];
   /** For an expression that was left in a nested run's inputs: the variables of the step where it was written. */
   scopeFor?(source: string): Scope | undefined;
 }

@@ -15,6 +15,9 @@ import { evaluated, filledText, mappingsOf, scopeOfLeftovers, valueOf } from "./
 /** Gives the signal of one try, and starts the clock of its timeout. */
 export type Begin = () => AbortSignal;
 
+/** The nested runs that have failed at a gate, and the steps that they failed. No other try would get further. */
+const atGate = new WeakSet<object>();
+
 /** Never rejects. `onRetry` is called when a try has failed and another follows. */
 export async function performStep(turn: Turn, onRetry: (error: string, delayMs: number) => void): Promise<StepOutcome> {
   const { step, execution: { signal, workspace: { redactor } } } = turn;
@@ -59,7 +62,9 @@ async function tries(turn: Turn, onRetry: (error: string, delayMs: number) => vo
     stopClock?.();
     // The last try comes first, so that a name in the run's data stands for the version that counted.
     written = outcome.dataArtifacts = outcome.dataArtifacts?.concat(written ?? []) ?? written;
-    if (outcome.status !== "failed" || attempts >= (retry?.attempts ?? 1) || signal.aborted) {
+    if (
+      outcome.status !== "failed" || attempts >= (retry?.attempts ?? 1) || signal.aborted || atGate.has(turn.record)
+    ) {
       return { ...outcome, attempts };
     }
     const delayMs = (waitMs(retry?.delay ?? "1s") ?? 0) * (retry?.backoff ?? 2) ** (attempts - 1);
@@ -78,6 +83,7 @@ async function attempt(turn: Turn, begin: Begin): Promise<StepOutcome> {
     if (execution.above.length) {
       const error =
         `The nested workflow ${execution.workflow.name} cannot wait for an approval; move that step to the outermost one`;
+      atGate.add(execution.run);
       // To allow this failure would be to pass the gate unasked.
       return { status: "failed", error, allowedFailure: false };
     }
@@ -104,6 +110,7 @@ async function workflowStep(
   const { run } = await execution.runChild(turn, interpolated(target.value.workflowIdOrName), inputs, signal);
   const output = { type: "workflow", workflow: run.workflowName, runId: run.id, status: run.status } as const;
   if (run.status === "succeeded") return { status: "succeeded", output };
+  if (atGate.has(run)) atGate.add(turn.record).add(execution.run);
   const error = signal.aborted ? explain(signal.reason) : firstFailure(run)?.error;
   return { status: "failed", error: error ?? `The workflow ${run.workflowName} failed`, output };
 }

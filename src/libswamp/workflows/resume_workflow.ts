@@ -6,14 +6,17 @@ import { openings } from "../../domain/expressions/template.ts";
 import { defaultsOf, mentionsInput, resolveInputs } from "../../domain/models/inputs.ts";
 import { MASK } from "../../domain/vaults/redactor.ts";
 import { vaultReference } from "../../domain/vaults/vault_service.ts";
+import { gateWords, jobToName } from "../../domain/workflows/gate_names.ts";
 import { resumedRun } from "../../domain/workflows/resumption.ts";
 import { hasEnded, type StepRun, type WorkflowRun } from "../../domain/workflows/run.ts";
 import { triggerOf } from "../../domain/workflows/triggers.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { AFTER_TIMEOUT, gatesOf, openGates } from "../gates/decide_gate.ts";
 import { chooseRun, type Wanted, withRuns } from "../lookup/choose_run.ts";
 import { drive } from "./drive.ts";
-import { concealInputs, familyOf, lastingSettings, readied } from "./family.ts";
+import { concealInputs } from "./evaluated_copy.ts";
+import { familyOf, lastingSettings, readied } from "./family.ts";
 import { requireWorkflow } from "./find_workflow.ts";
 import { firedInputs, givenInputs, type WorkflowInputs } from "./first_pass.ts";
 import type { FinishedWorkflow, ResumeRequest } from "./request.ts";
@@ -37,8 +40,8 @@ export async function resumeWorkflow(workspace: Workspace, request: ResumeReques
   const { from, inputs: given = {} } = request;
   const { family, ...start } = await withRuns(workspace, stored.workflow, async () => {
     const old = chooseRun(workspace, stored.workflow, request.run, from === undefined ? RESUMABLE : FAILED);
-    if (old.status === "suspended") assertNoGateWaits(old);
-    const inputs = await inputsOf(workspace, old, stored.workflow, given);
+    if (old.status === "suspended") assertNoGateWaits(stored.workflow, old);
+    const inputs = { ...await inputsOf(workspace, old, stored.workflow, given), unsaved: Object.keys(given) };
     // What `--tag` added to the run goes on its data again.
     const tags = filterEntries(old.tags ?? {}, (key, value) => stored.workflow.tags[key] !== value);
     const settings = lastingSettings({ ...old.settings, ...lastingSettings(request) });
@@ -52,18 +55,20 @@ export async function resumeWorkflow(workspace: Workspace, request: ResumeReques
     return { family, copy, inputs, run, recorder: workspace.runs.begin(run) };
   });
   const finished = await drive(family, { ...start, above: [], signal: request.signal })
-    .finally(() => concealInputs(family, stored, start.inputs));
+    .finally(() => request.lastEvaluated || concealInputs(workspace, stored.workflow, start.inputs));
   await workspace.locks.publish();
   return finished;
 }
 
-function assertNoGateWaits({ jobs, workflowName }: WorkflowRun): void {
-  const waiting = jobs.flatMap(({ steps }) => steps).filter(({ status }) => status === "waiting_approval").map((
-    { stepName },
-  ) => stepName);
+function assertNoGateWaits(workflow: Workflow, run: WorkflowRun): void {
+  const [waiting, open] = [gatesOf(run), openGates(workflow, run)];
   if (!waiting.length) return;
-  throw new SwampError("validation_failed", `The run still waits for approval of ${listed(waiting)}`, {
-    hint: `Decide first: swamp workflow approve ${shellWord(workflowName)} ${shellWord(waiting[0])}`,
+  const names = listed(waiting.map(({ step }) => step.stepName));
+  const [first] = open.map(({ job, step }) => gateWords(step.stepName, jobToName(run, job, step)));
+  throw new SwampError("validation_failed", `The run still waits for approval of ${names}`, {
+    hint: open.length < waiting.length
+      ? `The time to decide has passed. ${AFTER_TIMEOUT}`
+      : `Decide first: swamp workflow approve ${shellWord(run.workflowName)} ${first}`,
   });
 }
 

@@ -1,5 +1,6 @@
-import { defaultsOf, resolveInputs } from "../../domain/models/inputs.ts";
+import { resolveInputs } from "../../domain/models/inputs.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { replayInputs } from "./evaluated_copy.ts";
 import { familyOf, startRun } from "./family.ts";
 import { requireWorkflow } from "./find_workflow.ts";
 import { givenInputs } from "./first_pass.ts";
@@ -12,10 +13,11 @@ import type { FinishedWorkflow, WorkflowRequest } from "./request.ts";
  */
 export async function runWorkflow(workspace: Workspace, request: WorkflowRequest): Promise<FinishedWorkflow> {
   const stored = await requireWorkflow(workspace, request.workflow);
-  const { inputs: schema } = stored.workflow;
   const given = request.inputs ?? {};
-  const inputs = request.lastEvaluated ? { ...defaultsOf(schema), ...given } : resolveInputs(schema, given, () => true);
-  const finished = await startRun(familyOf(workspace, request), stored, await givenInputs(inputs));
+  const inputs = request.lastEvaluated
+    ? await replayInputs(workspace, stored.workflow, given)
+    : await givenInputs(resolveInputs(stored.workflow.inputs, given, () => true));
+  const finished = await startRun(familyOf(workspace, request), stored, inputs);
   await workspace.locks.publish();
   return finished;
 }

@@ -1,10 +1,11 @@
 // The expressions of a step, evaluated when its turn comes.
 import { SwampError } from "../../domain/common/errors.ts";
-import { type Fields, filterEntries, formatPath, isFields } from "../../domain/common/values.ts";
+import { type Fields, filterEntries, formatPath, isFields, once } from "../../domain/common/values.ts";
 import { compute } from "../../domain/expressions/compute.ts";
 import { evaluateAll, expressionsIn, markInert, referencesIn, type Scope } from "../../domain/expressions/evaluate.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
 import { type Inert, interpolated, moved, openings, type Templated } from "../../domain/expressions/template.ts";
+import { type Element, marksOf } from "../../domain/workflows/elements.ts";
 import type { Step } from "../../domain/workflows/workflow.ts";
 
 const LONGEST_VARIANT = 160;
@@ -122,10 +123,11 @@ export async function withMembers(step: Repeated, scope: Scope): Promise<Templat
 export async function elementsOf(
   step: Repeated,
   scopeFor: (item?: Item) => Scope,
-): Promise<{ name: string; item: Item }[]> {
+): Promise<(Element & { item: Item })[]> {
   const key = step.forEach.item;
   const { value: { forEach: { in: all } }, inert } = await withMembers(step, scopeFor());
-  const elements: { name: string; item: Item }[] = [];
+  const elements: (Element & { item: Item })[] = [];
+  const identities = once(() => marksOf(Object.values(all)));
   for (const [index, member] of Object.entries(all)) {
     const isList = Array.isArray(all);
     const value = isList ? member : { key: index, value: member };
@@ -137,8 +139,9 @@ export async function elementsOf(
       inert: marks,
       variant: shortened(variantOf(value), elements.length),
     };
-    const label = isList && (typeof member !== "object" || member === null) ? String(member) : index;
-    elements.push({ name: await nameOf(step.name, scopeFor(item), label, index), item });
+    const label = isList && (typeof member !== "object" || member === null) ? String(member) : undefined;
+    const [name, byIndex] = await nameOf(step.name, scopeFor(item), label, index);
+    elements.push({ name, item, marks: isList && byIndex ? (await identities())[elements.length] : undefined });
   }
   return elements;
 }
@@ -154,8 +157,14 @@ function inertKey(text: string, item: string): Inert {
   return markInert(text, openings, ["self", item, "key"]);
 }
 
-async function nameOf(declared: string, scope: Scope, label: string, index: string): Promise<string> {
-  if (!expressionsIn(declared).length) return `${declared}-${label}`;
+/** An element's name, and whether that ends in its index. */
+async function nameOf(
+  declared: string,
+  scope: Scope,
+  label: string | undefined,
+  index: string,
+): Promise<[string, boolean]> {
+  if (!expressionsIn(declared).length) return [`${declared}-${label ?? index}`, label === undefined];
   const { value, failures } = await evaluateAll({ value: declared, inert: {} }, "definition", scope);
-  return interpolated(value) + (failures.size ? `-${index}` : "");
+  return [interpolated(value) + (failures.size ? `-${index}` : ""), failures.size > 0];
 }

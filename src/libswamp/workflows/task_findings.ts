@@ -30,11 +30,21 @@ export class TaskChecker {
 
   async findings(workflow: Workflow): Promise<Finding[]> {
     const all: Finding[] = [];
-    for (const { step: { task }, path, label } of stepsOf(workflow)) {
+    for (const { step: { task, dataOutputOverrides = [] }, path, label } of stepsOf(workflow)) {
       if (task.type !== "model_method" && task.type !== "workflow") continue;
       for (const one of await (task.type === "workflow" ? this.#nested(task) : this.#method(task))) {
         all.push({ ...one, path: [...path, "task", ...one.path], message: `${label}: ${one.message}`.trimEnd() });
       }
+      const type = task.type === "model_method" && dataOutputOverrides.length ? await this.#typeOf(task) : undefined;
+      const specs = Object.keys({ ...type?.resources, ...type?.files });
+      dataOutputOverrides.forEach(({ specName }, index) => {
+        if (!type || specs.includes(specName) || isExpression(specName)) return;
+        const message = `${label}: the type ${type.type} has no output "${specName}". ${
+          didYouMean(specName, specs, true)
+        }`;
+        const place = [...path, "dataOutputOverrides", index, "specName"];
+        all.push({ check: "targets", warning: true, path: place, message: message.trimEnd() });
+      });
     }
     return all;
   }
@@ -50,6 +60,11 @@ export class TaskChecker {
       Object.keys(properties),
       (name) => `the workflow ${target} requires the input ${name}`,
     );
+  }
+
+  async #typeOf({ modelIdOrName = "", modelType }: MethodTask): Promise<TypeDescription | undefined> {
+    const name = modelType ? normalizeType(modelType) : this.#models().byKey.get(modelIdOrName)?.type;
+    return name ? await this.#type(name) : undefined;
   }
 
   async #method(task: MethodTask): Promise<Finding[]> {

@@ -2,6 +2,7 @@ import { explain, formatPlace, type Place } from "../../domain/common/errors.ts"
 import { compareText } from "../../domain/common/text.ts";
 import { defined } from "../../domain/common/values.ts";
 import { formatProblem } from "../../domain/schemas/json_schema.ts";
+import { expressionFindings } from "../../domain/workflows/expression_findings.ts";
 import { CHECKS, structuralFindings } from "../../domain/workflows/findings.ts";
 import { InvalidWorkflow } from "../../domain/workflows/read_workflow.ts";
 import type { BrokenWorkflow, StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
@@ -75,7 +76,11 @@ async function validateFile(
 }
 
 async function checks(workspace: Workspace, file: StoredWorkflow, checker: TaskChecker): Promise<Validation[]> {
-  const findings = [...structuralFindings(file.workflow), ...await checker.findings(file.workflow)];
+  const findings = [
+    ...structuralFindings(file.workflow),
+    ...await expressionFindings(file.workflow),
+    ...await checker.findings(file.workflow),
+  ];
   const locate = findings.length ? await placesIn(workspace, file) : undefined;
   const byCheck = Object.groupBy(findings, ({ check }): string => check);
   return Object.entries(CHECKS).flatMap(([check, name]): Validation[] =>

@@ -1,0 +1,18 @@
+import { widthOf } from "./layout.ts";
+
+// deno-lint-ignore no-control-regex
+const ESCAPES = /\x1b(\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(\x07|\x1b\\)?)/g;
+
+/** One line of at most that width, with nothing in it that would drive the terminal. Its last `kept` columns stay. */
+export function clipped(given: string, width: number, kept = 0): string {
+  const text = given.replace(ESCAPES, "").replace(/\p{Cc}/gu, " ");
+  if (widthOf(text) <= width) return text;
+  if (width < 1) return "";
+  const fitting = (chars: string[], room: number): string[] => {
+    const taken = chars.slice(0, room);
+    while (widthOf(taken.join("")) > room) taken.pop();
+    return taken;
+  };
+  const end = fitting(Array.from(text).reverse(), Math.min(kept, width - 1)).reverse().join("");
+  return `${fitting(Array.from(text), Math.max(0, width - 1 - widthOf(end))).join("")}…${end}`;
+}
