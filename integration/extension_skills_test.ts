@@ -72,7 +72,7 @@ Deno.test("a source's skills are copied, listed under its manifest's name, and d
   for (const path of ["../kits/a", "../kits/*"]) {
     const { out, stderr } = await box.run(`extension source add ${path} --json`);
     assert.deepEqual(out.installedSkills, ["tips", "create-story"]);
-    assert.match(stderr, /taken[^]*gone/);
+    assert.match(stderr, /gone[^]*taken/);
     const { skills } = await box.ok("skill list");
     assert.deepEqual(skills.map((skill) => skill.qualifiedName), ["@acme/a:create-story", "@acme/a:tips"]);
     assert.match(box.read("CLAUDE.md"), /create-story/);
@@ -113,4 +113,48 @@ Deno.test("sources are checked when added, and their file keeps its comments", a
   assert.match((await box.fails("extension source rm loose")).error, /loose is not listed/);
   for (const path of ["~/loose", "../none/*"]) await box.ok(`extension source rm ${path}`);
   assert.equal(box.read(SOURCES), mine);
+});
+
+const KIT = {
+  "../kit/manifest.yaml": 'manifestVersion: 1\nname: "@acme/kit"\nversion: "2026.01.02.1"\nskills: [tips]\n',
+  "../kit/.claude/skills/tips/SKILL.md": skillFile("tips"),
+};
+
+Deno.test("source rm deletes what was copied and nothing else, whatever the tools are by then", async () => {
+  for (const isOld of [false, true]) {
+    const mine = { ".cursor/skills/tips/SKILL.md": skillFile("tips"), ".cursor/skills/tips/notes.md": "precious" };
+    using box = new Sandbox({ ...KIT, ...mine, ".swamp.yaml": "tools: [claude, kiro]\n" });
+    await box.ok("extension source add ../kit");
+    if (isOld) box.write({ [SOURCES]: "sources: [{ path: ../kit, installedSkills: [tips] }]\n" });
+    else box.write({ "../kit/.claude/skills/tips/SKILL.md": skillFile("tips", "Edited since") });
+    box.write({ ".kiro/skills/tips/SKILL.md": "rewritten" });
+    await box.ok("repo upgrade --tool cursor");
+    if (!isOld) assert.equal((await box.ok("skill list")).skills[0].path, ".claude/skills/tips/SKILL.md");
+    assert.match((await box.run("extension source rm ../kit")).stderr, /\.kiro\/skills\/tips is left alone/);
+    assert.deepEqual(
+      [".claude", ".cursor", ".kiro"].flatMap((tool) => box.files(`${tool}/skills`)),
+      [...Object.keys(mine), ".kiro/skills/tips/SKILL.md"],
+    );
+  }
+});
+
+Deno.test("a source of skills alone is added even if each has to be skipped", async () => {
+  using box = new Sandbox({ ...KIT, ".swamp.yaml": "tools: [claude]\n", ".claude/skills/tips/SKILL.md": "mine" });
+  const { code, stderr } = await box.run("extension source add ../kit");
+  assert.deepEqual([code, /tips is not copied/.test(stderr)], [0, true]);
+  await box.ok("extension source rm ../kit");
+  assert.equal(box.read(".claude/skills/tips/SKILL.md"), "mine");
+});
+
+Deno.test("a tool that is enrolled later gets the pulled skills, and a dropped one keeps them", async () => {
+  await using shop = await startShop();
+  await shop.publish("@acme/kit", { "skills/tips/SKILL.md": skillFile("tips") });
+  using box = shop.user({ ".swamp.yaml": "tools: [claude]\n" });
+  await box.pull("@acme/kit");
+  await box.ok("repo upgrade --tool cursor");
+  const copies = () => [".claude", ".cursor"].filter((tool) => box.exists(`${tool}/skills/tips/SKILL.md`));
+  assert.deepEqual(copies(), [".claude", ".cursor"]);
+  assert.equal((await box.ok("extension install")).upToDate, 1);
+  await box.ok("extension rm @acme/kit");
+  assert.deepEqual(copies(), []);
 });

@@ -49,11 +49,15 @@ export function isSkillCopy(path: string): boolean {
   return SKILL_FOLDERS.includes(dirname(path)) && !/^\.*$/.test(basename(path));
 }
 
-/** The skills folders of the enrolled tools. One that is a link to another counts once. */
-export function skillFoldersOf(site: { files: FileReader; root: string; config: RepoConfig }): string[] {
-  const folders = placesOf(enrolledTools(site.config)).map(({ extensionSkills }) => extensionSkills);
+/** The skills folders of the enrolled tools, after any `others`. One that is a link to another counts once. */
+export function skillFoldersOf(
+  site: { files: FileReader; root: string; config: RepoConfig },
+  others: string[] = [],
+): string[] {
+  const enrolled = placesOf(enrolledTools(site.config)).map(({ extensionSkills }) => extensionSkills);
+  const folders = [...others, ...enrolled.length ? enrolled : [SKILLS_OF_NO_TOOL]];
   const byPlace = Map.groupBy(folders, (folder) => site.files.resolve(`${site.root}/${folder}`));
-  return folders.length ? Array.from(byPlace.values(), ([first]) => first) : [SKILLS_OF_NO_TOOL];
+  return Array.from(byPlace.values(), ([first]) => first);
 }
 
 /** What stands before a skill's name where another has its folder: `acme-tracker-`. */

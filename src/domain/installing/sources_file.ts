@@ -21,6 +21,8 @@ export interface Source {
   installedSkills?: string[];
   /** For a glob, which has no one manifest: the extension that each of those came from. */
   skillOwners?: Record<string, string>;
+  /** The checksum of each copy, by its folder. Entries of older releases and other programs lack it. */
+  skillCopies?: Record<string, string>;
 }
 
 export function isFolderName(text: string): boolean {
@@ -31,6 +33,7 @@ const SOURCE = record({ path: FILLED_TEXT }, {
   only: listOf({ enum: SOURCE_KINDS }),
   installedSkills: listOf(textWhere(isFolderName, "must be the name of a skill")),
   skillOwners: mapOf(TEXT),
+  skillCopies: mapOf(TEXT),
 });
 const SOURCES = record({}, { sources: { ...listOf(SOURCE), type: ["array", "null"] } });
 

@@ -1,3 +1,4 @@
+import { dirname } from "pathe";
 import { explain, SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import { listed } from "../../domain/common/text.ts";
@@ -8,7 +9,7 @@ import { isOfOldLayout, isSkillCopy } from "../../domain/installing/layout.ts";
 import { type Lock, type LockEntry, preRelease } from "../../domain/installing/lockfile.ts";
 import { Ownership } from "../../domain/installing/ownership.ts";
 import { SKILL_FILE } from "../../domain/skills/skill.ts";
-import { filesChecksum, placementOf } from "./placement.ts";
+import { filesChecksum, placementOf, skillHomes } from "./placement.ts";
 import { type Release, type Wanted, withDownloads } from "./releases.ts";
 import { inTurn, settled } from "./turn.ts";
 
@@ -88,6 +89,9 @@ async function needOf(installer: Installer, name: string, lock: Lock): Promise<S
   const [paths, present] = [ownership.listed(), ownership.present()];
   if (paths.some(isOfOldLayout)) return "migrated";
   if (missingFiles(installer, [...paths, ...present]).length || !(paths.length || present.length)) return "installed";
+  // A tool that was enrolled after the pull has none of its skills yet.
+  const served = paths.filter(isSkillCopy).map(dirname);
+  if (served.length && skillHomes(installer, paths).some((home) => !served.includes(home))) return "installed";
   const recorded = lock.get(name)?.filesChecksum;
   const files = present.map((path) => ({ path, from: `${installer.root}/${path}` }));
   return !recorded || recorded === await filesChecksum(installer, name, files) ? "up_to_date" : "installed";

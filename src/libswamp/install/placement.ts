@@ -1,5 +1,5 @@
 // What installing one release would change. Nothing is changed here.
-import { join, normalize } from "pathe";
+import { dirname, join, normalize } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { isoTime } from "../../domain/common/iso_time.ts";
@@ -8,7 +8,7 @@ import { compareText, encodeText, listed } from "../../domain/common/text.ts";
 import { defined } from "../../domain/common/values.ts";
 import { readText } from "../../domain/files/parse.ts";
 import type { Installer, Step } from "../../domain/installing/installer.ts";
-import { destinationOf, folderOf, skillFoldersOf, skillPrefix } from "../../domain/installing/layout.ts";
+import { destinationOf, folderOf, isSkillCopy, skillFoldersOf, skillPrefix } from "../../domain/installing/layout.ts";
 import type { Lock, LockEntry } from "../../domain/installing/lockfile.ts";
 import { Ownership } from "../../domain/installing/ownership.ts";
 import { MANIFEST_FILE } from "../../domain/packaging/manifest.ts";
@@ -82,8 +82,12 @@ export function deletable({ observer }: Installer, name: string, ownership: Owne
 }
 
 /** The digest of those of the files that lie in the extension's own folder. */
-export async function filesChecksum({ shelf }: Installer, name: string, files: Step[]): Promise<string> {
-  const prefix = `${folderOf(name)}/`;
+export function filesChecksum(installer: Installer, name: string, files: Step[]): Promise<string> {
+  return checksumOf(installer, files, `${folderOf(name)}/`);
+}
+
+/** The digest of the files below `prefix`, by their paths from there and their content. */
+export async function checksumOf({ shelf }: Installer, files: Step[], prefix = ""): Promise<string> {
   let lines = "";
   for (const { path, from = "" } of files.toSorted((a, b) => compareText(a.path, b.path))) {
     if (!path.startsWith(prefix)) continue;
@@ -103,12 +107,18 @@ function ownSteps(installer: Installer, { name, folder, files, manifest }: Relea
   });
 }
 
+/** Where an extension with these paths is to have its skills: with the enrolled tools, and dropped ones that have them. */
+export function skillHomes(installer: Installer, paths: string[]): string[] {
+  const copies = paths.filter((path) => isSkillCopy(path) && installer.files.kind(`${installer.root}/${path}`));
+  return skillFoldersOf(installer, copies.map(dirname));
+}
+
 /** The files of each copy, by its folder. A copy stays where it was, and never takes somebody else's place. */
 function skillCopies(installer: Installer, release: Release, ownership: Ownership, before: string[]) {
   const members = release.files.filter(({ path }) => /^skills\/[^/]*[^/.][^/]*\//.test(path));
   const skills = Map.groupBy(members, ({ path }) => path.split("/")[1]);
   const copies = new Map<string, Step[]>();
-  for (const home of skills.size ? skillFoldersOf(installer) : []) {
+  for (const home of skills.size ? skillHomes(installer, before) : []) {
     for (const [skill, files] of skills) {
       const choices = [skill, skillPrefix(release.name) + skill].map((folder) => `${home}/${folder}`)
         .filter((path) => !copies.has(path));

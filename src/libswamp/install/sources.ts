@@ -5,7 +5,7 @@ import { defined } from "../../domain/common/values.ts";
 import type { Installer } from "../../domain/installing/installer.ts";
 import { isGlob, readSources, type Source, SOURCE_KINDS, SOURCES_FILE } from "../../domain/installing/sources_file.ts";
 import { editSettings } from "./edit_settings.ts";
-import { copiedSkills, skillsToCopy } from "./source_skills.ts";
+import { copiedSkills, skillsIn, skillsToCopy } from "./source_skills.ts";
 import { inTurn } from "./turn.ts";
 
 export interface SourceChange extends Pick<Source, "path" | "only" | "installedSkills"> {
@@ -52,16 +52,20 @@ export async function addSource(installer: Installer, request: Pick<Source, "pat
         hint: "What is there is loaded already.",
       });
     }
-    const { steps, owners } = skillsToCopy(installer, expandedPaths);
-    if (status !== "valid" && !steps.length && expandedPaths.length) {
+    const skills = skillsIn(installer, expandedPaths);
+    if (status !== "valid" && !skills.length && expandedPaths.length) {
       const lacks = status === "path_not_found" ? "is no folder" : `has no ${only ? listed(only) : "extensions"}`;
       throw new SwampError("not_found", `The source ${path} ${lacks} (looked at ${listed(expandedPaths, 5)})`, {
         hint: "Name a folder with extensions/models/ or the like, or one that holds such files itself.",
       });
     }
+    const { steps, owners, checksums } = await skillsToCopy(installer, skills);
     const installedSkills = steps.length ? Object.keys(owners) : undefined;
     const skillOwners = installedSkills && isGlob(path) ? owners : undefined;
-    const all = [...sources, defined({ path, only, installedSkills, skillOwners })];
+    const all = [
+      ...sources,
+      defined({ path, only, installedSkills, skillOwners, skillCopies: installedSkills && checksums }),
+    ];
     await change({ steps, inspect: () => save(installer, all) });
     return { action: "added", path, only, totalSources: all.length, installedSkills };
   });
@@ -78,7 +82,7 @@ export function removeSource(installer: Installer, path: string): Promise<Source
       });
     }
     const rest = sources.filter((one) => one !== source);
-    await change({ steps: copiedSkills(installer, source), inspect: () => save(installer, rest) });
+    await change({ steps: await copiedSkills(installer, source), inspect: () => save(installer, rest) });
     const { only, installedSkills } = source;
     return { action: "removed", path, only, totalSources: rest.length, installedSkills };
   });

@@ -51,10 +51,12 @@ export function installedSkills(site: Site): InstalledSkill[] {
     const copies = entry.files?.filter(isSkillCopy) ?? [];
     for (const home of homes) copies.filter((copy) => isInside(home, copy)).forEach((copy) => see(extension, copy));
   }
-  for (const { path, installedSkills = [], skillOwners } of orWarn(() => readSources(files, root)) ?? []) {
+  for (const { path, installedSkills = [], skillOwners, skillCopies } of orWarn(() => readSources(files, root)) ?? []) {
     for (const name of installedSkills) {
       const extension = own(skillOwners, name) ?? orWarn(() => nameOfSource(site, path)) ?? path;
-      homes.some((home) => see(extension, `${home}/${name}`));
+      homes.map((home) => `${home}/${name}`).some((copy) =>
+        (!skillCopies || copy in skillCopies) && see(extension, copy)
+      );
     }
   }
   return [...skills.values()].sort((a, b) => compareText(a.extension, b.extension) || compareText(a.name, b.name));
