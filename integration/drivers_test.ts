@@ -143,3 +143,41 @@ Deno.test("a driver extension gets a bundle that stands alone, built only for it
     /"near". Known: .*sandbox, .*@test\/far/,
   );
 });
+
+Deno.test("an argument that JSON cannot hold is named, and no container starts", async () => {
+  const model = modelFile("@test/rich", { run: "() => ({})" }, {
+    more: "globalArguments: z.object({ big: z.coerce.bigint().optional() }),",
+  }).replace(
+    "arguments: z.looseObject({})",
+    "arguments: z.object({ at: z.coerce.date().optional(), keep: z.string().transform((s) => [new Set(s)]).optional() })",
+  );
+  const driver = using("docker", { image: "any", command: "./absent" });
+  for (const parser of ["raw", "sandbox"]) {
+    using s = new Sandbox({
+      ".swamp.yaml": `defaultDriver: ${parser}\n`,
+      "extensions/models/rich.ts": model,
+      ...definition("@test/rich", "rich", driver),
+      ...definition("@test/rich", "big", `${driver}globalArguments: { big: "5" }\n`),
+    });
+    const errorOf = async (words) => (await s.fails(`model method run ${words}`)).error;
+    assert.match(await errorOf("rich run --input at=2026-01-01 --input keep=a"), /at \(Date\)[^]*keep\[0\] \(Set\)/);
+    assert.match(await errorOf("big run"), /big \(BigInt\)/);
+    assert.match(await errorOf("rich run"), /Cannot start the container program/);
+  }
+});
+
+Deno.test("a container is not started for a blank script, and its colours stay out of an error", async () => {
+  const driver = using("docker", { image: "any", command: "./program" });
+  using s = new Sandbox({
+    ...computing("one", "1"),
+    ...definition("@test/one", "far", driver),
+    ...definition("command/shell", "sh", driver),
+    program: "#!/bin/sh\ntouch started; printf '\\033[1m\\033[31merror\\033[0m: no luck\\n' >&2; exit 1\n",
+  });
+  Deno.chmodSync(s.path("program"), 0o755);
+  assert.match((await s.fails(["model", "method", "run", "sh", "execute", "--input", "run=  "])).error, /run is blank/);
+  assert.ok(!s.exists("started"));
+  for (const words of ["far run", "sh execute --input run=true"]) {
+    assert.match((await s.fails(`model method run ${words}`)).error, /:\nerror: no luck/);
+  }
+});

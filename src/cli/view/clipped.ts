@@ -1,11 +1,9 @@
+import { withoutEscapes } from "../../domain/common/text.ts";
 import { widthOf } from "./layout.ts";
-
-// deno-lint-ignore no-control-regex
-const ESCAPES = /\x1b(\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(\x07|\x1b\\)?)/g;
 
 /** One line of at most that width, with nothing in it that would drive the terminal. Its last `kept` columns stay. */
 export function clipped(given: string, width: number, kept = 0): string {
-  const text = given.replace(ESCAPES, "").replace(/\p{Cc}/gu, " ");
+  const text = withoutEscapes(given).replace(/\p{Cc}/gu, " ");
   if (widthOf(text) <= width) return text;
   if (width < 1) return "";
   const fitting = (chars: string[], room: number): string[] => {

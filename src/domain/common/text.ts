@@ -62,6 +62,12 @@ export function oneLine(text: string): string {
   return text.trim().replace(/\s*\n\s*/g, " ");
 }
 
+/** Without the sequences that colour or steer a terminal. */
+export function withoutEscapes(text: string): string {
+  // deno-lint-ignore no-control-regex
+  return text.replace(/\x1b(\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(\x07|\x1b\\)?)/g, "");
+}
+
 /** A word that a shell reads back unchanged, for commands that we suggest. */
 export function shellWord(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;

@@ -49,7 +49,10 @@ const ANSWERS = {
     failures: mapOf(TEXT),
     collisions: listOf(record({ what: TEXT, name: TEXT }, { origin: ORIGIN })),
   }),
-  validate: record({ ok: BOOLEAN }, { problems: listOf(record({ path: PATH, message: TEXT })) }),
+  validate: record({ ok: BOOLEAN }, {
+    problems: listOf(record({ path: PATH, message: TEXT })),
+    losses: listOf(record({ path: PATH, kind: TEXT })),
+  }),
   upgrade: MAPPING,
 } satisfies Record<string, JsonSchema>;
 

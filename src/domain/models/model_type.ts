@@ -1,6 +1,6 @@
 import { SwampError } from "../common/errors.ts";
 import { listed } from "../common/text.ts";
-import { type Fields, own } from "../common/values.ts";
+import { type Fields, type Loss, own } from "../common/values.ts";
 import type { Tags } from "../data/metadata.ts";
 import type { Retention } from "../data/retention.ts";
 import type { Parsed, SchemaInfo } from "../schemas/schema.ts";
@@ -79,6 +79,8 @@ export interface ModelType {
   readonly description: TypeDescription;
   /** With `partial`, top-level keys may be missing. */
   validate(schema: SchemaName, value: unknown, partial: boolean): Promise<Parsed>;
+  /** Where the code is in another process: what a value that `validate` gave has lost on its way here. */
+  losses?(schema: SchemaName, value: unknown): Loss[];
   /** Applies the upgrade steps above the version `from` to global arguments. */
   upgrade(from: string | undefined, globals: Fields): Promise<Fields>;
   check(name: string, context: CheckContext): Promise<unknown>;

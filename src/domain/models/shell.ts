@@ -1,5 +1,5 @@
 import { SwampError } from "../common/errors.ts";
-import { encodeText } from "../common/text.ts";
+import { encodeText, withoutEscapes } from "../common/text.ts";
 import type { Processes } from "../processes/processes.ts";
 import type { JsonSchema } from "../schemas/json_schema.ts";
 import { BOOLEAN, mapOf, POSITIVE_INTEGER, record, TEXT, textWhere } from "../schemas/shapes.ts";
@@ -102,7 +102,7 @@ async function execute(
   });
   context.signal.throwIfAborted();
   if (exitCode !== 0 && !args.ignoreExitCode) {
-    const last = lastErrors.map((line) => context.redactor.redact(line).slice(-1000));
+    const last = lastErrors.map((line) => context.redactor.redact(withoutEscapes(line)).slice(-1000));
     const message = `The command failed with exit code ${exitCode}${reason ? ` (${reason})` : ""}`;
     throw new SwampError("method_execution_failed", last.length ? `${message}:\n${last.join("\n")}` : message);
   }

@@ -1,5 +1,6 @@
 // A process that runs a driver's work, and the limits that it is held to.
 import { SwampError } from "../../domain/common/errors.ts";
+import { withoutEscapes } from "../../domain/common/text.ts";
 import { after, onAbort } from "../../domain/common/timers.ts";
 import { explainDenials } from "../../domain/drivers/denials.ts";
 import type { ShellCommand } from "../../domain/processes/processes.ts";
@@ -49,7 +50,7 @@ export class Child {
     const revoke = onExit(kill);
     const pumps = (["stdout", "stderr"] as const).map((name) => {
       const take = (line: string): void => {
-        if (name === "stderr") this.#note(line);
+        if (name === "stderr") this.#note(withoutEscapes(line));
         onLine(name, line);
       };
       return longest

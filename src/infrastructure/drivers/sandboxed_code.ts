@@ -1,5 +1,13 @@
 // A model type and a report as the host sees them, when their code is in a sandbox.
-import { type Fields, filterEntries, mapStrings, mapValues } from "../../domain/common/values.ts";
+import {
+  canonicalJson,
+  type Fields,
+  filterEntries,
+  type Loss,
+  mapStrings,
+  mapValues,
+  valueAt,
+} from "../../domain/common/values.ts";
 import { addedExpression, believed } from "../../domain/drivers/answers.ts";
 import { explainDenials } from "../../domain/drivers/denials.ts";
 import type { Say } from "../../domain/drivers/drivers.ts";
@@ -7,7 +15,7 @@ import type { Assembly } from "../../domain/extensions/confinement.ts";
 import { type IndexedFile, originOf } from "../../domain/extensions/loader.ts";
 import type { BaseContext } from "../../domain/models/context.ts";
 import { type Collision, inProcessType, type ModelCode } from "../../domain/models/in_process_type.ts";
-import type { CodeOrigin, ModelType, TypeDescription } from "../../domain/models/model_type.ts";
+import type { CodeOrigin, ModelType, SchemaName, TypeDescription } from "../../domain/models/model_type.ts";
 import { normalizeType, type TypeName } from "../../domain/models/type_name.ts";
 import type { Report, ReportContent, ReportInfo } from "../../domain/reports/report.ts";
 import type { Parsed } from "../../domain/schemas/schema.ts";
@@ -44,10 +52,18 @@ export function sandboxedType(
     checks: said.checks.map(placed),
   };
   const refusal = (expression: string): string => `sandboxed code may not add the expression ${expression}`;
+  // Runs share the type, so a loss is known by the schema, the place and what arrived there.
+  const lost = new Map<string, Loss>();
+  const keyOf = (schema: SchemaName, value: unknown, { path }: Loss): string =>
+    canonicalJson([schema, path, valueAt(value, path)]);
   return {
     description,
+    losses: (schema, value) => [...lost].flatMap(([key, loss]) => key === keyOf(schema, value, loss) ? loss : []),
     async validate(schema, value, partial): Promise<Parsed> {
-      const parsed = believed<Parsed>("validate", await ask("validate", { schema, value, partial }));
+      const parsed = believed<Parsed & { losses?: Loss[] }>(
+        "validate",
+        await ask("validate", { schema, value, partial }),
+      );
       if (!parsed.ok) {
         const problems = parsed.problems?.length ? parsed.problems : [{ path: [], message: "is refused" }];
         return {
@@ -55,6 +71,7 @@ export function sandboxedType(
           problems: problems.map(({ path, message }) => ({ path, message: explainDenials(message) })),
         };
       }
+      for (const loss of parsed.losses ?? []) lost.set(keyOf(schema, parsed.value, loss), loss);
       const added = schema === "globals" && addedExpression(value, parsed.value);
       return added ? { ok: false, problems: [{ path: [], message: refusal(added) }] } : parsed;
     },
@@ -106,6 +123,7 @@ export function withBuiltIn(code: ModelCode, added: ModelType | undefined, { onC
           : Object.hasOwn(ours.resources, schema.resource));
       return (isOwn ? base : added).validate(schema, value, partial);
     },
+    losses: added.losses,
     upgrade: base.upgrade,
     check: (name, context) => (isOurs(name) ? base : added).check(name, context),
     execute: (name, args, context) => (methods[name].origin ? added : base).execute(name, args, context),

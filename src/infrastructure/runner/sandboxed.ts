@@ -1,7 +1,7 @@
 // A program of its own, run without permissions. It holds one type's code and answers the host's calls to it.
 import "../extensions/global_zod.ts";
 import { LineSplitter } from "../../domain/common/lines.ts";
-import { type Fields, isPlain, mapValues, memoize, own } from "../../domain/common/values.ts";
+import { type Fields, isPlain, lossesIn, mapValues, memoize, own } from "../../domain/common/values.ts";
 import type { Say } from "../../domain/drivers/drivers.ts";
 import type { JobRequest, ModelState } from "../../domain/drivers/job.ts";
 import { SANDBOX } from "../../domain/drivers/selection.ts";
@@ -116,8 +116,10 @@ const OPERATIONS: Record<string, (call: never) => Promise<unknown>> = {
   async validate(call: Call & { schema: SchemaName; value: unknown; partial: boolean }) {
     const { schema, value, partial } = call;
     const result = await (await assemble(call)).type.validate(schema, value, partial);
-    if (result.ok) parsed.set(JSON.stringify(schema), result.value);
-    return result.ok && typeof schema === "object" && "resource" in schema ? { ok: true } : result;
+    if (!result.ok) return result;
+    if (typeof schema === "object" && "resource" in schema) return { ok: true };
+    parsed.set(JSON.stringify(schema), result.value);
+    return { ...result, losses: lossesIn(result.value) };
   },
   async upgrade(call: Call & { from?: string; globals: Fields }) {
     return await (await assemble(call)).type.upgrade(call.from, call.globals);

@@ -1,6 +1,7 @@
 // What leaves the host for a method that runs elsewhere.
 import { explain, SwampError } from "../../domain/common/errors.ts";
-import { type Fields, isFields } from "../../domain/common/values.ts";
+import { itemized } from "../../domain/common/text.ts";
+import { type Fields, formatPath, isFields, lossesIn } from "../../domain/common/values.ts";
 import { findVersion } from "../../domain/data/data_store.ts";
 import { isDataName } from "../../domain/data/metadata.ts";
 import type { Say } from "../../domain/drivers/drivers.ts";
@@ -78,15 +79,25 @@ export async function currentData(execution: Execution): Promise<Pick<Job, "data
   return { ...state, data };
 }
 
-/** For a method of an extension. */
+/** For a method of an extension. @throws SwampError if an argument would not arrive as it is. */
 export async function makeJob(execution: Execution, driver: string, traceHeaders?: Job["traceHeaders"]): Promise<Job> {
   const { workspace, call: { type }, method } = execution;
   if (!type.bundle) throw new Error(`${type.description.type} has no code to ship`);
+  const request = jobRequest(execution);
+  const lost = ([[{ method: method.name }, request.methodArgs], ["globals", request.globalArgs]] as const)
+    .flatMap(([schema, args]) => [...lossesIn(args), ...type.losses?.(schema, args) ?? []])
+    .map(({ path, kind }) => `${formatPath(path) || "the arguments"} (${kind})`);
+  if (lost.length) {
+    const heading = `The ${driver} driver sends arguments as JSON, which cannot hold`;
+    throw new SwampError("validation_failed", itemized(heading, [...new Set(lost)].slice(0, 20)), {
+      hint: "Convert the value in the method rather than in its schema, or use the driver raw or sandbox.",
+    });
+  }
   const [bundle, { data, references, secret }] = await Promise.all([type.bundle(), currentData(execution)]);
   const secrets: Job["secrets"] = {};
   for (const reference of references) {
     secrets[reference] = await secret(reference).then((value) => ({ value }), (error) => ({ error: explain(error) }));
   }
   const files = shippedFiles(workspace.files, method.origin);
-  return { driver, request: jobRequest(execution), traceHeaders, bundle, files, data, secrets };
+  return { driver, request, traceHeaders, bundle, files, data, secrets };
 }

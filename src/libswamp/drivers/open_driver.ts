@@ -84,6 +84,11 @@ function docker(workspace: Workspace, { config: given, traceHeaders }: DriverUse
       const job = await makeJob(execution, "docker", traceHeaders);
       return await storeOutputs(writes, await jobs.run(job, { driver: "docker", config }, call.signal, sayOf(call)));
     }
+    if (!String((args as Fields).run).trim()) {
+      throw new SwampError("validation_failed", "The docker driver has nothing to run: the argument run is blank", {
+        hint: "Give run a command.",
+      });
+    }
     // The one built-in method is the shell's, so its results are those of `raw`.
     const { methods } = shellModel(workspace, (command) => jobs.inContainer(config, command, traceHeaders));
     await methods[method.name].execute(args as never, context);
