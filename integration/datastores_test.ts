@@ -164,3 +164,15 @@ Deno.test("a query sees every namespace, and an expression the one that it names
   assert.equal(dataArtifacts[0].attributes.stdout, "ours ours theirs net net 10true");
   assert.match((await apps.fails("model method run unsure execute")).error, /several namespaces: apps, infra/);
 });
+
+Deno.test("setup does not leave a store whose data has yet to move under the namespace", async () => {
+  using box = new Sandbox({ ...HELLO, ".swamp.yaml": "repoId: one\ndatastore: {type: filesystem, path: ../old}\n" });
+  await box.ok(RUN);
+  await box.ok("datastore namespace set infra");
+  const setup = "datastore setup filesystem --path ../new";
+  assert.match((await box.fails(setup)).error, /outside the namespace infra[^]*data[^]*namespace migrate/);
+  await box.ok("datastore setup filesystem --path ../old");
+  await box.ok("datastore namespace migrate --yes");
+  await box.ok(setup);
+  assert.equal((await box.ok("data get hello result")).content.stdout, "hi");
+});

@@ -27,7 +27,10 @@ export function foldersOf(moves: Move[]): string[] {
 }
 
 /** Those that still have files in the datastore's root, though a namespace is set. */
-export async function unmigratedFolders(workspace: Workspace, { layout, settings }: Datastore): Promise<string[]> {
+export async function unmigratedFolders(
+  workspace: Workspace,
+  { layout, settings }: Pick<Datastore, "layout" | "settings">,
+): Promise<string[]> {
   if (!settings.namespace) return [];
   return foldersOf((await (await workspace.datastores()).transfer(layout.inNamespace(undefined), layout)).moves);
 }

@@ -10,7 +10,7 @@ import { MARKER_FILE } from "../../domain/repo/config.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { editSettings } from "../install/edit_settings.ts";
 import { healthOf } from "./inspect_datastore.ts";
-import { bytesOf, foldersOf } from "./migrate_namespace.ts";
+import { bytesOf, foldersOf, unmigratedFolders } from "./migrate_namespace.ts";
 import { register, registered } from "./namespaces.ts";
 
 export interface FolderSetup {
@@ -101,6 +101,7 @@ async function moveTo(
   const { type, namespace, hydrationStrategy } = target.settings;
   const warnings = await admit(workspace, target);
   const source = skipMigration ? undefined : await current(workspace);
+  if (source && source.layout.root !== target.layout.root) warnings.push(...await leftBehind(workspace, source));
   // A cache is never emptied: other clones may share it, and their next push would delete what it lacks.
   const folder = source?.settings.type === FILESYSTEM ? source.locks : undefined;
   const work = async (): Promise<DatastoreSetup> => {
@@ -185,6 +186,22 @@ async function current(workspace: Workspace): Promise<Source> {
   }
   if (settings.hydrationStrategy === "lazy") await store.remote?.pull();
   return store;
+}
+
+/**
+ * What lies outside the namespace may be another repository's, so it is not taken along.
+ * @throws SwampError if there is any, unless the datastore does not open, when it could not be migrated either.
+ */
+async function leftBehind(workspace: Workspace, source: Source): Promise<DatastoreSetup["warnings"]> {
+  const left = await unmigratedFolders(workspace, source);
+  if (!left.length) return [];
+  const { settings: { namespace }, layout: { root }, locks } = source;
+  const message = `A move leaves behind what lies outside the namespace ${namespace} in ${root}: ${listed(left)}`;
+  if (!locks) return [{ message }];
+  throw new SwampError("validation_failed", message, {
+    hint: "Nothing was moved. First run swamp datastore namespace migrate --yes. " +
+      "If that data is another repository's, copy the namespace's folder yourself and add --skip-migration.",
+  });
 }
 
 /** Two remotes may have the one cache. Nothing is copied then, but the new remote has yet to get the data. */
