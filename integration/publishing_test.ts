@@ -234,3 +234,16 @@ Deno.test("an interrupted push leaves nothing in the temporary folder", async ()
 Deno.test("the probe has the launcher's V8 flags", () => {
   assert.ok(Deno.readTextFileSync(`${PROJECT}/scripts/build/launcher.sh`).includes(` ${V8_FLAGS} `));
 });
+
+Deno.test("a workflow that ships as .yml is warned about, and a README in Latin-1 is scored", async () => {
+  const flow = (name) => workflow(name, { type: "model_method", modelIdOrName: "m", methodName: "run" });
+  using box = new Sandbox({
+    ...manifest({ models: [], workflows: ["top.yml", "deep/renamed.yml"], additionalFiles: ["README.md"] }),
+    "extensions/workflows/top.yml": flow("@acme/top"),
+    "extensions/workflows/deep/renamed.yml": flow("@acme/deep"),
+  });
+  Deno.writeFileSync(box.path("README.md"), Uint8Array.from("caf\xe9\n```\nx\n```\n", (char) => char.charCodeAt(0)));
+  assert.deepEqual((await push(box)).error.match(/(?<=will not load.*)\w+\.yml/g), ["top.yml"]);
+  const { factors } = await box.ok("extension quality .");
+  assert.equal(factors.find(({ id }) => id === "readme-example").status, "earned");
+});

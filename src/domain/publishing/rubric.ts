@@ -1,6 +1,5 @@
 // The score that a registry gives a package, as far as it can be worked out here.
 import { listed } from "../common/text.ts";
-import { decodeText } from "../files/decode.ts";
 import { CODE_GROUPS, type Shipment, typeScriptOf } from "./shipment.ts";
 import { declarations, listedExports } from "./source_text.ts";
 
@@ -61,7 +60,9 @@ function factorsOf(shipment: Shipment, isTrusted: boolean): Factor[] {
   const { manifest, entries, files } = shipment;
   const extras = [...files.additional, ...files.binaries];
   const readme = extras.find(({ name }) => name === "README.md");
-  const text = readme ? decodeText(readme.read(), readme.path) : "";
+  // A README ships in any encoding, and only its fences and its length count.
+  const bytes = readme?.read() ?? new Uint8Array();
+  const text = new TextDecoder({ 255: "utf-16le", 254: "utf-16be" }[bytes[0]]).decode(bytes);
   const examples = text.match(/^[ \t]*(```|~~~)[^]*?\n[ \t]*\1/gm)?.length ?? 0;
   const undocumented = undocumentedExports(shipment);
   const url = URL.parse(manifest.repository ?? "");

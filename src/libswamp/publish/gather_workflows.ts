@@ -12,6 +12,7 @@ import { toWorkflow } from "../../domain/workflows/read_workflow.ts";
 import { notThere, type Site } from "./site.ts";
 
 const DEEPEST = 10;
+const WILL_NOT_LOAD = "This workflow will not load once installed";
 
 /** The listed workflows and those that they call, with the entries of the models that their steps use. */
 export async function gatherWorkflows(site: Site): Promise<{ workflows: ShippedWorkflow[]; models: string[] }> {
@@ -49,7 +50,11 @@ export async function gatherWorkflows(site: Site): Promise<{ workflows: ShippedW
 
   const all = [...found.values()];
   const names = archiveNames(all.map(({ entry }) => entry));
-  return { workflows: all.map((file, index) => ({ ...file, name: names[index] })), models: modelsUsed(site, all) };
+  const workflows = all.map((file, index) => ({ ...file, name: names[index] }));
+  for (const { shown } of workflows.filter(({ name }) => !name.endsWith(".yaml"))) {
+    warn(workspace.observer, `${WILL_NOT_LOAD}: ${shown}: only *.yaml is read, so rename it`);
+  }
+  return { workflows, models: modelsUsed(site, all) };
 }
 
 type Found = LocalFile & { entry: string; document: unknown };
@@ -68,7 +73,7 @@ function read({ workspace }: Site, { read, shown }: LocalFile): unknown {
     toWorkflow(document, shown);
   } catch (error) {
     if (!(error instanceof SwampError)) throw error;
-    warn(workspace.observer, `This workflow will not load once installed: ${error.message}`);
+    warn(workspace.observer, `${WILL_NOT_LOAD}: ${error.message}`);
   }
   return document;
 }
