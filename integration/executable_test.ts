@@ -61,7 +61,7 @@ Deno.test("a command sees the user's environment, and nothing of the launcher's"
   // Without Node, for which Deno would offer a stand-in.
   const given = [`PATH=${await barePath(box)}`, `HOME=${box.home}`, `XDG_CACHE_HOME=${CACHE}`, "MINE=a b"];
   const variables = (text) => text.trim().split("\n").filter((line) => !/^(_|PWD|OLDPWD|SHLVL)=/.test(line)).sort();
-  for (const extra of [[], ["DENO_NO_UPDATE_CHECK=mine", "DENO_DISABLE_NODE_SHIM=1"]]) {
+  for (const extra of [[], ["DENO_NO_UPDATE_CHECK=mine", "DENO_DISABLE_NODE_SHIM=1", "NODE_OPTIONS=-r ./gone.js"]]) {
     const line = "model method run sh execute --input run=/usr/bin/env --json".split(" ");
     const { child, done } = box.spawn("env", ["-i", ...given, ...extra, EXECUTABLE, ...line]);
     assert.deepEqual(
@@ -69,6 +69,26 @@ Deno.test("a command sees the user's environment, and nothing of the launcher's"
       [...given, ...extra, `SWAMP_LOCK_HOLDER_PID=${child.pid}`].sort(),
     );
   }
+});
+
+Deno.test("the options of the user's Node do not reach an extension's runtime", async () => {
+  using box = new Sandbox(computing("m", "join(process.env.NODE_OPTIONS)", 'import { join } from "node:path";'));
+  assert.equal(await box.value("m", { env: { NODE_OPTIONS: "--require gone" } }), "--require gone");
+});
+
+Deno.test("a cache whose runtime may not be run, or a folder whose name cannot be handled, is named", async () => {
+  using box = new Sandbox({}, { bare: true });
+  const env = { XDG_CACHE_HOME: `${box.root}/cache` };
+  const locked = await box.shell('swamp version && chmod a-x "$XDG_CACHE_HOME"/swamp/*/deno && swamp version', { env });
+  assert.match(locked.stderr, /^error: swamp may not run programs in .*XDG_CACHE_HOME/);
+  for (const [name, reason] of [["a\\\\b", /backslash/], ["caf\\351", /UTF-8/]]) {
+    const { code, err } = await box.shell(
+      `d=$(printf '${name}'); mkdir "$d" || exit 9; (cd "$d" && swamp repo init --json); s=$?; rmdir "$d"; exit $s`,
+    );
+    // macOS refuses such a name itself.
+    if (code !== 9) assert.match(err.error, reason);
+  }
+  assert.deepEqual(box.files(), []);
 });
 
 Deno.test("a reader that leaves early causes no error", async () => {

@@ -1,7 +1,9 @@
-// Expressions in definitions, through the executable. Those that read vaults are in secrets_test.ts.
+// Expressions in definitions, through the executable. How secrets are masked is in secrets_test.ts.
 import assert from "node:assert/strict";
-import { definition, modelFile } from "./support/fixtures.ts";
+import { toYaml } from "../src/domain/files/to_yaml.ts";
+import { definition, modelFile, vaultFile } from "./support/fixtures.ts";
 import { Sandbox } from "./support/sandbox.ts";
+import { direct, holding, workflow, x } from "./support/workflows.ts";
 
 const BOX = modelFile("@test/box", {
   run: "(args, context) => save(context, { value: args.value })",
@@ -151,4 +153,48 @@ Deno.test("validation names what is wrong, and accepts every namespace however a
   const { validations } = (await repo.run("model validate bad --json")).out;
   const problems = validations.find(({ name }) => name === "Expression paths").error.split("; ");
   assert.deepEqual(Object.values(bad).filter((word, index) => !problems[index]?.includes(word)), []);
+});
+
+Deno.test("an expression computes on the value of an input or a global that comes from a vault or the environment", async () => {
+  const env = {
+    A: x('self.globalArguments.stage == "prod" ? "careful" : "reckless"'),
+    B: x("string(size(inputs.db))"),
+    C: x('inputs.db.split(":")[0]'),
+    D: x('string(size(inputs[["db"][0]]))'),
+  };
+  const run = 'echo "$A $B $C $D" > got';
+  const rest = {
+    globalArguments: { stage: x("env.STAGE") },
+    inputs: { properties: { db: { type: "string" } } },
+    methods: { execute: { arguments: { run, env } } },
+  };
+  using box = new Sandbox({
+    ...vaultFile("main"),
+    ...definition("command/shell", "sh", toYaml(rest)),
+    ...workflow("w", [{
+      name: "s",
+      task: direct("command/shell", "own", "execute", { run, env: { ...env, A: "careful" } }),
+    }]),
+  });
+  await box.ok("vault put main DB db.example:5432");
+  const given = ["--input", `db=${x("vault.get(main, DB)")}`];
+  for (const line of ["model method run sh execute", "workflow run w"]) {
+    box.write({ got: "" });
+    await box.ok([...line.split(" "), ...given], { env: { STAGE: "prod" } });
+    assert.equal(box.read("got"), "careful 15 db.example 15\n");
+  }
+  assert.deepEqual(holding(box, "db.example"), []);
+});
+
+Deno.test("an expression past a limit of its text is refused, and a secret that is not JSON is not quoted", async () => {
+  const running = (name, source) =>
+    definition("command/shell", name, toYaml({ methods: { execute: { arguments: { run: `echo '${x(source)}'` } } } }));
+  using box = new Sandbox({
+    ...vaultFile("main"),
+    ...running("long", `size([${Array(1001).fill(1)}])`),
+    ...running("json", "bytes(vault.get(main, KEY)).json()"),
+  });
+  await box.ok("vault put main KEY hunter2-and-a-good-deal-more-than-is-quoted");
+  assert.match((await box.fails("model method run long execute")).error, /Exceeded.*1000/);
+  assert.match((await box.fails("model method run json execute")).error, /^(?!.*hunter).*not JSON/);
 });

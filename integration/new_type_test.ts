@@ -94,3 +94,12 @@ Deno.test("extension test resolves the kit and the import map, and fails with a 
   assert.deepEqual([code, out.status], [1, "failed"]);
   assert.match(out.output, /4 !== 3[^]*save_test.ts:7/);
 });
+
+Deno.test("a repository whose path looks like a pattern is tested and held to the format all the same", async () => {
+  using box = new Sandbox({ "why?/.swamp.yaml": "repoVersion: 1\n" }, { bare: true });
+  const [options, manifest] = [{ cwd: "why?" }, `${FOLDER}/manifest.yaml`];
+  await box.ok("model type new @acme/notes", options);
+  assert.match((await box.run(`extension test ${manifest}`, options)).stdout, /2 passed/);
+  box.write({ [`why?/${FOLDER}/model.ts`]: `${box.read(`why?/${FOLDER}/model.ts`)}export   const x=1\n` });
+  assert.equal((await box.run(`extension fmt ${manifest} --check`, options)).code, 1);
+});

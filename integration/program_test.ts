@@ -12,10 +12,13 @@ Deno.test("update replaces the executable behind a link, and only by a newer one
   Deno.symlinkSync("bin/swamp", box.path("link"));
   const [{ version: ours }, next, version] = [await box.ok("version"), "#!/bin/sh\necho new\n", "29990101.000000.10"];
   const [right, wrong] = await Promise.all([next, ""].map(sha256));
+  const cut = "#!/bin/sh\n# swamp: for another machine\necho wrong format >&2; exit 126\n";
   const feed = (url, sha256, platform = PLATFORM) =>
     JSON.stringify({ version, assets: { [platform]: { url, sha256 } } });
   await using server = serveFiles({
     "/new": next,
+    "/cut": cut,
+    "/cut/latest.json": feed("../cut", await sha256(cut)),
     "/good/latest.json": `\uFEFF${feed("../new", right.toUpperCase())}`,
     "/same/latest.json": JSON.stringify({ version: ours.replace(/-.*/, "-other"), assets: {} }),
     "/shorter/latest.json": JSON.stringify({ version: "9.9.9", assets: {} }),
@@ -33,6 +36,7 @@ Deno.test("update replaces the executable behind a link, and only by a newer one
   const refusals = {
     tampered: `${right}, but should be ${wrong}`,
     foreign: `no executable for ${PLATFORM}`,
+    cut: "does not start: wrong format",
     gone: "/gone/new: .*404",
     local: "no HTTP address",
     page: "/page/latest.json",

@@ -1,7 +1,7 @@
 // A method's run from the outside: its data, its record, its lock, and every way that it can end.
 import assert from "node:assert/strict";
 import { computing, definition, modelFile } from "./support/fixtures.ts";
-import { EXECUTABLE, Sandbox, until } from "./support/sandbox.ts";
+import { EXECUTABLE, NO_REGISTRY, Sandbox, until } from "./support/sandbox.ts";
 
 const shell = (script, ...more) => ["model", "method", "run", "sh", "execute", "--input", `run=${script}`, ...more];
 const withShell = (files = {}) => new Sandbox({ ...definition("command/shell", "sh"), ...files });
@@ -72,6 +72,15 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
     assert.deepEqual(leftovers(box), []);
   });
 }
+
+Deno.test("a failed fetch keeps its message, and tells its cause beside it", async () => {
+  using box = new Sandbox(computing("m", `fetch("${NO_REGISTRY}/thing")`));
+  const { error, cause, logFile } = await box.fails("model method run m run");
+  assert.equal(error, "fetch failed");
+  for (const text of [cause, box.read(logFile), (await box.run("model method run m run")).stderr]) {
+    assert.match(text, /\/thing.*refused/);
+  }
+});
 
 Deno.test("--timeout cancels the run", async () => {
   using box = withShell();

@@ -48,7 +48,7 @@ _swamp_unpack() (
   [ -f "$1/ready" ]
 )
 
-if [ -z "$_swamp_cache" ] || [ ! -f "$_swamp_cache/@RUNTIME@/deno" ] || [ ! -f "$_swamp_cache/@PROGRAM@/main.js" ]; then
+if [ -z "$_swamp_cache" ] || [ ! -x "$_swamp_cache/@RUNTIME@/deno" ] || [ ! -f "$_swamp_cache/@PROGRAM@/main.js" ]; then
   _swamp_self=$0
   [ -f "$_swamp_self" ] || _swamp_self=$(command -v "$0")
   if [ -z "$_swamp_cache" ] || ! (PATH=$PATH:/usr/bin:/bin && mkdir -p "$_swamp_cache") 2>/dev/null || [ ! -w "$_swamp_cache" ]; then
@@ -68,6 +68,8 @@ if [ -z "$_swamp_cache" ] || [ ! -f "$_swamp_cache/@RUNTIME@/deno" ] || [ ! -f "
       _swamp_unpack "$_swamp_cache/$1" "$3" "$4" </dev/null
     ) || _swamp_fail "swamp cannot unpack itself into $_swamp_cache. Check the free space there, and that $0 is whole."
   done
+  [ -x "$_swamp_cache/@RUNTIME@/deno" ] ||
+    _swamp_fail "swamp may not run programs in $_swamp_cache. Set XDG_CACHE_HOME to a folder on a disk that allows it."
 fi
 
 # The program removes SWAMP_LAUNCHER_SET, and the variables that it names, before it starts anything.
@@ -75,6 +77,11 @@ export SWAMP_LAUNCHER_PATH="${SWAMP_LAUNCHER_PATH:-$0}" SWAMP_LAUNCHER_SET=SWAMP
 [ -n "${DENO_NO_UPDATE_CHECK+set}" ] || export DENO_NO_UPDATE_CHECK=1 SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET DENO_NO_UPDATE_CHECK"
 # Where there is no Node, Deno would put a stand-in on the PATH of every command that we run.
 [ -n "${DENO_DISABLE_NODE_SHIM+set}" ] || export DENO_DISABLE_NODE_SHIM=1 SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET DENO_DISABLE_NODE_SHIM"
+# These options are meant for the user's Node. The program puts them back for its children.
+if [ -n "$NODE_OPTIONS" ]; then
+  export SWAMP_LAUNCHER_NODE_OPTIONS="$NODE_OPTIONS" SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET SWAMP_LAUNCHER_NODE_OPTIONS"
+  unset NODE_OPTIONS
+fi
 # Deno does not start without a cache folder either.
 [ -z "$_swamp_homeless" ] || [ -n "$DENO_DIR" ] || export DENO_DIR="$_swamp_cache/@RUNTIME@" SWAMP_LAUNCHER_SET="$SWAMP_LAUNCHER_SET DENO_DIR"
 # Chunks load only when imported, and the young heap starts large enough that a short command hardly collects garbage.

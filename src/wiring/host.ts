@@ -1,3 +1,4 @@
+import { SwampError } from "../domain/common/errors.ts";
 import type { Observer } from "../domain/common/log.ts";
 import { INPUT_LIMIT } from "../domain/files/decode.ts";
 import { Redactor } from "../domain/vaults/redactor.ts";
@@ -13,7 +14,7 @@ const SILENT: Observer = { level: "info", log() {}, progress() {} };
 export function openHost(observer: Observer = SILENT, redactor: Redactor = new Redactor()): Host {
   return {
     version: VERSION,
-    cwd: Deno.cwd(),
+    cwd: currentFolder(),
     home: Deno.env.get("HOME") || undefined,
     files: diskReader,
     processes: localProcesses,
@@ -22,6 +23,15 @@ export function openHost(observer: Observer = SILENT, redactor: Redactor = new R
     env: () => Deno.env.toObject(),
     writerFor: (folder) => new SafeWriter(folder),
   };
+}
+
+function currentFolder(): string {
+  try {
+    return Deno.cwd();
+  } catch (error) {
+    if (!(error instanceof Deno.errors.InvalidData)) throw error;
+    throw new SwampError("io_error", "The current folder's path is not valid UTF-8", { hint: "Rename that folder." });
+  }
 }
 
 /** All of stdin. @throws SwampError past the limit. */

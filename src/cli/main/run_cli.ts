@@ -95,5 +95,6 @@ function logLevel(flags: CommandLine["flags"], configured: LogLevel | undefined)
 function restoreEnvironment(): void {
   const added = Deno.env.get("SWAMP_LAUNCHER_SET");
   if (added === undefined) return;
+  if (added.includes("NODE_OPTIONS")) Deno.env.set("NODE_OPTIONS", Deno.env.get("SWAMP_LAUNCHER_NODE_OPTIONS") ?? "");
   for (const name of ["SWAMP_LAUNCHER_SET", ...added.split(" ").filter(Boolean)]) Deno.env.delete(name);
 }

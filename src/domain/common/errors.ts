@@ -66,6 +66,14 @@ export function messageOf(thrown: unknown): string {
   return thrown instanceof Error ? thrown.name : showValue(thrown);
 }
 
+/** What an error leaves unsaid and its causes say: "fetch failed" has the address and the reason only there. */
+export function causeOf(thrown: unknown): string | undefined {
+  const chain = new Set([thrown]);
+  for (const one of chain) if (one instanceof Error && one.cause && chain.size < 10) chain.add(one.cause);
+  const texts = Array.from(chain, messageOf);
+  return texts.filter((text, index) => !texts.slice(0, index).join().includes(text) && index).join(": ") || undefined;
+}
+
 /** The message and the next step as one text. */
 export function explain(thrown: unknown): string {
   const message = messageOf(thrown);

@@ -1,7 +1,7 @@
 // The only module that loads the CEL library. Reach it through load_cel.ts, so that runs without expressions do not.
 import { type ASTNode, Environment, Optional } from "@marcbachmann/cel-js";
 import { messageOf } from "../common/errors.ts";
-import { type Fields, isFields, isPlain, mapValues, memoize, once } from "../common/values.ts";
+import { type Fields, isFields, isPlain, jsonOrUndefined, mapValues, memoize, once } from "../common/values.ts";
 import { mayRepeat, Meter } from "./meter.ts";
 import { type Demand, demandsOf, inspectedFields, type Reference, referencesOf } from "./references.ts";
 
@@ -79,7 +79,12 @@ const ourEnvironment = once(() => {
   // The library's `json` reads only what `bytes()` gives, and neither a literal nor a sum.
   environment.registerFunction(
     "bytes._json(): dyn",
-    (bytes: Uint8Array) => toCel(JSON.parse(new TextDecoder().decode(bytes))),
+    (bytes: Uint8Array) => {
+      const value = jsonOrUndefined(new TextDecoder().decode(bytes));
+      // The runtime's own message would quote the start of what may be a secret.
+      if (value === undefined) throw new Error("json() was given text that is not JSON");
+      return toCel(value);
+    },
   );
   for (const [name, arities] of Object.entries(ARITIES)) {
     for (const arity of arities) {

@@ -3,7 +3,7 @@ import { type Fields, formatPath, isFields, mapStringsAsync, own, type Path, str
 import { vaultReference } from "../vaults/vault_service.ts";
 import type { Expression, Functions } from "./cel.ts";
 import { loadCel } from "./load_cel.ts";
-import { type Reference, SELECTED } from "./references.ts";
+import { isInspected, type Reference, SELECTED } from "./references.ts";
 import { openings, slotsOf, type Templated } from "./template.ts";
 
 export interface Computed {
@@ -12,7 +12,7 @@ export interface Computed {
   inertIn(text: string): number[];
 }
 
-/** What is thrown by an expression that computes on a stored sensitive field, when it may not read vaults yet. */
+/** What is thrown by an expression that computes on a secret or the environment, when it may not read those yet. */
 export class NeedsSecret extends Error {}
 
 /**
@@ -31,17 +31,16 @@ export async function compute(expression: Expression, variables: Templated<Field
     if (typeof value === "string" && value.includes("${{")) fetched.add(value);
     return value;
   };
-  let needsSecret = false;
+  let readSecret = false;
   const seeRecords = (value: unknown): unknown =>
     !JSON.stringify(value ?? null).includes("${{") ? value : mapStringsAsync(value, async (text, path) => {
       const reference = vaultReference(text);
       if (!reference) return seeText(text);
       if (path.at(-1) === "content" && !path.includes("attributes")) return text;
       written.add(text);
-      if (!expression.inspected.includes(path.findLast((key) => typeof key === "string") ?? SELECTED)) return text;
-      if (late) return await (given.vault as Functions).call("get", [reference.vault, reference.key]);
-      needsSecret = true;
-      return text;
+      if (!isInspected(expression.inspected, path.findLast((key) => typeof key === "string") ?? SELECTED)) return text;
+      readSecret = true;
+      return late ? await (given.vault as Functions).call("get", [reference.vault, reference.key]) : text;
     });
 
   for (const name of ["vault", "file"]) watch(name, seeText);
@@ -59,7 +58,7 @@ export async function compute(expression: Expression, variables: Templated<Field
   }
 
   const result = await expression.evaluate(given).finally(() => {
-    if (needsSecret) throw new NeedsSecret();
+    if (readSecret && !late) throw new NeedsSecret();
   });
   const unmistakable = [...written].filter((slot) => !fetched.values().some((text) => text.includes(slot)));
   return {
@@ -72,7 +71,7 @@ export async function compute(expression: Expression, variables: Templated<Field
 }
 
 /** The strings with a `${{` that the references lead to, other than those of stored data. */
-function readBy(references: Reference[], variables: Fields): { text: string; path: Path }[] {
+export function readBy(references: Reference[], variables: Fields): { text: string; path: Path }[] {
   return references.flatMap(({ path: base }) => {
     const value = base.reduce((inner: unknown, key) => isFields(inner) ? own(inner, key) : undefined, variables);
     return stringsIn(value).map(({ text, path }) => ({ text, path: [...base, ...path] }));

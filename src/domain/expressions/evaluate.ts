@@ -9,11 +9,21 @@ import {
   type Path,
   stringsIn,
 } from "../common/values.ts";
+import { awaitedBy, withValues } from "./awaited.ts";
 import { compute, type Computed, NeedsSecret } from "./compute.ts";
 import { loadCel } from "./load_cel.ts";
 import { TooCostly } from "./meter.ts";
 import type { Reference } from "./references.ts";
-import { fillsWhole, type Inert, interpolated, openings, type Slot, slotsOf, type Templated } from "./template.ts";
+import {
+  fillsWhole,
+  type Inert,
+  interpolated,
+  markInert,
+  openings,
+  type Slot,
+  slotsOf,
+  type Templated,
+} from "./template.ts";
 
 /** Gives the variables for an expression that makes these references. */
 export type Scope = (references: Reference[], source: string) => Promise<Templated<Fields>>;
@@ -55,23 +65,6 @@ export async function referencesIn(
   });
 }
 
-/** Adds marks for the strings of a value that lies at `base`. */
-export function markInert(
-  value: unknown,
-  offsetsIn: (text: string, path: Path) => number[],
-  base: Path = [],
-  inert: Inert = {},
-): Inert {
-  for (const { text, path } of stringsIn(value, "${{")) {
-    const offsets = offsetsIn(text, path);
-    if (!offsets.length) continue;
-    // The key `a.b` and the `b` inside `a` have one path, so marks are added to those that are there.
-    const at = formatPath([...base, ...path]);
-    inert[at] = [...new Set([...own(inert, at) ?? [], ...offsets])];
-  }
-  return inert;
-}
-
 export function isRunTime(references: Reference[]): boolean {
   return references.some(({ path: [root] }) => root === "env" || root === "vault");
 }
@@ -84,6 +77,9 @@ export interface Narrowing {
   /** Gets the value of each expression that needed a secret. */
   onSecret?(value: unknown): void;
 }
+
+/** How the library, or `parseExpression`, says that a text is too large. That is never passed over, unlike bad syntax. */
+const PAST_LIMIT = /^Exceeded max|too many/;
 
 /**
  * Replaces the expressions of one stage by their values.
@@ -104,18 +100,26 @@ export async function evaluateAll<T>(
   const valueOf = async ({ source }: Slot, whole: boolean, path: Path): Promise<Computed | undefined> => {
     const { parseExpression, reasonOf } = await loadCel();
     const parsed = parseExpression(source);
+    if (parsed instanceof Error && PAST_LIMIT.test(parsed.message)) {
+      throw runTimeFailure(`${source.slice(0, 60)}…`, path, parsed.message, parsed);
+    }
     if (parsed instanceof Error) return void failures.set(source, parsed.message);
     const due = isRunTime(parsed.references) ? late : stage === "definition" || given.deferred?.includes(source);
     if (!due) return undefined;
     if (withholds?.(parsed.references)) return void deferred.add(source);
     try {
       if (above.includes(source)) throw new Error("it leads back to itself");
-      const computed = await compute(parsed, await scope(parsed.references, source), late);
+      const variables = await scope(parsed.references, source);
+      const awaited = await awaitedBy(parsed, variables, holdsRunTime);
+      if (awaited.length && !late) throw new NeedsSecret();
+      const inner = (one: Templated<unknown>): Promise<Templated<unknown>> =>
+        evaluateAll(one, stage, scope, { onSecret, above: [...above, source] });
+      const computed = await compute(parsed, await withValues(variables, awaited, inner), late);
       const carried = { value: computed.result, inert: markInert(computed.result, computed.inertIn) };
       if (late) {
-        const { value } = await evaluateAll(carried, stage, scope, { onSecret, above: [...above, source] });
+        const { value } = await inner(carried);
         const usesVault = parsed.references.some(({ path }) => path[0] === "vault");
-        if (usesVault || given.deferred?.includes(source)) onSecret?.(value);
+        if (usesVault || awaited.length || given.deferred?.includes(source)) onSecret?.(value);
         return { result: value, inertIn: openings };
       }
       // Inside JSON text, what a run-time expression gives would lack its escapes.
@@ -156,6 +160,10 @@ export async function evaluateAll<T>(
 
   const value = await mapStringsAsync(given.value, fill, "${{");
   return { value, inert, failures, deferred: deferred.size ? [...deferred] : undefined };
+}
+
+async function holdsRunTime(text: string, inert: Inert): Promise<boolean> {
+  return isRunTime(await referencesIn(text, inert));
 }
 
 function runTimeFailure(source: string, path: Path, reason: string, thrown: unknown): SwampError {

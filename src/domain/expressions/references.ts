@@ -64,17 +64,28 @@ export function demandsOf(node: ASTNode): Demand[] {
 /** Stands for the name of a field that `data.query` has selected, and which so has none. */
 export const SELECTED = "query()";
 
+/** Stands for any name, where the key is computed. */
+const ANY = "[]";
+
+/** Whether a field is among those that `inspectedFields` gave. */
+export function isInspected(inspected: string[], field: string): boolean {
+  return inspected.includes(field) || inspected.includes(ANY);
+}
+
 /** The fields whose values are more than picked out, joined, or put in a list or a map. */
-export function inspectedFields(node: ASTNode, inspects = false): string[] {
+export function inspectedFields(node: ASTNode, inspects = false, isLast = true): string[] {
   const within = (nodes: ASTNode[], flag: boolean): string[] => nodes.flatMap((inner) => inspectedFields(inner, flag));
   if (node.op === "value" || node.op === "id") return [];
   switch (node.op) {
     case ".":
     case ".?":
-      return [...inspects ? [node.args[1]] : [], ...within([node.args[0]], inspects)];
+      return [...inspects ? [node.args[1]] : [], ...inspectedFields(node.args[0], inspects, false)];
     case "[]":
-    case "[?]":
-      return [...inspects ? [literalText(node.args[1]) ?? []].flat() : [], ...within(node.args, inspects)];
+    case "[?]": {
+      const [target, key] = node.args;
+      const name = literalText(key) ?? (isLast && key.op !== "value" ? ANY : []);
+      return [inspects ? name : [], inspectedFields(target, inspects, false), within([key], true)].flat();
+    }
     case "?:":
       return [...within(node.args.slice(0, 1), true), ...within(node.args.slice(1), inspects)];
     case "call":

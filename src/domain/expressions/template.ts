@@ -1,4 +1,4 @@
-import { formatPath, mapStrings, own } from "../common/values.ts";
+import { formatPath, mapStrings, own, type Path, stringsIn } from "../common/values.ts";
 
 /** Where a `${{` was fetched, not written, and so opens nothing: offsets into strings, by the string's path. */
 export type Inert = Record<string, number[]>;
@@ -84,4 +84,21 @@ export function withMarksQuoted<T>({ value, inert }: Templated<T>): T {
     const marks = own(inert, formatPath(path));
     return marks ? text.replace(/\$\{\{/g, (opening, at) => marks.includes(at) ? quoted(opening) : opening) : text;
   });
+}
+
+/** Adds marks for the strings of a value that lies at `base`. */
+export function markInert(
+  value: unknown,
+  offsetsIn: (text: string, path: Path) => number[],
+  base: Path = [],
+  inert: Inert = {},
+): Inert {
+  for (const { text, path } of stringsIn(value, "${{")) {
+    const offsets = offsetsIn(text, path);
+    if (!offsets.length) continue;
+    // The key `a.b` and the `b` inside `a` have one path, so marks are added to those that are there.
+    const at = formatPath([...base, ...path]);
+    inert[at] = [...new Set([...own(inert, at) ?? [], ...offsets])];
+  }
+  return inert;
 }

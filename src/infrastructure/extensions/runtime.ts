@@ -13,8 +13,13 @@ const LIMIT_MS = 120_000;
 /** The launcher's. V8 drops code that was cached under other flags, so a child that shares our modules takes the same. */
 export const V8_FLAGS = "--v8-flags=--min-semi-space-size=8,--max-semi-space-size=16,--heap-growing-percent=30";
 
-/** For every Deno that we start: it asks no server for updates, puts no stand-in for Node on the PATH, and is plain. */
-export const CHILD_DENO_ENV = { DENO_NO_UPDATE_CHECK: "1", DENO_DISABLE_NODE_SHIM: "1", NO_COLOR: "1" };
+/** For every Deno that we start: it asks no server for updates, has nothing to do with Node, and prints plainly. */
+export const CHILD_DENO_ENV = {
+  DENO_NO_UPDATE_CHECK: "1",
+  DENO_DISABLE_NODE_SHIM: "1",
+  NODE_OPTIONS: "",
+  NO_COLOR: "1",
+};
 
 /** For a user without a cache folder, the launcher unpacks under TMPDIR, and Deno's cache lies with the runtime. */
 export function homelessEnv(): { DENO_DIR?: string } {

@@ -1,5 +1,5 @@
 import { dirname, resolve } from "pathe";
-import { errnoOf } from "../../domain/common/errors.ts";
+import { errnoOf, SwampError } from "../../domain/common/errors.ts";
 import type { Installation } from "../../domain/workspace/installation.ts";
 import { diskReader, ioError } from "../files/disk_reader.ts";
 import { syncNow } from "../files/sync.ts";
@@ -14,6 +14,20 @@ function unlessRefused<T>(operation: () => T): T | undefined {
     if (errnoOf(error)) return undefined;
     throw error;
   }
+}
+
+/** Our executable begins as a shell script on every platform, so only starting it shows whether it suits this one. */
+function assertStarts(file: string, content: Uint8Array): void {
+  if (!new TextDecoder().decode(content.subarray(0, 32)).startsWith("#!/bin/sh\n# swamp:")) return;
+  const { success, stderr } = new Deno.Command("/bin/sh", { args: [file, "version"], stdin: "null" }).outputSync();
+  if (success) return;
+  throw new SwampError(
+    "validation_failed",
+    `The new executable does not start: ${new TextDecoder().decode(stderr).trim()}`,
+    {
+      hint: "Nothing was changed. Tell whoever made the release.",
+    },
+  );
 }
 
 /** Without an `executable`, the program runs from source. */
@@ -49,10 +63,11 @@ export function localInstallation(executable: string | undefined): Installation 
         Deno.writeFileSync(temporary, content);
         Deno.chmodSync(temporary, Deno.statSync(path).mode ?? 0o755);
         syncNow(temporary);
+        assertStarts(temporary, content);
         Deno.renameSync(temporary, path);
       } catch (error) {
         unlessRefused(() => Deno.removeSync(temporary));
-        throw ioError("replace", path, error);
+        throw error instanceof SwampError ? error : ioError("replace", path, error);
       }
     },
   };

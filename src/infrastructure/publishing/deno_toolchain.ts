@@ -20,7 +20,7 @@ import { Scratch } from "../extensions/scratch.ts";
 import { fileUrl } from "../extensions/urls.ts";
 import { ifPresent, ioError } from "../files/disk_reader.ts";
 import { importedPackages } from "./packages.ts";
-import { runTests } from "./run_tests.ts";
+import { asArguments, runTests } from "./run_tests.ts";
 import { buildWhole, fileOf, type WholeTask } from "./whole_bundles.ts";
 
 /** Packages with the Deno that runs this program. It writes only to a temporary folder, and to files it is to fix. */
@@ -49,7 +49,9 @@ export class DenoToolchain implements Toolchain {
     const mode = tool === "fmt" ? fix ? [] : ["--check"] : fix ? ["--fix"] : [];
     // The project's config may exclude every one of the files.
     const flags = [...mode, "--permit-no-files", config ? `--config=${config}` : "--no-config"];
-    return this.#told(await this.#runtime.run([tool, ...flags, ...files], this.repository));
+    return this.#told(
+      await this.#runtime.run([tool, ...flags, ...asArguments(files, this.repository)], this.repository),
+    );
   }
 
   async test(request: TestRequest): Promise<{ ok: boolean; output: string }> {

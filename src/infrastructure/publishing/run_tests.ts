@@ -1,4 +1,4 @@
-import { join } from "pathe";
+import { join, relative } from "pathe";
 import type { TestRequest } from "../../domain/publishing/toolchain.ts";
 import { importMap, readProject } from "../extensions/project.ts";
 import type { DenoResult, EmbeddedDenoRuntime } from "../extensions/runtime.ts";
@@ -23,9 +23,14 @@ export async function runTests(runtime: EmbeddedDenoRuntime, request: TestReques
       `--config=${join(scratch.folder, "deno.json")}`,
       `--import-map=${join(scratch.folder, "imports.json")}`,
       `--node-modules-dir=${nodeModules ? "manual" : "none"}`,
-      ...request.files,
+      ...asArguments(request.files, cwd),
     ], cwd);
   } finally {
     scratch[Symbol.dispose]();
   }
+}
+
+/** Paths from the folder in which Deno runs. It would take a `*` or `?` in that folder's own path for a pattern. */
+export function asArguments(files: string[], cwd: string): string[] {
+  return files.map((file) => `./${relative(cwd, file)}`);
 }

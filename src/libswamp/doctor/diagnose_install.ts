@@ -1,5 +1,6 @@
 import type { Installation } from "../../domain/workspace/installation.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
+import { ELSEWHERE } from "../settings/update_program.ts";
 import { listSettings } from "../settings/user_settings.ts";
 
 export interface InstallDiagnosis {
@@ -25,7 +26,9 @@ export async function diagnoseInstall(host: Host, installation: Installation): P
     writable: obstacle ? "fail" : "pass",
     writableMessage: obstacle
       ? `You cannot replace the executable: ${obstacle}. Install it in a folder of your own, such as ~/.local/bin.`
-      : "You can replace the executable.",
+      : installation.origin === "executable"
+      ? "You can replace the executable."
+      : ELSEWHERE[installation.origin],
     autoupdate: { enabled, cadence: settings["update.cadence"], schedulerInstalled: false, lastEntry: null },
     overallStatus: obstacle || enabled ? "unhealthy" : "healthy",
   };

@@ -1,8 +1,8 @@
 import { debug, DEPRECATION_LOG } from "../../domain/common/log.ts";
 import { filterEntries, formatPath, mapValues } from "../../domain/common/values.ts";
-import { evaluateAll, type Evaluated, markInert, referencesIn } from "../../domain/expressions/evaluate.ts";
+import { evaluateAll, type Evaluated, referencesIn } from "../../domain/expressions/evaluate.ts";
 import type { Reference } from "../../domain/expressions/references.ts";
-import { type Inert, interpolated, openings } from "../../domain/expressions/template.ts";
+import { type Inert, interpolated, markInert, openings } from "../../domain/expressions/template.ts";
 import type { Definition } from "../../domain/models/definition.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { scopeOf, type ScopeOptions } from "./scope.ts";

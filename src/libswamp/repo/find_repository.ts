@@ -27,9 +27,19 @@ export function requireRepository(host: Pick<Host, "cwd" | "files">, explicit?: 
   });
 }
 
+/** An absolute path for a repository. @throws SwampError if it has a backslash, which our paths take for a slash. */
+export function folderFor(cwd: string, path: string): string {
+  const whole = path.startsWith("/") ? path : `${cwd}/${path}`;
+  if (!whole.includes("\\")) return resolve(whole);
+  throw new SwampError("unsafe_path", `A repository's path cannot have a backslash: ${whole.replace(/\/\.$/, "")}`, {
+    hint: "Rename that folder, or name another with --repo-dir.",
+  });
+}
+
 function searched({ cwd, files }: Pick<Host, "cwd" | "files">, explicit?: string): string[] {
-  if (explicit) return [resolve(cwd, explicit)];
-  const folders = ancestors(cwd).slice(0, MOST_FOLDERS);
+  const start = folderFor(cwd, explicit || ".");
+  if (explicit) return [start];
+  const folders = ancestors(start).slice(0, MOST_FOLDERS);
   const gitRoot = folders.findIndex((folder) => files.kind(join(folder, ".git")));
   return gitRoot < 0 ? folders : folders.slice(0, gitRoot + 1);
 }

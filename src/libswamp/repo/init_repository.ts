@@ -1,4 +1,4 @@
-import { join, resolve } from "pathe";
+import { join } from "pathe";
 import { SwampError } from "../../domain/common/errors.ts";
 import { isoTime } from "../../domain/common/iso_time.ts";
 import { warn } from "../../domain/common/log.ts";
@@ -7,6 +7,7 @@ import { toYaml } from "../../domain/files/to_yaml.ts";
 import { MARKER_FILE, toRepoConfig } from "../../domain/repo/config.ts";
 import { chooseTools, enrolledTools, soleTool } from "../../domain/repo/tools.ts";
 import type { Host } from "../../domain/workspace/workspace.ts";
+import { folderFor } from "./find_repository.ts";
 import { type GitignoreAction, planManagedFiles, recordedVersion } from "./managed_files.ts";
 import { Plan } from "./plan.ts";
 
@@ -44,7 +45,7 @@ const FOLDERS = ["models", "workflows", "vaults", ...RUNTIME_FOLDERS.map((name) 
  */
 export async function initRepository(host: Host, request: InitRequest = {}): Promise<InitializedRepository> {
   const tools = chooseTools(request.tools?.length ? request.tools : ["claude"]);
-  const root = resolve(host.cwd, request.path ?? ".");
+  const root = folderFor(host.cwd, request.path ?? ".");
   const marker = join(root, MARKER_FILE);
   if (host.files.kind(marker) === "file" && !request.force) {
     throw new SwampError("already_exists", `${root} is a swamp repository already`, {

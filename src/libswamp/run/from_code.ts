@@ -1,7 +1,6 @@
 // What a method passes to `runModel` may be anybody's text, and may hold the secrets that the method was given.
 import { type Fields, filterEntries, mapStrings, type Path, stringsIn } from "../../domain/common/values.ts";
-import { markInert } from "../../domain/expressions/evaluate.ts";
-import { type Inert, openings, quoted } from "../../domain/expressions/template.ts";
+import { type Inert, markInert, openings, quoted } from "../../domain/expressions/template.ts";
 import type { TypeDescription } from "../../domain/models/model_type.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
 import { vaultReference } from "../../domain/vaults/vault_service.ts";

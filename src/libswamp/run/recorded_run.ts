@@ -1,5 +1,5 @@
 // A prepared run from its record's first line to its last, whatever happens in between.
-import { messageOf, showValue, SwampError } from "../../domain/common/errors.ts";
+import { causeOf, messageOf, showValue, SwampError } from "../../domain/common/errors.ts";
 import { isoTime } from "../../domain/common/iso_time.ts";
 import { type LogEntry, reaches } from "../../domain/common/log.ts";
 import { shellWord } from "../../domain/common/text.ts";
@@ -10,7 +10,7 @@ import { type Artifact, ended, type Output, type RunLog } from "../../domain/mod
 import { collectSecrets } from "../../domain/models/sensitive.ts";
 import type { ReportResult } from "../../domain/reports/report.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import type { Call } from "../context/check_context.ts";
+import { type Call, logCategory } from "../context/check_context.ts";
 import { invoke, type Outcome } from "./invoke.ts";
 import { runMethodReports } from "./method_reports.ts";
 import { assertMayStart, parseGlobals, parseMethodArguments } from "./preflight.ts";
@@ -76,6 +76,14 @@ export async function recordedRun(
 
     const { handles, failure } = await attempt(workspace, run, { ...request, signal }, log, runModelFrom(outputId));
     const error = failure && toRunError(workspace, failure.thrown, signal, run, { outputId, logFile: file.path });
+    const cause = error?.details?.cause;
+    if (cause) {
+      log({
+        level: "warning",
+        category: logCategory({ definition, methodName: method.name }),
+        text: `Caused by: ${cause}`,
+      });
+    }
     const status = !error ? "succeeded" : error.code === "cancelled" ? "cancelled" : "failed";
     const dataArtifacts = handles.map(({ dataId, name, version, tags }) => ({ dataId, name, version, tags }));
     const reason = error && { message: error.message, stack: foreignStack(failure.thrown) };
@@ -199,9 +207,15 @@ function toRunError(
   const cancelled = signal.aborted && (!ours || thrown.code === "cancelled");
   const message = redactor.text(cancelled && !ours ? "The run was cancelled" : messageOf(thrown));
   const place = cancelled ? undefined : thrownAt(foreignStack(thrown));
+  const cause = cancelled ? undefined : causeOf(thrown);
   const readLog = `Read the run's log: swamp model method history logs ${shellWord(definition.name)}`;
-  const parts = ours && thrown.hint
-    ? { hint: thrown.hint, details: record }
-    : { details: { hint: readLog, thrownAt: place && redactor.text(place), ...record } };
+  const parts = ours && thrown.hint ? { hint: thrown.hint, details: record } : {
+    details: {
+      hint: readLog,
+      thrownAt: place && redactor.text(place),
+      cause: cause && redactor.text(cause),
+      ...record,
+    },
+  };
   return new SwampError(cancelled ? "cancelled" : "method_execution_failed", message, parts);
 }

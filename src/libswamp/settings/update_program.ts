@@ -26,7 +26,8 @@ const FEED = record({
   assets: mapOf(record({ url: TEXT, sha256: TEXT })),
 });
 const LIMITS = { feed: 2 ** 20, executable: 2 ** 29 };
-const ELSEWHERE = { npm: "Update it with npm install.", source: "Update the checkout with git pull." };
+/** For a swamp that is no executable of its own. */
+export const ELSEWHERE = { npm: "Update it with npm install.", source: "Update the checkout with git pull." };
 
 /** Puts the latest release in the executable's place. @throws SwampError, and then the executable is as it was. */
 export async function updateProgram(

@@ -2,8 +2,8 @@
 import { messageOf, SwampError } from "../../domain/common/errors.ts";
 import { after, onAbort } from "../../domain/common/timers.ts";
 import { type Fields, mapStringsAsync } from "../../domain/common/values.ts";
-import { evaluateAll, markInert } from "../../domain/expressions/evaluate.ts";
-import { openings, withMarksQuoted } from "../../domain/expressions/template.ts";
+import { evaluateAll } from "../../domain/expressions/evaluate.ts";
+import { markInert, openings, withMarksQuoted } from "../../domain/expressions/template.ts";
 import { givenTo, type SmokeStep, type StoredItem } from "../../domain/smoke/plan.ts";
 import type { Failure } from "../../domain/smoke/verdict.ts";
 import { vaultReference } from "../../domain/vaults/vault_service.ts";

@@ -1,8 +1,8 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { itemized } from "../../domain/common/text.ts";
 import type { Fields } from "../../domain/common/values.ts";
-import { evaluateAll, markInert } from "../../domain/expressions/evaluate.ts";
-import { openings } from "../../domain/expressions/template.ts";
+import { evaluateAll } from "../../domain/expressions/evaluate.ts";
+import { markInert, openings } from "../../domain/expressions/template.ts";
 import { resolveInputs } from "../../domain/models/inputs.ts";
 import { triggerOf } from "../../domain/workflows/triggers.ts";
 import type { WebhookCall } from "../../domain/workflows/webhooks.ts";

@@ -2,16 +2,16 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { didYouMean } from "../../domain/common/suggest.ts";
 import { type Fields, formatPath, mapValues, type Path, valueAt } from "../../domain/common/values.ts";
-import {
-  evaluateAll,
-  expressionsIn,
-  isRunTime,
-  markInert,
-  referencesIn,
-  type Scope,
-} from "../../domain/expressions/evaluate.ts";
+import { evaluateAll, expressionsIn, isRunTime, referencesIn, type Scope } from "../../domain/expressions/evaluate.ts";
 import type { Reference } from "../../domain/expressions/references.ts";
-import { type Inert, interpolated, openings, slotsOf, type Templated } from "../../domain/expressions/template.ts";
+import {
+  type Inert,
+  interpolated,
+  markInert,
+  openings,
+  slotsOf,
+  type Templated,
+} from "../../domain/expressions/template.ts";
 import { defaultsOf, inputsSchema } from "../../domain/models/inputs.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";

@@ -1,8 +1,7 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { listed, shellWord } from "../../domain/common/text.ts";
 import { deepMerge, type Fields, filterEntries } from "../../domain/common/values.ts";
-import { markInert } from "../../domain/expressions/evaluate.ts";
-import { openings } from "../../domain/expressions/template.ts";
+import { markInert, openings } from "../../domain/expressions/template.ts";
 import { defaultsOf, mentionsInput, resolveInputs } from "../../domain/models/inputs.ts";
 import { MASK } from "../../domain/vaults/redactor.ts";
 import { vaultReference } from "../../domain/vaults/vault_service.ts";

@@ -2,9 +2,16 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { type Fields, filterEntries, formatPath, isFields, once } from "../../domain/common/values.ts";
 import { compute } from "../../domain/expressions/compute.ts";
-import { evaluateAll, expressionsIn, markInert, referencesIn, type Scope } from "../../domain/expressions/evaluate.ts";
+import { evaluateAll, expressionsIn, referencesIn, type Scope } from "../../domain/expressions/evaluate.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
-import { type Inert, interpolated, moved, openings, type Templated } from "../../domain/expressions/template.ts";
+import {
+  type Inert,
+  interpolated,
+  markInert,
+  moved,
+  openings,
+  type Templated,
+} from "../../domain/expressions/template.ts";
 import { type Element, marksOf } from "../../domain/workflows/elements.ts";
 import type { Step } from "../../domain/workflows/workflow.ts";
 
