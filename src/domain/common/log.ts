@@ -32,7 +32,7 @@ const TAGS: Record<LogLevel, string> = {
 /** An entry as a run's log file holds it. */
 export function formatLogLines({ level, category, text }: LogEntry, time: Date): string {
   const start = `${isoTime(time.getTime())} [${TAGS[level]}] ${category.join(".")}: `;
-  return start + text.split("\n").join(`\n${start}`);
+  return start + text.replaceAll("\n", `\n${start.replaceAll("$", "$$$$")}`);
 }
 
 /** A stage in pulling the extension of a type that is missing. */

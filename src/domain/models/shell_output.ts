@@ -69,7 +69,7 @@ export class ShellOutput {
     [this.#pending, this.#length] = [[], 0];
     try {
       this.#spilled ??= { start: text.slice(0, RESULT_LIMIT).toWellFormed(), spool: this.openSpool() };
-      this.#spilled.spool.write(encodeText(text));
+      this.#spilled.spool.write(text);
     } catch (error) {
       // The command is left to finish, which is safer than ending it halfway.
       this.#failure = error;

@@ -21,7 +21,7 @@ export interface ShellOutcome {
 
 /** Room on disk for more output than memory should hold. It is written, then read. */
 export interface Spool {
-  write(bytes: Uint8Array): void;
+  write(text: string): void;
   read(): Iterable<Uint8Array>;
   close(): void;
 }

@@ -1,11 +1,19 @@
 // The single steps of which a safe write is made. None checks a boundary or notes what is to be synced.
 import { errnoOf } from "../../domain/common/errors.ts";
+import { encodeText } from "../../domain/common/text.ts";
 import { ifPresent } from "./disk_reader.ts";
 import { isLoneFile } from "./libc.ts";
 import { quickRemove } from "./native_writes.ts";
+import { release } from "./spent_bytes.ts";
 
 export function writeAll(target: { writeSync(bytes: Uint8Array): number }, bytes: Uint8Array): void {
   for (let written = 0; written < bytes.length;) written += target.writeSync(bytes.subarray(written));
+}
+
+export function writeText(target: { writeSync(bytes: Uint8Array): number }, text: string): void {
+  const bytes = encodeText(text);
+  writeAll(target, bytes);
+  release(bytes);
 }
 
 export function temporaryIn(folder: string): string {

@@ -9,7 +9,6 @@ import { formatLock, readLock } from "../../domain/installing/lockfile.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import { onExit } from "../files/on_exit.ts";
 import { SafeWriter } from "../files/safe_writer.ts";
-import { spend } from "../files/spent_bytes.ts";
 import { tryLock } from "../locks/lock_file.ts";
 import { fileChecksum } from "../stores/file_checksum.ts";
 import { FileChange, type Journal } from "./file_change.ts";
@@ -64,9 +63,7 @@ export class DiskShelf implements Shelf {
   }
 
   async checksumOf(path: string): Promise<string> {
-    const { size, checksum } = await fileChecksum(path);
-    await spend(size);
-    return checksum;
+    return (await fileChecksum(path)).checksum;
   }
 
   /** A change stands if it reached the lockfile, and is taken back otherwise. */

@@ -1,6 +1,6 @@
 import type { Spool } from "../../domain/processes/processes.ts";
 import { ioError } from "../files/disk_reader.ts";
-import { writeAll } from "../files/file_steps.ts";
+import { writeText } from "../files/file_steps.ts";
 
 const CHUNK_BYTES = 65_536;
 
@@ -17,7 +17,7 @@ export function openSpool(): Spool {
   const file = Deno.openSync(path, { read: true, write: true });
   Deno.removeSync(path);
   return {
-    write: (bytes) => writing(() => writeAll(file, bytes)),
+    write: (text) => writing(() => writeText(file, text)),
     *read() {
       file.seekSync(0, Deno.SeekMode.Start);
       for (let chunk, length; (length = file.readSync(chunk = new Uint8Array(CHUNK_BYTES))) !== null;) {

@@ -1,9 +1,8 @@
 import { formatLogLines } from "../../domain/common/log.ts";
-import { encodeText } from "../../domain/common/text.ts";
 import type { RunLog } from "../../domain/models/output.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
 import { ioError } from "../files/disk_reader.ts";
-import { writeAll } from "../files/file_steps.ts";
+import { writeText } from "../files/file_steps.ts";
 
 /** Lines that come in one burst are written in one call. A failure to write is thrown by `close`. */
 export function runLog(path: string, file: Deno.FsFile, redactor: Redactor): RunLog {
@@ -12,7 +11,7 @@ export function runLog(path: string, file: Deno.FsFile, redactor: Redactor): Run
   let failure: unknown;
   const drain = (): void => {
     try {
-      if (pending.length) writeAll(file, encodeText(`${pending.join("\n")}\n`));
+      if (pending.length) writeText(file, `${pending.join("\n")}\n`);
     } catch (error) {
       failure ??= ioError("write", path, error);
     }
