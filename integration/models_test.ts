@@ -70,3 +70,38 @@ Deno.test("create saves defaults, but none that a transform has made or changed"
   assert.deepEqual((await box.ok("model get m")).globalArguments, { host: "h", port: 80 });
   assert.deepEqual(await box.value("m"), ["h:80/p", ["a", "b"]]);
 });
+
+Deno.test("a copied definition fails validation, and deleting it leaves what is the original's", async () => {
+  using box = new Sandbox(definition("command/shell", "one", "methods: {execute: {arguments: {run: echo one}}}\n"));
+  const original = box.read("models/command/shell/one.yaml");
+  await box.ok("model method run one execute");
+  const before = box.files();
+  const problem = async (name) => (await box.run(`model validate ${name} --json`)).out.validations[0].error;
+  box.write({ "models/two.yaml": original.replace("name: one", "name: two") });
+  assert.match(await problem("two"), /^id: .*one\.yaml/);
+  assert.equal((await box.fails("model method run two execute --last-evaluated")).code, "no_evaluated_definition");
+  await box.ok("model evaluate two");
+  const { out, stderr } = await box.run("model delete two --json");
+  assert.deepEqual([out.dataDeleted, out.outputsDeleted, box.files()], [false, 0, before]);
+  assert.match(stderr, /one\.yaml has the same id/);
+
+  const id = crypto.randomUUID();
+  box.write({ "models/two.yaml": original.replace(/^id: .*/m, `id: ${id}`) });
+  assert.match(await problem("one"), /^name: .*two\.yaml/);
+  assert.equal((await box.ok(`model delete ${id}`)).dataDeleted, false);
+
+  // A link to a file is no copy of it.
+  Deno.symlinkSync("command/shell/one.yaml", box.path("models/a.yaml"));
+  assert.equal(await problem("one"), undefined);
+  assert.equal((await box.ok("model delete one --force")).dataDeleted, true);
+});
+
+Deno.test("a workflow that does not load still guards the models that it names", async () => {
+  using box = new Sandbox({
+    ...definition("command/shell", "web-1"),
+    ...definition("command/shell", "web"),
+    "workflows/workflow-w.yaml": "name: w\njobs: [{steps: [{task: {modelIdOrName: web-1",
+  });
+  assert.match((await box.fails("model delete web-1 --force")).error, /workflow-w\.yaml.*does not load/);
+  await box.ok("model delete web");
+});

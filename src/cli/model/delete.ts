@@ -6,8 +6,8 @@ import { mark } from "../view/layout.ts";
 export default defineBody<DeletedModel>({
   async run(call) {
     const request = { model: call.args[0], force: call.has("force") };
-    const { name } = await planDeletion(call.workspace, request);
-    if (call.confirm(`Delete the model ${name} and the records of its runs?`)) {
+    const { name, heir } = await planDeletion(call.workspace, request);
+    if (call.confirm(`Delete the model ${name}${heir ? "" : " and the records of its runs"}?`)) {
       return await call.interruptible(() => deleteModel(call.workspace, request));
     }
   },

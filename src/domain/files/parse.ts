@@ -40,6 +40,16 @@ export function readText(files: FileReader, path: string, limit = DOCUMENT_LIMIT
   return bytes && decodeText(bytes, path);
 }
 
+/** Whether a file's text passes the test, or cannot be read to tell. */
+export function mayHold(files: FileReader, path: string, test: (text: string) => boolean): boolean {
+  try {
+    return test(readText(files, path) ?? "");
+  } catch (error) {
+    if (error instanceof SwampError) return true;
+    throw error;
+  }
+}
+
 function parseYaml(text: string, file: string): unknown {
   let documents: unknown[];
   try {

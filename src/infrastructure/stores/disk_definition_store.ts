@@ -217,7 +217,10 @@ export class DiskDefinitionStore implements DefinitionStore {
     const folder = dirname(this.#evaluatedPath(definition));
     for (const { name } of diskReader.list(folder).filter(({ kind }) => kind === "file")) {
       const text = new TextDecoder().decode(diskReader.read(`${folder}/${name}`));
-      if (/^id: ['"]?([\w-]+)/m.exec(text)?.[1] === definition.id) yield `${folder}/${name}`;
+      if (/^id: ['"]?([\w-]+)/m.exec(text)?.[1] !== definition.id) continue;
+      // A definition that was copied with its id has an evaluated copy of its own.
+      const owner = this.find(/^name: ['"]?(.*?)['"]?$/m.exec(text)?.[1] ?? definition.name)?.definition;
+      if (owner?.id !== definition.id || owner.name === definition.name) yield `${folder}/${name}`;
     }
   }
 

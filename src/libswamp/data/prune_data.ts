@@ -1,8 +1,7 @@
-import { SwampError } from "../../domain/common/errors.ts";
 import { warn } from "../../domain/common/log.ts";
 import type { ModelRef } from "../../domain/data/metadata.ts";
 import { RESERVED_TYPES } from "../../domain/extensions/model_rules.ts";
-import { readText } from "../../domain/files/parse.ts";
+import { mayHold } from "../../domain/files/parse.ts";
 import { WORKFLOW_TYPE } from "../../domain/reports/storage.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { bytesOf, NO_WAL, withWholeStore } from "./collect_data.ts";
@@ -59,19 +58,12 @@ async function orphans(workspace: Workspace): Promise<ModelRef[]> {
   return owners.filter(({ type, id }) => {
     if (defined.has(`${type}/${id}`) || RESERVED_TYPES.includes(type.replace(/^@/, ""))) return false;
     const suspects: { path: string }[] = type === WORKFLOW_TYPE ? [...unloaded, ...misnamed] : skipped;
-    const broken = suspects.find(({ path }) => mayMention(workspace, path, id));
+    const broken = suspects.find(({ path }) =>
+      path.includes(id) || mayHold(workspace.files, path, (text) => text.includes(id))
+    );
     if (broken) warn(workspace.observer, `Keeping the data of ${type} ${id}, which may be that of ${broken.path}`);
     return !broken;
   });
-}
-
-function mayMention({ files }: Workspace, path: string, id: string): boolean {
-  try {
-    return path.includes(id) || Boolean(readText(files, path)?.includes(id));
-  } catch (error) {
-    if (error instanceof SwampError) return true;
-    throw error;
-  }
 }
 
 async function reclaim({ data }: Workspace, model: ModelRef, dryRun: boolean): Promise<ReclaimedModel> {

@@ -49,6 +49,17 @@ export function ordinaryModels({ definitions }: Pick<Workspace, "definitions">):
   return definitions.scan().found.filter(({ autoCreated }) => !autoCreated);
 }
 
+/** Every definition's file but this model's own, which a scan may list under the path of a link to it. */
+export function otherModels(
+  { definitions }: Pick<Workspace, "definitions">,
+  { path, definition: { id, name } }: StoredDefinition,
+): { found: StoredDefinition[]; skipped: SkippedFile[] } {
+  const { found, skipped } = definitions.scan({ quiet: true });
+  const self = found.find((other) => other.path === path) ??
+    found.find(({ definition }) => definition.id === id && definition.name === name);
+  return { found: found.filter((other) => other !== self), skipped };
+}
+
 export function assertNameFree(workspace: Pick<Workspace, "definitions">, name: string): void {
   const other = findByName(workspace, name);
   if (!other) return;

@@ -1,11 +1,15 @@
 import { SwampError } from "../../domain/common/errors.ts";
+import { warn } from "../../domain/common/log.ts";
 import { count, listed } from "../../domain/common/text.ts";
 import { latestVersions } from "../../domain/data/data_store.ts";
+import { mayHold } from "../../domain/files/parse.ts";
+import { shownPath } from "../../domain/files/paths.ts";
 import type { Definition } from "../../domain/models/definition.ts";
+import type { StoredDefinition } from "../../domain/models/definition_store.ts";
 import type { Step } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { whyExpired } from "../data/collect_data.ts";
-import { reloadModel, requireModel } from "../lookup/find_model.ts";
+import { otherModels, reloadModel, requireModel } from "../lookup/find_model.ts";
 
 export interface DeletedModel {
   deleted: { id: string; name: string; type: string; inputPath: string };
@@ -23,14 +27,15 @@ export interface DeleteRequest {
 }
 
 /**
- * What deleting would remove.
+ * What deleting would remove. Data and outputs hang on the id, so they stay while another file, `heir`, has it too.
  * @throws SwampError if a workflow uses the model, or if it has data and `force` is not set.
  */
 export async function planDeletion(
   workspace: Workspace,
   { model, force }: DeleteRequest,
-): Promise<{ name: string; items: number; expired: number }> {
-  const { definition } = requireModel(workspace, model);
+  stored: StoredDefinition = requireModel(workspace, model),
+): Promise<{ name: string; items: number; expired: number; heir?: string }> {
+  const { definition } = stored;
   const users = await workflowsUsing(workspace, definition);
   if (users.length) {
     throw new SwampError(
@@ -41,6 +46,10 @@ export async function planDeletion(
       },
     );
   }
+  const { found, skipped } = otherModels(workspace, stored);
+  const heir = found.find(({ definition: { id, type } }) => id === definition.id && type === definition.type) ??
+    skipped.find(({ id }) => id === definition.id);
+  if (heir) return { name: definition.name, items: 0, expired: 0, heir: shownPath(workspace.root, heir.path) };
   const items = latestVersions(workspace.data, definition);
   const expired = items.filter((item) => whyExpired(workspace, item)).length;
   if (items.length > expired && !force) {
@@ -61,10 +70,11 @@ export async function deleteModel(workspace: Workspace, request: DeleteRequest):
   return await workspace.locks.withModel(definition, async () => {
     const stored = reloadModel(workspace, definition);
     const { id, name, type } = stored.definition;
-    const { items, expired } = await planDeletion(workspace, { ...request, model: name });
-    for (const item of workspace.data.names(definition)) await workspace.data.remove(definition, item);
+    const { items, expired, heir } = await planDeletion(workspace, request, stored);
+    if (heir) warn(workspace.observer, `Keeping the data and the runs of ${name}, since ${heir} has the same id`);
+    for (const item of heir ? [] : workspace.data.names(definition)) await workspace.data.remove(definition, item);
     if (items) workspace.upkeep.dropIndex();
-    const outputsDeleted = workspace.outputs.removeAll(definition);
+    const outputsDeleted = heir ? 0 : workspace.outputs.removeAll(definition);
     workspace.definitions.remove(stored);
     await workspace.writer.flush();
     return {
@@ -78,9 +88,16 @@ export async function deleteModel(workspace: Workspace, request: DeleteRequest):
   });
 }
 
-async function workflowsUsing({ workflows }: Workspace, { id, name }: Definition): Promise<string[]> {
+/** A file that does not load counts if the name or the id is a word of its text. */
+async function workflowsUsing({ workflows, files, root }: Workspace, { id, name }: Definition): Promise<string[]> {
   const uses = ({ task }: Step): boolean =>
     task.type === "model_method" && [id, name].includes(task.modelIdOrName ?? task.modelName ?? "");
-  return (await workflows.scan()).found.filter(({ workflow }) => workflow.jobs.some(({ steps }) => steps.some(uses)))
-    .map(({ workflow }) => workflow.name);
+  const word = new RegExp(`(?<![\\w@/-])(${id}|${RegExp.escape(name)})(?![\\w/-])`);
+  const { found, broken } = await workflows.scan();
+  return [
+    ...found.filter(({ workflow }) => workflow.jobs.some(({ steps }) => steps.some(uses)))
+      .map(({ workflow }) => workflow.name),
+    ...broken.filter(({ path }) => mayHold(files, path, (text) => word.test(text)))
+      .map(({ path }) => `${shownPath(root, path)} (which does not load, and may name it)`),
+  ];
 }

@@ -14,7 +14,7 @@ import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { type Call, checkContext } from "../context/check_context.ts";
 import { environmentUses, evaluateDefinition } from "../expressions/evaluate_definition.ts";
 import { scopeOf } from "../expressions/scope.ts";
-import { findBrokenModel, requireModel } from "../lookup/find_model.ts";
+import { findBrokenModel, otherModels, requireModel } from "../lookup/find_model.ts";
 import { requireType } from "../lookup/find_type.ts";
 import { expressionProblems } from "./expression_problems.ts";
 
@@ -57,7 +57,10 @@ export async function validateModel(
 ): Promise<ModelValidation> {
   const broken = findBrokenModel(workspace, model);
   if (broken) return brokenFile(broken);
-  const { definition } = requireModel(workspace, model);
+  const stored = requireModel(workspace, model);
+  const clash = clashAmong(workspace, stored, otherModels(workspace, stored).found);
+  if (clash) return clash;
+  const { definition } = stored;
   const type = await requireType(workspace.catalog, definition.type);
   return await lockedIfFiltered(workspace, filter, () => validate(workspace, definition, type, filter));
 }
@@ -73,7 +76,9 @@ export async function validateAllModels(workspace: Workspace, filter: CheckFilte
     throw new SwampError("not_found", "There are no models to validate", { hint: "Make one with swamp model create." });
   }
   await lockedIfFiltered(workspace, filter, async () => {
-    for (const stored of ordinary) models.push(await validateAmong(workspace, stored, ordinary, filter));
+    for (const stored of ordinary) {
+      models.push(clashAmong(workspace, stored, ordinary) ?? await validateOfAnyType(workspace, stored, filter));
+    }
   });
   const totalPassed = models.filter(({ passed }) => passed).length;
   const totalWarnings = models.reduce((sum, { warnings }) => sum + warnings.length, 0);
@@ -113,23 +118,27 @@ function brokenFile({ id = "", name, type = "", error }: SkippedFile): ModelVali
   return failedSchema({ id, name, type }, explain(error));
 }
 
-async function validateAmong(
-  workspace: Workspace,
+/** The failure of a model whose name or id is also that of another under `models/`. */
+function clashAmong(
+  { root }: Workspace,
   stored: StoredDefinition,
   all: StoredDefinition[],
-  filter: CheckFilter,
-): Promise<ModelValidation> {
+): ModelValidation | undefined {
   const { definition } = stored;
   const twin = all.find((other) =>
-    other !== stored && (other.definition.name === definition.name || other.definition.id === definition.id)
+    other !== stored && !other.autoCreated &&
+    (other.definition.name === definition.name || other.definition.id === definition.id)
   );
-  if (twin) {
-    const field = twin.definition.name === definition.name ? "name" : "id";
-    return failedSchema(
-      definition,
-      `${field}: "${definition[field]}" is also that of ${relative(workspace.root, twin.path)}`,
-    );
-  }
+  if (!twin) return undefined;
+  const field = twin.definition.name === definition.name ? "name" : "id";
+  return failedSchema(definition, `${field}: "${definition[field]}" is also that of ${relative(root, twin.path)}`);
+}
+
+async function validateOfAnyType(
+  workspace: Workspace,
+  { definition }: StoredDefinition,
+  filter: CheckFilter,
+): Promise<ModelValidation> {
   const type = await workspace.catalog.modelType(definition.type);
   return type
     ? await validate(workspace, definition, type, filter)
