@@ -1,11 +1,11 @@
 import { messageOf } from "../../domain/common/errors.ts";
 import { type Observer, warn } from "../../domain/common/log.ts";
-import { encodeText } from "../../domain/common/text.ts";
 import { within } from "../../domain/common/timers.ts";
 import { once } from "../../domain/common/values.ts";
 import type { Redactor } from "../../domain/vaults/redactor.ts";
 import type { Cancellation } from "./cancellation.ts";
 import type { ConsoleLog } from "./console_log.ts";
+import { maskedConsole } from "./masked_console.ts";
 import type { Terminal } from "./terminal.ts";
 
 export interface Surroundings<Log extends Observer = ConsoleLog> {
@@ -15,12 +15,6 @@ export interface Surroundings<Log extends Observer = ConsoleLog> {
   cancellation: Cancellation;
 }
 
-/** Deno's own console class, which takes a function to print with. node:console would do, but is slow to load. */
-interface DenoInternals {
-  Console: new (print: (text: string, level: number) => void) => Console;
-}
-
-const LOWEST_STDERR_LEVEL = 2;
 const STREAMS: ("stdout" | "stderr")[] = ["stdout", "stderr"];
 const DRAIN_MS = 300;
 
@@ -36,10 +30,7 @@ export function fenceInExtensions(given: () => Surroundings<Observer>): void {
   const isUp = Boolean(around);
   around = given;
   if (isUp) return;
-  const { Console }: DenoInternals = Reflect.get(Deno, Reflect.get(Deno, "internal"));
-  globalThis.console = new Console((text, level) =>
-    around().terminal.print(level < LOWEST_STDERR_LEVEL ? "stdout" : "stderr", encodeText(text))
-  );
+  globalThis.console = maskedConsole(() => around().redactor, (name, bytes) => around().terminal.print(name, bytes));
 
   for (const name of STREAMS) {
     const writeSync = (bytes: Uint8Array): number => {

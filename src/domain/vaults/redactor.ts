@@ -31,8 +31,8 @@ export class Redactor {
     for (const text of [whole, ...whole.includes("\n") ? whole.split("\n").map((line) => line.trim()) : []]) {
       if (text.length < SHORTEST_SECRET) continue;
       const json = escaped(text);
-      // JSON gets logged inside JSON, and `console` leaves double quotes as they are.
-      for (const form of [text, json, escaped(json), json.replaceAll('\\"', '"')]) this.#forms.add(form);
+      // JSON gets logged inside JSON, and `console` shows either.
+      for (const form of [text, json, escaped(json), ...inspected(text), ...inspected(json)]) this.#forms.add(form);
     }
   }
 
@@ -108,6 +108,15 @@ type Span = [start: number, end: number];
 
 function escaped(text: string): string {
   return JSON.stringify(text).slice(1, -1);
+}
+
+/** As `console` shows a string inside a value. It escapes double quotes only if it has no other kind to put around. */
+function inspected(text: string): string[] {
+  const shown = text.replace(/[\\\p{Cc}]/gu, (char) => {
+    if ("\\\b\f\n\r\t".includes(char)) return escaped(char);
+    return char === "\v" ? "\\v" : `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`;
+  });
+  return [shown, shown.replaceAll('"', '\\"')];
 }
 
 const latin1 = once(() => new TextDecoder("latin1"));
