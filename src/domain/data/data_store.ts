@@ -1,3 +1,4 @@
+import { compareText } from "../common/text.ts";
 import type { DataMetadata, ModelRef, NewVersion } from "./metadata.ts";
 import type { Scanned, ScanScope } from "./scan.ts";
 
@@ -92,21 +93,40 @@ export function contentPath(store: DataStore, model: ModelRef, name: string, ver
   return `${store.folder(model, name, version)}/raw`;
 }
 
-/** The model itself; or if it has no data, the one that last wrote under its name, such as one that it was made to replace. */
-export function dataOwner(store: DataStore, model: ModelRef & { name: string }): ModelRef {
-  return store.names(model).length ? model : lastWriter(store, model.name) ?? model;
+/**
+ * The model itself; or if it has no data, the one that last wrote under its name, such as one that it was made to replace.
+ * Any run may ask, and a model may have a great many entries, so one speaks for all: `entry`, or else the first.
+ */
+export function dataOwner(store: DataStore, model: ModelRef & { name: string }, entry?: string): ModelRef {
+  if (store.names(model).length) return model;
+  // Reports have no model's name.
+  const sample = (owner: ModelRef): DataMetadata | undefined =>
+    (entry === undefined ? store.names(owner) : [entry]).values().map((name) => store.metadata(owner, name))
+      .find((found) => found?.tags.modelName);
+  return lastWriter(store, model.name, sample) ?? model;
 }
 
-/** The model that last wrote under this name, as far as the data itself tells. */
-export function lastWriter(store: DataStore, modelName: string): ModelRef | undefined {
+/** The model that last wrote under this name, as far as the version that speaks for each model tells. */
+export function lastWriter(
+  store: DataStore,
+  modelName: string,
+  speaker = (owner: ModelRef): DataMetadata | undefined => lastWrite(store, owner),
+): ModelRef | undefined {
   let best: { owner?: ModelRef; createdAt: string } = { createdAt: "" };
   for (const owner of store.models()) {
-    // One entry speaks for all, since a model may have a great many. Reports have no model's name.
-    const sample = store.names(owner).values().map((name) => store.metadata(owner, name))
-      .find((found) => found?.tags.modelName);
-    if (sample?.tags.modelName === modelName && sample.createdAt > best.createdAt) {
-      best = { owner, createdAt: sample.createdAt };
+    const found = speaker(owner);
+    if (found?.tags.modelName === modelName && found.createdAt > best.createdAt) {
+      best = { owner, createdAt: found.createdAt };
     }
   }
   return best.owner;
+}
+
+/** The newest version that names its model. Markers and the copies that renames make only repeat older tags. */
+function lastWrite(store: DataStore, model: ModelRef): DataMetadata | undefined {
+  const latest = store.names(model).flatMap((name) => store.metadata(model, name) ?? []);
+  const copiedAt = new Map(latest.map(({ renamedTo, createdAt }) => [renamedTo, createdAt]));
+  return latest.map((found) => found.lifecycle && store.metadata(model, found.name, found.version - 1) || found)
+    .filter(({ name, tags, createdAt }) => tags.modelName && createdAt > (copiedAt.get(name) ?? ""))
+    .sort((a, b) => compareText(a.createdAt, b.createdAt)).at(-1);
 }

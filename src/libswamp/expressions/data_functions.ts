@@ -12,7 +12,7 @@ export function dataFunctions(own: DataStore, lookUp: LookUp): Members {
     const place = whereabouts(own, lookUp, modelName, name);
     if (!place) return null;
     const { store } = place;
-    const model = version === undefined ? dataOwner(store, place.model) : place.model;
+    const model = version === undefined ? dataOwner(store, place.model, name) : place.model;
     const found = findVersion(store, model, name, version);
     if (!found) return null;
     const isLatest = version === undefined || store.metadata(model, name)?.version === version;
