@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { dirname } from "pathe";
 import { definition, modelFile } from "./support/fixtures.ts";
 import { EXECUTABLE, Sandbox, until } from "./support/sandbox.ts";
+import { shell, workflow } from "./support/workflows.ts";
 
 const METHODS = {
   put: `({ name = "main", value, ...overrides }, context) => context.writeResource("state", name, value, overrides)`,
@@ -206,4 +207,17 @@ Deno.test("with --workflow, get and list give the versions that a run's record n
 
   const written = async (run) => (await box.ok(`data search --output ${run.outputId}`)).total;
   assert.deepEqual([await written(runs[0]), await written(runs[2])], [0, 1]);
+});
+
+Deno.test("a run's data includes its reports in a search, and outlasts a rename", async () => {
+  using box = new Sandbox(workflow("w", [shell("s", "echo hi")]));
+  const [first, second] = [await box.ok("workflow run w"), await box.ok("workflow run w")];
+  const ids = (items) => items.map(({ id }) => id).sort();
+  const listed = async () => ids((await box.ok("data list --workflow w")).groups.flatMap(({ items }) => items));
+  const searched = async (run) => ids((await box.ok(`data search --run ${run.id}`)).results);
+  const written = await listed();
+  assert.deepEqual([await searched(first), await searched(second)], [[], written]);
+  await box.ok("data rename s result other");
+  assert.deepEqual(await listed(), written);
+  assert.equal((await box.ok(`data get --workflow w --run ${first.id} result`)).version, 1);
 });

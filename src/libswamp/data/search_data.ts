@@ -4,6 +4,7 @@ import { defined, mapValues } from "../../domain/common/values.ts";
 import type { DataMetadata, Tags } from "../../domain/data/metadata.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { requireModel } from "../lookup/find_model.ts";
+import { artifactsOf } from "./data_of_run.ts";
 import { type DataSummary, summaryOf } from "./list_data.ts";
 import { namer, type OwnedVersion, type OwnerKeys, ownerKeys } from "./owners.ts";
 
@@ -74,14 +75,19 @@ export async function searchData(
   };
 }
 
-function testOf({ outputs }: Workspace, filters: DataFilters): (metadata: DataMetadata) => boolean {
-  const { since, output } = filters;
+function testOf({ outputs, runs }: Workspace, filters: DataFilters): (metadata: DataMetadata) => boolean {
+  const { since, output, run } = filters;
   const age = since === undefined ? Infinity : requireDuration(since);
   const records = output ? Array.from(outputs.list({ containing: output }), (stored) => stored.output) : [];
   const written = new Set(
     records.filter(({ id }) => id.startsWith(output ?? "")).flatMap(({ artifacts }) => artifacts.dataArtifacts).map((
       { dataId },
     ) => dataId),
+  );
+  // A report does not say which run made it; only the run's record does.
+  const recorded = new Set(
+    (run ? runs.list({ idPrefix: run }) : []).filter((stored) => stored.run.id === run)
+      .flatMap((stored) => artifactsOf(stored.run)).map(({ artifact }) => artifact.dataId),
   );
   const now = Date.now();
   return ({ id, tags, lifetime, contentType, streaming, createdAt, ownerDefinition: owner }) => {
@@ -91,7 +97,7 @@ function testOf({ outputs }: Workspace, filters: DataFilters): (metadata: DataMe
       [filters.ownerType, owner.ownerType],
       [filters.contentType, contentType],
       [filters.workflow, tags.workflow],
-      [filters.run, owner.workflowRunId ?? tags.workflowRunId],
+      [run, recorded.has(id) ? run : owner.workflowRunId ?? tags.workflowRunId],
       [filters.streaming, streaming],
       ...Object.entries(filters.tags ?? {}).map(([key, value]) => [value, tags[key]]),
     ];
