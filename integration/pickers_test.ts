@@ -34,3 +34,21 @@ Deno.test("on a terminal, search is a picker and list a table", { ignore: Deno.b
   assert.match(await screen("workflow search plum"), /No workflow matches/);
   assert.match((await box.fails("workflow run search --pick")).error, /Leave out --pick/);
 });
+
+Deno.test("--no-color holds for the picker and the query editor", { ignore: Deno.build.os !== "linux" }, async () => {
+  using box = new Sandbox(workflow("fig", [shell("dry", "true")]));
+  const isColoured = async (command: string) => {
+    const typed = `until grep -qsE 'Search:|Query' screen; do sleep 0.1; done; printf '\\003'`;
+    const script = `timeout 60 script -qefc 'stty cols 100 rows 30; swamp ${command}' screen`;
+    const env = { TERM: "xterm" };
+    assert.equal(
+      (await box.shell(`unset NO_COLOR CI; rm -f screen; (${typed}) | ${script}`, { env })).code,
+      0,
+      command,
+    );
+    return /\[\d+m/.test(box.read("screen"));
+  };
+  for (const command of ["workflow search", "data query"]) {
+    assert.deepEqual([await isColoured(command), await isColoured(`${command} --no-color`)], [true, false], command);
+  }
+});

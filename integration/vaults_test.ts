@@ -254,7 +254,8 @@ Deno.test("an expression runs a hook that is due, and is the caller in the trail
 
 Deno.test("on a terminal, put asks without an echo", { ignore: Deno.build.os !== "linux" }, async () => {
   using box = new Sandbox(vaultFile("main"));
-  const typed = `until grep -qs 'Value of K' screen; do sleep 0.1; done; printf 'x\\025${SECRET}é\\177\\r'`;
+  const typed =
+    `until grep -qs 'Value of K' screen; do sleep 0.1; done; printf 'x\\025\\033[1;5D${SECRET}\\033OA\\033bé\\033[3~\\177\\r'`;
   const { code } = await box.shell(`(${typed}) | timeout 60 script -qefc 'swamp vault put main K' screen`);
   assert.equal(code, 0);
   assert.doesNotMatch(box.read("screen"), /zq81/);

@@ -1,7 +1,7 @@
-import { text } from "@clack/prompts";
 import { explain, SwampError } from "../../domain/common/errors.ts";
 import { type DataQuery, type QueryRequest, runQuery } from "../../libswamp/data/query_data.ts";
 import type { Call } from "../kit/call.ts";
+import { prompted } from "../kit/prompts.ts";
 
 const SCREENFUL = 20;
 
@@ -12,7 +12,7 @@ export async function askQueries(
   show: (result: DataQuery) => Promise<void>,
 ): Promise<void> {
   for (let initialValue = 'dataType == "resource"';;) {
-    const predicate = await text({ message: "Query (Esc to leave)", initialValue });
+    const predicate = await prompted(call, ({ text }) => text({ message: "Query (Esc to leave)", initialValue }));
     if (typeof predicate !== "string" || !predicate) return;
     initialValue = predicate;
     try {

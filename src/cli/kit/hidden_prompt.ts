@@ -3,6 +3,9 @@ import type { Terminal } from "./terminal.ts";
 
 const [INTERRUPT, END_OF_INPUT, KILL_LINE] = ["\x03", "\x04", "\x15"];
 const ERASE = ["\x7f", "\b"];
+/** What an arrow, a function key, Esc or a key with Alt sends, and the marks around a paste. */
+// deno-lint-ignore no-control-regex
+const KEY_SEQUENCE = /\x1b(\[\[?[0-?]*[ -/]*[@-~]|O?[ -~])?/g;
 
 /**
  * What the user types, without an echo, up to and with the newline that ends it. The lines of a paste arrive together
@@ -19,7 +22,7 @@ export function askHidden(terminal: Terminal, question: string): string {
     terminal.say("stderr", question);
     for (let length = Deno.stdin.readSync(buffer); length !== null; length = Deno.stdin.readSync(buffer)) {
       const chunk = decoder.decode(buffer.subarray(0, length), { stream: true }).replace(/\r\n?/g, "\n");
-      for (const char of chunk) {
+      for (const char of chunk.replace(KEY_SEQUENCE, "")) {
         if (char === INTERRUPT) throw new SwampError("cancelled", "Cancelled; nothing was changed");
         if (char === END_OF_INPUT) return typed.join("");
         if (char === KILL_LINE) typed.length = 0;

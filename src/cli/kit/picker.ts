@@ -1,5 +1,6 @@
 import { memoize } from "../../domain/common/values.ts";
 import type { Call } from "./call.ts";
+import { prompted } from "./prompts.ts";
 
 export interface Choice {
   value: string;
@@ -42,14 +43,14 @@ export async function pick(
   }
   if (!choices.length) return void call.terminal.say("stdout", "There is nothing to choose from.\n");
   await call.log.flush();
-  const { autocomplete } = await import("@clack/prompts");
   const textOf = ({ label = "", hint = "" }: Partial<Choice>): string => `${label} ${hint}`;
   const matcher = memoize((typed: string) => matcherFor(typed, choices.map(textOf)));
-  const chosen = await autocomplete({
-    message,
-    options: choices,
-    maxItems: 12,
-    filter: (typed, choice) => matcher(typed)(textOf(choice)),
-  });
+  const chosen = await prompted(call, ({ autocomplete }) =>
+    autocomplete({
+      message,
+      options: choices,
+      maxItems: 12,
+      filter: (typed, choice) => matcher(typed)(textOf(choice)),
+    }));
   return typeof chosen === "string" ? chosen : undefined;
 }
