@@ -160,7 +160,7 @@ Deno.test("an argument that JSON cannot hold is named, and no container starts",
       ...definition("@test/rich", "big", `${driver}globalArguments: { big: "5" }\n`),
     });
     const errorOf = async (words) => (await s.fails(`model method run ${words}`)).error;
-    assert.match(await errorOf("rich run --input at=2026-01-01 --input keep=a"), /at \(Date\)[^]*keep\[0\] \(Set\)/);
+    assert.match(await errorOf("rich run --input at=2026-01-01 --input keep=a"), /^(?![^]*Date)[^]*keep\[0\] \(Set\)/);
     assert.match(await errorOf("big run"), /big \(BigInt\)/);
     assert.match(await errorOf("rich run"), /Cannot start the container program/);
   }

@@ -161,16 +161,17 @@ export function asJson<T>(value: T): T {
   return JSON.parse(JSON.stringify(value));
 }
 
-/** A place that JSON would not give back as it is, and what is there: `Date`, `NaN`. */
+/** A place that JSON would not give back as it is, and what is there: `Set`, `NaN`. */
 export interface Loss {
   path: Path;
   kind: string;
 }
 
-/** Where `asJson` would change a value. A key without a value is no loss. */
+/** Where `asJson` would change a value. A key without a value is no loss, nor is what has a JSON form of its own. */
 export function lossesIn(value: unknown, path: Path = []): Loss[] {
   if (Array.isArray(value)) return value.flatMap((item, index) => lossesIn(item, [...path, index]));
   if (isPlain(value)) return Object.entries(defined(value)).flatMap(([key, item]) => lossesIn(item, [...path, key]));
+  if (isFields(value) && typeof value.toJSON === "function") return [];
   if (value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) return [];
   return [{ path, kind: String(value === undefined || typeof value === "number" ? value : value.constructor?.name) }];
 }
