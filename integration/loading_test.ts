@@ -281,3 +281,21 @@ Deno.test("an export's fields may come from a class or a prototype", async () =>
     assert.deepEqual([content, lifetime], [{ value: "inherited" }, "3d"], driver);
   }
 });
+
+Deno.test("of more files than one process inspects, each gets its own verdict", async () => {
+  const file = (n) =>
+    n % 65
+      ? `export const model = { type: "@t/m${n}", version: "2026.01.01.1", methods: {} };`
+      : `export const model = fail${n}();`;
+  const numbers = Array.from({ length: 270 }, (_, n) => n);
+  using box = new Sandbox(Object.fromEntries(numbers.map((n) => [`extensions/models/m${1000 + n}.ts`, file(n)])));
+  const { out, warnings } = await box.run("model type search @t --json");
+  assert.deepEqual(
+    out.results.map(({ raw }) => raw).sort(),
+    numbers.filter((n) => n % 65).map((n) => `@t/m${n}`).sort(),
+  );
+  assert.deepEqual(
+    warnings.map((line) => /m(\d+)\.ts: fail(\d+)/.exec(line).slice(1).join()),
+    [0, 65, 130, 195, 260].map((n) => `${1000 + n},${n}`),
+  );
+});

@@ -36,6 +36,13 @@ export function startFigures(scratch: string): Figure[] {
     { name: "104 files: warm run", limit: 3.5, subject: run(some) },
     { name: "104 files: run after an edit", limit: 15, subject: { ...run(some), before: edit }, rounds: 7 },
     { name: "1,040 files: cold type search", limit: 500, subject: cold(many), rounds: 3 },
+    {
+      name: "1,040 files: cold (× 104 files)",
+      limit: 10,
+      subject: cold(many),
+      baseline: cold(some),
+      rounds: 3,
+    },
     { name: "1,040 files: warm run", limit: 5, subject: run(many) },
   ];
 }

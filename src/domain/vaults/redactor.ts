@@ -52,7 +52,13 @@ export class Redactor {
   }
 
   text(text: string): string {
-    return this.hasSecrets ? between(spansOf(text, this.#forms), text).join(MASK) : text;
+    if (!this.hasSecrets) return text;
+    let [masked, from] = ["", 0];
+    for (const [start, end] of spansOf(text, this.#forms)) {
+      masked += text.slice(from, start) + MASK;
+      from = end;
+    }
+    return from ? masked + text.slice(from) : text;
   }
 
   /** Masks inside JSON data, so that the result is still JSON. `spares` exempts keys and strings that are no output. */
@@ -90,15 +96,14 @@ export class Redactor {
     let held: Uint8Array = new Uint8Array();
     const pass = (chunk: Uint8Array, last: boolean): Uint8Array => {
       if (!this.hasSecrets) return chunk;
-      const bytes = concatBytes([held, chunk]);
+      const bytes = held.length ? concatBytes([held, chunk]) : chunk;
       const text = byteText(bytes);
       const forms = Array.from(this.#forms, this.#inBytes);
       const spans = spansOf(text, forms);
       const open = last ? text.length : forms.reduce((at, form) => Math.min(at, unfinished(text, form)), text.length);
       const cut = spans.find(([start, end]) => start < open && open < end)?.[0] ?? open;
-      held = bytes.slice(cut);
-      const parts = between(spans.filter(([start]) => start < cut), bytes.subarray(0, cut));
-      return concatBytes(parts.flatMap((part, index) => index ? [encodeText(MASK), part] : [part]));
+      held = Uint8Array.from(bytes.subarray(cut));
+      return withMasks(bytes.subarray(0, cut), spans.filter(([start]) => start < cut));
     };
     return { push: (chunk) => pass(chunk, false), end: () => pass(new Uint8Array(), true) };
   }
@@ -140,11 +145,19 @@ function spansOf(text: string, forms: Iterable<string>): Span[] {
     for (let at = text.indexOf(form); at >= 0; at = text.indexOf(form, at + 1)) extend(spans, [at, at + form.length]);
     if (spans.length) found.push(spans);
   }
-  return found.flat().sort((a, b) => a[0] - b[0]).reduce(extend, []);
+  return found.length < 2 ? found[0] ?? [] : found.flat().sort((a, b) => a[0] - b[0]).reduce(extend, []);
 }
 
-function between<T extends { slice(start: number, end?: number): T }>(spans: Span[], whole: T): T[] {
-  return [0, ...spans.map(([, end]) => end)].map((from, index) => whole.slice(from, spans[index]?.[0]));
+/** A copy with a mask for each span. No span is shorter than a mask, so it is made in place. */
+function withMasks(bytes: Uint8Array, spans: Span[]): Uint8Array {
+  const copy = new Uint8Array(bytes);
+  let length = spans[0]?.[0] ?? copy.length;
+  spans.forEach(([, end], index) => {
+    const next = spans[index + 1]?.[0] ?? copy.length;
+    copy.fill(MASK.charCodeAt(0), length, length += MASK.length).copyWithin(length, end, next);
+    length += next - end;
+  });
+  return copy.subarray(0, length);
 }
 
 /** From where the text's end reads as the beginning of the form; its length, if from nowhere. */

@@ -17,6 +17,7 @@ import type { ModelCode } from "../../domain/models/in_process_type.ts";
 import type { ModelType } from "../../domain/models/model_type.ts";
 import type { Report, ReportInfo } from "../../domain/reports/report.ts";
 import type { Finding } from "../extensions/prober.ts";
+import { MOST_IN_PROCESS } from "../extensions/runtime.ts";
 import { fileUrl } from "../extensions/urls.ts";
 import { diskReader } from "../files/disk_reader.ts";
 import type { Part } from "../runner/protocol.ts";
@@ -101,7 +102,10 @@ export class LocalSandbox implements Sandbox {
         await shared.close();
         shared = undefined;
       }
-      findings.push(finding);
+      if (findings.push(finding) % MOST_IN_PROCESS === 0) {
+        await shared?.close();
+        shared = undefined;
+      }
       onFinding?.();
     }
     await shared?.close();

@@ -16,7 +16,7 @@ import { describeBundleError } from "./bundle_errors.ts";
 import { bundleAll, type Bundled } from "./bundler.ts";
 import { BUILDS, type Outcome, publishedPath } from "./index_file.ts";
 import type { Pattern } from "./patterns.ts";
-import { type Finding, probeAll } from "./prober.ts";
+import { EarlyProbe, type Finding, probeAll } from "./prober.ts";
 import { type Project, readProject } from "./project.ts";
 import type { EmbeddedDenoRuntime } from "./runtime.ts";
 import { fileUrl } from "./urls.ts";
@@ -30,6 +30,8 @@ export interface BuildSite {
   observer: Observer;
   /** Stands in for `probeAll`, to import the bundles without the user's rights. */
   probeConfined?(bundles: string[], onFinding?: () => void): Promise<Finding[]>;
+  /** A probe that has been started already. */
+  early?: EarlyProbe;
   /** Notes the state of files, before they are read to be bundled. */
   onInputs(paths: string[]): Promise<void>;
 }
@@ -51,13 +53,18 @@ export interface Built {
 /** Builds the files and imports each once, to learn what it exports. The results are in the order of the requests. */
 export async function buildAll(requests: BuildRequest[], site: BuildSite): Promise<Built[]> {
   if (site.kind.form === "document") return requests.map(({ file }) => readFrontMatter(file, site));
+  let early: EarlyProbe | undefined;
   try {
     const settled = await probeAgain(requests, site);
     const rest = requests.filter((request) => !settled.has(request));
-    if (rest.length) (await buildAfresh(rest, site)).forEach((built, index) => settled.set(rest[index], built));
+    if (rest.length && !site.probeConfined) early = new EarlyProbe(site.runtime(), { wanted: "verdict" });
+    if (rest.length) {
+      (await buildAfresh(rest, { ...site, early })).forEach((built, index) => settled.set(rest[index], built));
+    }
     return requests.flatMap((request) => settled.get(request) ?? []);
   } finally {
     site.observer.progress(undefined);
+    await early?.[Symbol.asyncDispose]();
   }
 }
 
@@ -103,10 +110,15 @@ async function buildAfresh(requests: BuildRequest[], site: BuildSite): Promise<B
 
 async function probe(
   bundles: { path: string; trespass?: string }[],
-  { probeConfined, runtime, kind }: BuildSite,
+  { probeConfined, runtime, kind, early }: BuildSite,
   onFinding?: () => void,
 ): Promise<Finding[]> {
-  if (!probeConfined) return await probeAll(runtime(), kind.name, bundles.map(({ path }) => path), onFinding);
+  if (!probeConfined) {
+    return await probeAll(runtime(), kind.name, bundles.map(({ path }) => path), onFinding, {
+      wanted: "verdict",
+      early,
+    });
+  }
   const findings = await probeConfined(bundles.flatMap(({ path, trespass }) => trespass ? [] : path), onFinding);
   let next = 0;
   return bundles.map(({ trespass }) => trespass ? { thrown: trespass } : findings[next++]);

@@ -4,7 +4,7 @@ import type { KindName, Verdict } from "../../domain/extensions/kinds.ts";
 import type { Contents } from "../../domain/publishing/contents.ts";
 import { signal } from "../processes/process_table.ts";
 import { pump } from "../processes/shell.ts";
-import { CHILD_DENO_ENV, type EmbeddedDenoRuntime, homelessEnv, V8_FLAGS } from "./runtime.ts";
+import { CHILD_DENO_ENV, type EmbeddedDenoRuntime, homelessEnv, MOST_IN_PROCESS, V8_FLAGS } from "./runtime.ts";
 import { fileUrl, pathOfUrl } from "./urls.ts";
 
 interface Manner {
@@ -46,12 +46,12 @@ export async function probeAll(
   how: Omit<Question, "kind"> = { wanted: "verdict" },
 ): Promise<Finding[]> {
   const question = { kind, ...how };
-  const first = await probeInTurn(runtime, question, bundles, onFinding);
+  const first = await probeInBatches(runtime, question, bundles, onFinding);
   const findings = new Map(bundles.map((bundle, index) => [bundle, first[index].finding]));
   const suspects = bundles.filter((_, index) => first[index].suspect).reverse();
   if (suspects.length > FEW) {
     // Files that fail just the same in the opposite order, and without the healthy ones, fail by themselves.
-    const second = await probeInTurn(runtime, question, suspects);
+    const second = await probeInBatches(runtime, question, suspects);
     const same = second.every(({ finding }, index) => reasonOf(finding) === reasonOf(findings.get(suspects[index])));
     if (same) return [...findings.values()];
   }
@@ -65,6 +65,12 @@ export async function probeAll(
 function reasonOf(finding: Finding = {}): string | undefined {
   return "thrown" in finding ? finding.thrown : "problems" in finding ? finding.problems.join() : undefined;
 }
+
+const probeInBatches: typeof probeInTurn = async (runtime, question, bundles, onFinding) => {
+  const batches = Object.values(Object.groupBy(bundles, (_, index) => Math.floor(index / MOST_IN_PROCESS)));
+  const probeOne = (batch: string[] = []) => probeInTurn(runtime, question, batch, onFinding);
+  return (await mapPooled(batches, navigator.hardwareConcurrency, probeOne)).flat();
+};
 
 /** A suspect is a file that failed after others had run in its process. */
 async function probeInTurn(

@@ -13,6 +13,9 @@ const LIMIT_MS = 120_000;
 /** The launcher's. V8 drops code that was cached under other flags, so a child that shares our modules takes the same. */
 export const V8_FLAGS = "--v8-flags=--min-semi-space-size=8,--max-semi-space-size=16,--heap-growing-percent=30";
 
+/** Each import takes Deno longer the more a process has had, so that a thousand take sixty times as long as a hundred. */
+export const MOST_IN_PROCESS = 130;
+
 /** For every Deno that we start: it asks no server for updates, has nothing to do with Node, and prints plainly. */
 export const CHILD_DENO_ENV = {
   DENO_NO_UPDATE_CHECK: "1",
