@@ -6,7 +6,7 @@ import { openWorkspace } from "../src/wiring/folder_workspace.ts";
 import { openHost } from "../src/wiring/host.ts";
 import { definition, modelFile, vaultFile } from "./support/fixtures.ts";
 import { skillFile, startShop, V1, V2 } from "./support/published.ts";
-import { PROJECT, type Result, Sandbox } from "./support/sandbox.ts";
+import { EXECUTABLE, PROJECT, type Result, Sandbox } from "./support/sandbox.ts";
 import { after, shell, workflow } from "./support/workflows.ts";
 
 const KILLS_EACH = 40;
@@ -31,16 +31,21 @@ async function next(box: Sandbox, line: string) {
   return out;
 }
 
+/** The executable's own header, told to load the killer first. It finds the rest unpacked. */
+async function withKiller(box: Sandbox): Promise<string> {
+  await box.ok("version");
+  const { stdout: header } = await box.shell(`sed '/"$@"$/q' '${EXECUTABLE}'`);
+  const path = `${box.root}/killed`;
+  box.write({ [path]: header.replace("--allow-all", `$& --require '${PROJECT}/integration/support/killer.cjs'`) });
+  return path;
+}
+
 /** The first rounds end by themselves, and tell how many moments there are. A kill that comes too late does not count. */
 async function killRepeatedly(box: Sandbox, { before, command, check }: Scenario): Promise<void> {
   const seed = Number(Deno.env.get("TEST_SEED") ?? 1);
   const shifts = await fc.sample(fc.noBias(fc.nat(999)), { seed, numRuns: 2 * KILLS_EACH });
   const tally = `${box.root}/tally`;
-  const env = {
-    ...NO_WAITING,
-    NODE_OPTIONS: `--require "${PROJECT}/integration/support/killer.cjs"`,
-    KILL_TALLY: tally,
-  };
+  const [program, env] = [await withKiller(box), { ...NO_WAITING, KILL_TALLY: tally }];
   for (let round = 0, kills = 0; kills < KILLS_EACH; round++) {
     assert.ok(round < shifts.length, "Too few kills fell inside the writing");
     await before?.(round);
@@ -48,7 +53,10 @@ async function killRepeatedly(box: Sandbox, { before, command, check }: Scenario
     const share = (kills + shifts[round] / 1000) / KILLS_EACH;
     const moment = round < 2 ? 0 : 1 + Math.floor(share * (Number(box.read(tally)) - 1));
     const { line, stdin } = command(round);
-    const result = await box.run(line, { stdin, env: { ...env, KILL_AFTER: String(moment) } });
+    const result = await box.spawn("/bin/sh", [program, ...line.split(" ")], {
+      stdin,
+      env: { ...env, KILL_AFTER: String(moment) },
+    }).done;
     try {
       if (result.code === 128 + 9) kills++;
       else assert.equal(result.code, 0, result.stderr);

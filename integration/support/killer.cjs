@@ -1,7 +1,6 @@
-// Loaded into the executable by NODE_OPTIONS. It counts the calls that change files or print, and sends its own process
+// Loaded ahead of the executable's program. It counts the calls that change files or print, and sends its own process
 // SIGKILL after the KILL_AFTER-th. A timer from outside would mostly hit Deno's start, and never the same moment twice.
 const { KILL_AFTER, KILL_TALLY } = Deno.env.toObject();
-Deno.env.delete("NODE_OPTIONS");
 const { writeFileSync, writeTextFileSync } = Deno;
 let changes = 0;
 
