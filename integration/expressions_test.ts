@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { toYaml } from "../src/domain/files/to_yaml.ts";
 import { definition, modelFile, vaultFile } from "./support/fixtures.ts";
 import { Sandbox } from "./support/sandbox.ts";
-import { direct, holding, workflow, x } from "./support/workflows.ts";
+import { call, direct, each, holding, shell, states, workflow, x } from "./support/workflows.ts";
 
 const BOX = modelFile("@test/box", {
   run: "(args, context) => save(context, { value: args.value })",
@@ -160,7 +160,7 @@ Deno.test("an expression computes on the value of an input or a global that come
     A: x('self.globalArguments.stage == "prod" ? "careful" : "reckless"'),
     B: x("string(size(inputs.db))"),
     C: x('inputs.db.split(":")[0]'),
-    D: x('string(size(inputs[["db"][0]]))'),
+    D: x('string(["db"].map(key, size(inputs[key]))[0])'),
   };
   const run = 'echo "$A $B $C $D" > got';
   const rest = {
@@ -184,6 +184,20 @@ Deno.test("an expression computes on the value of an input or a global that come
     assert.equal(box.read("got"), "careful 15 db.example 15\n");
   }
   assert.deepEqual(holding(box, "db.example"), []);
+});
+
+Deno.test("a name or a list may still test for a run-time input, and a nested workflow gets what is computed on one", async () => {
+  const given = x('inputs.pin != "" ? "with" : "without"');
+  using box = new Sandbox({
+    ...workflow("w", [
+      shell(given, `echo ${x("size(inputs.pins[0])")} >> got`),
+      call("inner", { n: x("size(inputs.pin)") }, each('inputs.pin != "" ? [1] : []')),
+    ]),
+    ...workflow("inner", [shell("say", `echo '${x("inputs.n")}' >> got`)]),
+  });
+  const inputs = JSON.stringify({ pin: x("env.PIN"), pins: [x("env.PIN")] });
+  const run = await box.ok(["workflow", "run", "w", "--input", inputs], { env: { PIN: "1234" } });
+  assert.deepEqual([states(run), box.read("got")], [["with succeeded", "inner-1 succeeded"], "4\n4\n"]);
 });
 
 Deno.test("an expression past a limit of its text is refused, and a secret that is not JSON is not quoted", async () => {

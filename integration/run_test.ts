@@ -82,6 +82,13 @@ Deno.test("a failed fetch keeps its message, and tells its cause beside it", asy
   }
 });
 
+Deno.test("a long command may remove the folder that swamp was started in, and leave a job running", async () => {
+  using box = withShell({ "build/.keep": "" });
+  const script = `cd ..; rm -r build; (sleep 1.5; touch later) >/dev/null 2>&1 & sleep 0.6`;
+  await box.ok(shell(script), { cwd: "build" });
+  await until(() => box.exists("later"), "the job in the background");
+});
+
 Deno.test("--timeout cancels the run", async () => {
   using box = withShell();
   assert.match((await box.fails(shell("sleep 100", "--timeout", "1"))).error, /timeout of 1s/);

@@ -9,7 +9,6 @@ import {
   gate,
   HANG,
   hanging,
-  holding,
   shell,
   states,
   words,
@@ -130,17 +129,12 @@ Deno.test("gates of one name are told apart by their job, and a rejection leaves
   assert.deepEqual(jobs.map(({ status }) => status), ["failed", "failed", "failed"]);
 });
 
-Deno.test("what is given to resume is in no file, and a nested run that meets a gate is not tried again", async () => {
+Deno.test("a nested run that meets a gate is not tried again", async () => {
   using box = new Sandbox({
-    ...workflow("w", [gate("ok"), check("then", "inputs.pin != ''", { ...after("ok"), description: x("inputs.pin") })]),
     ...workflow("outer", [call("middle", {}, { retry: { attempts: 3, delay: "1ms" } })]),
     ...workflow("middle", [call("inner")]),
     ...workflow("inner", [shell("work", "echo once >> trail"), gate("ok", after("work"))]),
   });
-  await box.ok("workflow run w --input pin=");
-  await box.ok("workflow approve w ok");
-  assert.equal((await box.ok("workflow resume w --input pin=p1n-88")).status, "succeeded");
-  assert.deepEqual(holding(box, "p1n-88"), []);
   const { code, stdout } = await box.run("workflow run outer");
   assert.deepEqual([code, words(box, "trail")], [1, "once"]);
   assert.match(stdout, /middle › inner › main › work succeeded/);

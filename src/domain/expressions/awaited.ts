@@ -18,8 +18,8 @@ export async function awaitedBy(
 ): Promise<Awaited[]> {
   const found: Awaited[] = [];
   for (const { text, path } of inspected.length ? readBy(references, value) : []) {
-    const key = path.at(-1);
-    if (!["inputs", "self"].includes(String(path[0])) || typeof key !== "string" || !isInspected(inspected, key)) {
+    const key = String(path.findLast((key) => typeof key === "string"));
+    if (!["inputs", "self"].includes(String(path[0])) || !isInspected(inspected, key)) {
       continue;
     }
     const marks = moved(inert, formatPath(path), "");

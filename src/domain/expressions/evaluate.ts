@@ -74,6 +74,11 @@ export interface Narrowing {
   withholds?(references: Reference[]): boolean;
   /** Leaves alone the strings that it is true for, which must have no marks. */
   skips?(path: Path): boolean;
+  /**
+   * Whether a string is handed to a method. Only there can an expression wait for the value of an input that is itself
+   * a run-time expression. Elsewhere, as in a name, it sees that expression's text.
+   */
+  isArgument?(path: Path): boolean;
   /** Gets the value of each expression that needed a secret. */
   onSecret?(value: unknown): void;
 }
@@ -89,7 +94,7 @@ export async function evaluateAll<T>(
   given: Templated<T>,
   stage: Stage,
   scope: Scope,
-  { withholds, skips, onSecret, above = [] }: Narrowing & { above?: string[] } = {},
+  { withholds, skips, isArgument, onSecret, above = [] }: Narrowing & { above?: string[] } = {},
 ): Promise<Evaluated<T>> {
   const inert: Inert = {};
   const failures = new Map<string, string>();
@@ -110,7 +115,8 @@ export async function evaluateAll<T>(
     try {
       if (above.includes(source)) throw new Error("it leads back to itself");
       const variables = await scope(parsed.references, source);
-      const awaited = await awaitedBy(parsed, variables, holdsRunTime);
+      const mayWait = stage !== "definition" || isArgument?.(path);
+      const awaited = mayWait ? await awaitedBy(parsed, variables, holdsRunTime) : [];
       if (awaited.length && !late) throw new NeedsSecret();
       const inner = (one: Templated<unknown>): Promise<Templated<unknown>> =>
         evaluateAll(one, stage, scope, { onSecret, above: [...above, source] });

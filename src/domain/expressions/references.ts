@@ -64,7 +64,7 @@ export function demandsOf(node: ASTNode): Demand[] {
 /** Stands for the name of a field that `data.query` has selected, and which so has none. */
 export const SELECTED = "query()";
 
-/** Stands for any name, where the key is computed. */
+/** Stands for any name, where the key is the variable of a macro. */
 const ANY = "[]";
 
 /** Whether a field is among those that `inspectedFields` gave. */
@@ -83,7 +83,7 @@ export function inspectedFields(node: ASTNode, inspects = false, isLast = true):
     case "[]":
     case "[?]": {
       const [target, key] = node.args;
-      const name = literalText(key) ?? (isLast && key.op !== "value" ? ANY : []);
+      const name = literalText(key) ?? (isLast && key.op === "id" ? ANY : []);
       return [inspects ? name : [], inspectedFields(target, inspects, false), within([key], true)].flat();
     }
     case "?:":

@@ -49,10 +49,11 @@ function startWill(script: string, values: string[]): () => void {
   const args = ["-c", `read _; ${script}`, "swamp-last-will", ...values];
   let shell: Deno.ChildProcess;
   try {
-    shell = spawnApart("/bin/sh", { args, stdin: "piped", stdout: "null", stderr: "null" });
+    // Our own folder may have been removed by now.
+    shell = spawnApart("/bin/sh", { args, cwd: "/", stdin: "piped", stdout: "null", stderr: "null" });
   } catch (error) {
     // With no process or descriptor to spare, the work itself matters more than its will.
-    if (["EAGAIN", "EMFILE", "ENFILE", "ENOMEM"].includes(errnoOf(error) ?? "")) return () => {};
+    if (errnoOf(error)) return () => {};
     throw error;
   }
   let isOver = false;

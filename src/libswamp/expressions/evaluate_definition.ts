@@ -1,5 +1,5 @@
 import { debug, DEPRECATION_LOG } from "../../domain/common/log.ts";
-import { filterEntries, formatPath, mapValues } from "../../domain/common/values.ts";
+import { filterEntries, formatPath, mapValues, type Path } from "../../domain/common/values.ts";
 import { evaluateAll, type Evaluated, referencesIn } from "../../domain/expressions/evaluate.ts";
 import type { Reference } from "../../domain/expressions/references.ts";
 import { type Inert, interpolated, markInert, openings } from "../../domain/expressions/template.ts";
@@ -23,7 +23,11 @@ export async function evaluateDefinition(
   const { observer } = workspace;
   await warnOfDeprecated(workspace, definition);
   const scope = scopeOf(workspace, options.self ?? definition, options);
-  const evaluated = await evaluateAll({ value: definition, inert: {} }, "definition", scope, options);
+  const isArgument = ([top]: Path): boolean => top === "globalArguments" || top === "methods";
+  const evaluated = await evaluateAll({ value: definition, inert: {} }, "definition", scope, {
+    ...options,
+    isArgument,
+  });
   for (const [source, reason] of evaluated.failures) {
     debug(observer, `In ${definition.name}, \${{ ${source} }} stays as written: ${reason}`);
   }

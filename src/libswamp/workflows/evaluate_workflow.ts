@@ -8,7 +8,6 @@ import type { Job, Step } from "../../domain/workflows/workflow.ts";
 import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { scopeOf } from "../expressions/scope.ts";
-import { saveCopy } from "./evaluated_copy.ts";
 import { allWorkflows, placesIn, requireWorkflow } from "./find_workflow.ts";
 import { firstPass, givenInputs, waitsForStep, type WorkflowInputs } from "./first_pass.ts";
 import { elementsOf, type Item, withMembers } from "./step_values.ts";
@@ -83,7 +82,7 @@ async function evaluate(workspace: Workspace, stored: StoredWorkflow, given: Fie
     jobs.push(withSteps(job, shown));
     savedJobs.push(withSteps(job, saved));
   }
-  const outputPath = saveCopy(workspace, { value: { ...copy.value, jobs: savedJobs }, inert }, inputs);
+  const outputPath = workspace.workflows.saveEvaluated({ value: { ...copy.value, jobs: savedJobs }, inert });
   return { id, name, hadExpressions: expressionsIn(stored.workflow).length > 0, forEachExpanded, outputPath, jobs };
 }
 

@@ -9,31 +9,32 @@ import type { WorkflowCopy } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { firstPass, givenInputs, type WorkflowInputs } from "./first_pass.ts";
 
-/** Gives its path. Most inputs are in it by now; those that are read later are saved too, so that a replay has both. */
-export function saveCopy({ workflows }: Workspace, copy: Templated<Workflow>, given: WorkflowInputs): string {
+/** Most of a run's inputs are in it by now. Those that are read later are saved too, so that a replay has both. */
+export function saveCopy(
+  { workflows }: Workspace,
+  copy: Templated<Workflow>,
+  given: WorkflowInputs,
+  secret: string[] = [],
+): void {
   const { jobs } = copy.value;
   const asserted = jobs.flatMap(({ steps }) => steps)
     .flatMap(({ task }) => task.type === "assert" ? `\${{ ${task.expr} }}` : []);
   const inputs = filterEntries(
     given.value.inputs,
-    (name) => !given.unsaved?.includes(name) && mentionsInput({ jobs, asserted }, name),
+    (name) => !secret.includes(name) && mentionsInput({ jobs, asserted }, name),
   );
   const marks = rebased(given.inert, "inputs", "inputs", (path) => isAmong(path, inputs));
-  return workflows.saveEvaluated({ ...copy, inert: { ...copy.inert, ...marks }, inputs: unlessEmpty(inputs) });
-}
-
-/** Saves a copy in which whatever reads an unsaved input stays as written. */
-export async function saveWithout(workspace: Workspace, workflow: Workflow, inputs: WorkflowInputs): Promise<void> {
-  saveCopy(workspace, await firstPass(workspace, workflow, inputs, inputs.unsaved), inputs);
+  workflows.saveEvaluated({ ...copy, inert: { ...copy.inert, ...marks }, inputs: unlessEmpty(inputs) });
 }
 
 /** That an input is secret shows only once a method takes it as a sensitive argument. The copy then goes without it. */
 export async function concealInputs(workspace: Workspace, workflow: Workflow, inputs: WorkflowInputs): Promise<void> {
   const { redactor } = workspace;
   if (!redactor.hasSecrets) return;
-  const secret = stringsIn(inputs.value.inputs).filter(({ text }) => redactor.text(text) !== text);
-  const unsaved = [...inputs.unsaved ?? [], ...secret.map(({ path }) => String(path[0]))];
-  if (secret.length) await saveWithout(workspace, workflow, { ...inputs, unsaved });
+  const secret = stringsIn(inputs.value.inputs).flatMap(({ text, path }) =>
+    redactor.text(text) === text ? [] : String(path[0])
+  );
+  if (secret.length) saveCopy(workspace, await firstPass(workspace, workflow, inputs, secret), inputs, secret);
 }
 
 /** @throws SwampError if there is none. */

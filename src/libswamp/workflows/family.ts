@@ -17,7 +17,7 @@ import type { StoredWorkflow } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { warnOfDeprecated } from "../expressions/evaluate_definition.ts";
 import { drive } from "./drive.ts";
-import { concealInputs, requireCopy, saveCopy, saveWithout } from "./evaluated_copy.ts";
+import { concealInputs, requireCopy, saveCopy } from "./evaluated_copy.ts";
 import type { Family, Turn } from "./execution.ts";
 import { placesIn, requireWorkflow } from "./find_workflow.ts";
 import { firstPass, givenInputs, type WorkflowInputs } from "./first_pass.ts";
@@ -94,8 +94,7 @@ export async function readied(
     const place = (await placesIn(workspace, stored))(error.details.path);
     throw new SwampError("workflow_execution_failed", error.message, { hint: error.hint, place });
   }
-  if (inputs.unsaved?.length) await saveWithout(workspace, workflow, inputs);
-  else saveCopy(workspace, copy, inputs);
+  saveCopy(workspace, copy, inputs);
   return copy;
 }
 

@@ -19,8 +19,6 @@ import { scopeOf } from "../expressions/scope.ts";
 
 /** A run's inputs as `{ inputs }`, so that their marks have the paths that expressions use. */
 export interface WorkflowInputs extends Templated<{ inputs: Fields }> {
-  /** The names of those that the evaluated copy must not hold. */
-  unsaved?: string[];
   /** For an expression that was left in a nested run's inputs: the variables of the step where it was written. */
   scopeFor?(source: string): Scope | undefined;
 }
@@ -37,6 +35,11 @@ export function waitsForStep(references: Reference[]): boolean {
   return references.some(({ path: [root, , part] }) =>
     KNOWN_ONLY_IN_A_RUN.includes(root) || (root === "model" && part !== "input" && part !== "definition")
   );
+}
+
+/** Whether a path from a task on leads into its `inputs` or `globalArgs`. */
+export function isInMapping(path: Path): boolean {
+  return path.length > 1 && (path[0] === "inputs" || path[0] === "globalArgs");
 }
 
 /** Of the expressions in what a user gives, only those on `env` and `vault` count; and of those, what `counts` lets. */
@@ -80,6 +83,7 @@ export async function firstPass(
   const scope = scopeOf(workspace, undefined, { inputs, inert });
   const pass = await evaluateAll({ value: workflow, inert: {} }, "definition", scope, {
     skips,
+    isArgument: (path) => path[4] === "task" && isInMapping(path.slice(5)),
     withholds: (references) =>
       waitsForStep(references) ||
       references.some(({ path: [root, key] }) => root === "inputs" && secret.some((name) => name === (key ?? name))),

@@ -40,7 +40,7 @@ export async function resumeWorkflow(workspace: Workspace, request: ResumeReques
   const { family, ...start } = await withRuns(workspace, stored.workflow, async () => {
     const old = chooseRun(workspace, stored.workflow, request.run, from === undefined ? RESUMABLE : FAILED);
     if (old.status === "suspended") assertNoGateWaits(stored.workflow, old);
-    const inputs = { ...await inputsOf(workspace, old, stored.workflow, given), unsaved: Object.keys(given) };
+    const inputs = await inputsOf(workspace, old, stored.workflow, given);
     // What `--tag` added to the run goes on its data again.
     const tags = filterEntries(old.tags ?? {}, (key, value) => stored.workflow.tags[key] !== value);
     const settings = lastingSettings({ ...old.settings, ...lastingSettings(request) });

@@ -14,6 +14,7 @@ import {
 } from "../../domain/expressions/template.ts";
 import { type Element, marksOf } from "../../domain/workflows/elements.ts";
 import type { Step } from "../../domain/workflows/workflow.ts";
+import { isInMapping } from "./first_pass.ts";
 
 const LONGEST_VARIANT = 160;
 const MOST_ELEMENTS = 50_000;
@@ -26,7 +27,7 @@ export type Item = Templated<{ self: Fields }> & { variant: string };
  * @throws SwampError that names the expression which failed, and its place.
  */
 export async function evaluated<T>(given: Templated<T>, scope: Scope, wholly = false): Promise<Templated<T>> {
-  const result = await evaluateAll(given, "definition", scope);
+  const result = await evaluateAll(given, "definition", scope, { isArgument: isInMapping });
   for (const [source, reason] of result.failures) {
     const path = expressionsIn(given.value, given.inert).find((found) => found.source === source)?.path ?? [];
     throw new SwampError("validation_failed", `Cannot evaluate \${{ ${source} }} in ${formatPath(path)}: ${reason}`);
