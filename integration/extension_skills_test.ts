@@ -138,6 +138,14 @@ Deno.test("source rm deletes what was copied and nothing else, whatever the tool
   }
 });
 
+Deno.test("an entry that has only names loses its copy, though the source has changed since", async () => {
+  using box = new Sandbox({ ...KIT, ".swamp.yaml": "tools: [claude]\n", ".claude/skills/tips/SKILL.md": "as it was" });
+  box.write({ [SOURCES]: "sources: [{ path: ../kit, installedSkills: [tips] }]\n" });
+  await box.ok("extension source rm ../kit");
+  await box.ok("extension source add ../kit");
+  assert.equal(box.read(".claude/skills/tips/SKILL.md"), skillFile("tips"));
+});
+
 Deno.test("a source of skills alone is added even if each has to be skipped", async () => {
   using box = new Sandbox({ ...KIT, ".swamp.yaml": "tools: [claude]\n", ".claude/skills/tips/SKILL.md": "mine" });
   const { code, stderr } = await box.run("extension source add ../kit");
@@ -146,12 +154,15 @@ Deno.test("a source of skills alone is added even if each has to be skipped", as
   assert.equal(box.read(".claude/skills/tips/SKILL.md"), "mine");
 });
 
-Deno.test("a tool that is enrolled later gets the pulled skills, and a dropped one keeps them", async () => {
+Deno.test("a tool that is enrolled later is said to lack the pulled skills, and a dropped one keeps them", async () => {
   await using shop = await startShop();
   await shop.publish("@acme/kit", { "skills/tips/SKILL.md": skillFile("tips") });
   using box = shop.user({ ".swamp.yaml": "tools: [claude]\n" });
   await box.pull("@acme/kit");
-  await box.ok("repo upgrade --tool cursor");
+  box.write({ ".claude/skills/tips/notes.md": "mine" });
+  const { stderr } = await box.run("repo upgrade --tool cursor");
+  assert.equal(box.read(".claude/skills/tips/notes.md"), "mine");
+  assert.equal((await box.run(/\.cursor\/skills lacks .* swamp (extension pull .* --force)/.exec(stderr)[1])).code, 0);
   const copies = () => [".claude", ".cursor"].filter((tool) => box.exists(`${tool}/skills/tips/SKILL.md`));
   assert.deepEqual(copies(), [".claude", ".cursor"]);
   assert.equal((await box.ok("extension install")).upToDate, 1);

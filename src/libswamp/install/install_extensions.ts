@@ -89,9 +89,13 @@ async function needOf(installer: Installer, name: string, lock: Lock): Promise<S
   const [paths, present] = [ownership.listed(), ownership.present()];
   if (paths.some(isOfOldLayout)) return "migrated";
   if (missingFiles(installer, [...paths, ...present]).length || !(paths.length || present.length)) return "installed";
-  // A tool that was enrolled after the pull has none of its skills yet.
+  // A tool that was enrolled after the pull has none of its skills. Pulling again unasked would undo edits to the others.
   const served = paths.filter(isSkillCopy).map(dirname);
-  if (served.length && skillHomes(installer, paths).some((home) => !served.includes(home))) return "installed";
+  const lacking = served.length ? skillHomes(installer, paths).filter((home) => !served.includes(home)) : [];
+  if (lacking.length) {
+    const command = `swamp extension pull ${name}@${lock.get(name)?.version} --force`;
+    warn(installer.observer, `${listed(lacking)} lacks the skills of ${name}. ${command} writes all its files anew.`);
+  }
   const recorded = lock.get(name)?.filesChecksum;
   const files = present.map((path) => ({ path, from: `${installer.root}/${path}` }));
   return !recorded || recorded === await filesChecksum(installer, name, files) ? "up_to_date" : "installed";

@@ -80,12 +80,14 @@ async function presumedCopies(installer: Installer, { path, installedSkills }: S
   const skills = skillsIn(installer, (await installer.inspectSource(path)).map(({ root }) => root));
   for (const name of installedSkills) {
     const members = skills.find((skill) => skill.name === name)?.members ?? [];
-    for (const copy of skillFoldersOf(installer, SKILL_FOLDERS).map((home) => `${home}/${name}`)) {
-      const isOriginal = members.some(({ from }) =>
-        isInside(files.resolve(`${root}/${copy}`), files.resolve(`${from}`))
-      );
-      if (!isOriginal) checksums[copy] = members.length ? await checksumOf(installer, members) : "";
-    }
+    const isOriginal = (copy: string): boolean =>
+      members.some(({ from }) => isInside(files.resolve(`${root}/${copy}`), files.resolve(`${from}`)));
+    const copies = skillFoldersOf(installer, SKILL_FOLDERS).map((home) => `${home}/${name}`)
+      .filter((copy) => files.kind(`${root}/${copy}`) && !isOriginal(copy));
+    // There was at least one copy, so folders that are all alike are the copies, whatever the original is by now.
+    const sums = await Promise.all(copies.map((copy) => checksumOf(installer, membersOf(files, `${root}/${copy}`))));
+    const expected = new Set(sums).size === 1 ? sums[0] : await checksumOf(installer, members);
+    for (const copy of copies) checksums[copy] = expected;
   }
   return checksums;
 }

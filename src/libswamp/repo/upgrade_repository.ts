@@ -35,7 +35,7 @@ export interface UpgradedRepository {
   tool: string | null;
   /** Relative to the repository. */
   changedFiles: string[];
-  /** Programs expect these three. They are empty: the install that follows an upgrade does what is needed. */
+  /** Programs expect these three. They are empty. */
   extensionsToReinstall: never[];
   localSkillCopies: never[];
   untrustedCollectives: never[];
