@@ -32,6 +32,15 @@ Deno.test("a file is watched however a call of import or require names it", asyn
   }
 });
 
+Deno.test("a call in a string or a comment imports nothing", async () => {
+  await using server = serve(() => new Response("", { status: 404 }));
+  using box = new Sandbox({
+    ...computing("m", `'require("./_lib/far.ts")'.length`, 'const n = 1; // once: import("./_lib/far.ts")'),
+    [`${LIB}/far.ts`]: `import "${server.url}/far.js";`,
+  });
+  assert.deepEqual([await box.value("m"), server.requests], [24, []]);
+});
+
 /** A model that imports a helper, and a remote module whose download gives the moment for an edit within the build. */
 function editedWhileBuilt(edit: Record<string, string>) {
   const server = serve(() => {

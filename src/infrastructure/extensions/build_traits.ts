@@ -7,7 +7,7 @@ import { diskReader } from "../files/disk_reader.ts";
 
 /** The bundler puts the path of each module above it. */
 const SOURCE = /^\/\/ ([./][^\0\n]{0,1000}?)(?:[?#].*| with \{.*)?$/gm;
-const TO_DESCRIPTORS = /["'`](?:node:)?(?:fs|child_process|worker_threads)["'`]|\/dev\/(?:stdout|fd)|new Worker\(/;
+const TO_DESCRIPTORS = /["'`](?:node:)?(?:fs|tty|child_process|worker_threads)["'`]|\/dev\/(?:stdout|fd)|new Worker\(/;
 const SCRIPT_OR_PACKAGE = /\.[cm]?[jt]sx?$|\/node_modules\/|\/npm\/[^/]+\/.+\/\d+\.\d+\.\d+[^/]*\//;
 
 /** `base` is the folder in which the bundler ran. The parts that builds share are read once. */

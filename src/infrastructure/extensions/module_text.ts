@@ -1,4 +1,5 @@
-// What the bundler follows in a module and `deno info` does not, read off its text. Too much here only costs a rebuild.
+// What the bundler follows in a module and `deno info` does not, read off its text.
+import jsTokens from "js-tokens";
 import { dirname, join } from "pathe";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { Import } from "./module_graph.ts";
@@ -17,8 +18,6 @@ export interface ModuleText {
 /** A call whose argument begins with a relative path and goes on with `${` or `+`, and the text that it ends in. */
 const COMPUTED =
   /\b(?:import|require)\(\s*["'`](\.\.?\/[^"'`$]*)(?:\$\{|["'`]\s*\+)(?:[^(),]*?([\w.-]*)["'`]\s*[,)])?/g;
-const LITERAL_OR_BRACKET = /(["'`])(.*?)\1(\s*\+)?|[()]/g;
-const LONGEST_CALL = 1000;
 const ENDINGS = [".ts", ".tsx", ".mts", ".js", ".jsx", ".mjs", ".cjs", ".json"];
 
 export function readModule(url: string, { imports }: Project): ModuleText {
@@ -44,16 +43,15 @@ export function readModule(url: string, { imports }: Project): ModuleText {
 
 /** The whole strings in each call's argument, as both in `import(mac ? "./a.ts" : "./b.ts")`. */
 function namesInCalls(text: string): string[] {
-  const names: string[] = [];
-  for (const { index } of text.matchAll(/\b(?:import|require)\s*\(/g)) {
-    let depth = 0;
-    for (const [token, , name, goesOn] of text.slice(index, index + LONGEST_CALL).matchAll(LITERAL_OR_BRACKET)) {
-      if (token === "(") depth++;
-      else if (token === ")" && !--depth) break;
-      else if (name && !goesOn && /^(\.\.?\/|[^.])[^$%?#\\]*$/.test(name)) names.push(name);
-    }
-  }
-  return names;
+  if (!/\b(import|require)\s*\(/.test(text)) return [];
+  const tokens = Array.from(jsTokens(text)).filter(({ type }) => !/Comment|WhiteSpace|LineTerminator/.test(type));
+  let depth = 0;
+  return tokens.flatMap(({ type, value }, at) => {
+    if (value === "(" && (depth || /^(import|require)$/.test(tokens[at - 1]?.value))) depth++;
+    else if (value === ")" && depth) depth--;
+    const isWhole = /^(StringLiteral|NoSubstitutionTemplate)$/.test(type) && tokens[at + 1]?.value !== "+";
+    return depth && isWhole && /^.(\.\.?\/|[^.])[^%?#\\]*.$/.test(value) ? value.slice(1, -1) : [];
+  });
 }
 
 function mapped(specifier: string, imports: Project["imports"]): string | undefined {

@@ -1,4 +1,5 @@
 import { join, relative } from "pathe";
+import { isInside } from "../../domain/files/paths.ts";
 import type { TestRequest } from "../../domain/publishing/toolchain.ts";
 import { importMap, readProject } from "../extensions/project.ts";
 import type { DenoResult, EmbeddedDenoRuntime } from "../extensions/runtime.ts";
@@ -30,7 +31,7 @@ export async function runTests(runtime: EmbeddedDenoRuntime, request: TestReques
   }
 }
 
-/** Paths from the folder in which Deno runs. It would take a `*` or `?` in that folder's own path for a pattern. */
+/** Those in the folder in which Deno runs, by their path from there. It would take a `*` or `?` in that folder's own path for a pattern. */
 export function asArguments(files: string[], cwd: string): string[] {
-  return files.map((file) => `./${relative(cwd, file)}`);
+  return files.map((file) => isInside(cwd, file) ? `./${relative(cwd, file)}` : file);
 }
