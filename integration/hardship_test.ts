@@ -161,3 +161,12 @@ Deno.test("a run goes on when its output closes, and only a lost result is an er
   const { results } = await box.ok("workflow history search w");
   assert.deepEqual(results.map(({ status }) => status), ["succeeded", "succeeded", "succeeded"]);
 });
+
+Deno.test("a large result is whole on a pipe that another process has made non-blocking", async () => {
+  using box = new Sandbox(definition("command/shell", "sh"));
+  const unblock = `perl -MFcntl -e 'fcntl(STDOUT, F_SETFL, O_NONBLOCK) or die; exec @ARGV'`;
+  const run = `swamp model method run sh execute --input 'run=seq 40000' --json`;
+  const slowly = "sleep 0.5; dd bs=3000 count=20 2>/dev/null; sleep 0.2; head -c 2000000";
+  const { out } = await box.shell(`${unblock} ${run} | { ${slowly}; }`);
+  assert.equal(out.dataArtifacts[0].attributes.stdout, Array.from({ length: 40000 }, (_, n) => n + 1).join("\n"));
+});

@@ -271,3 +271,14 @@ Deno.test("names may read the run, and hold when it is resumed", async () => {
   assert.equal((await box.ok(["workflow", "resume", "w", "--from", second])).status, "succeeded");
   assert.equal(words(box, "log"), "a b b");
 });
+
+Deno.test("a method that removes a global timer fails no later step", async () => {
+  using box = new Sandbox({
+    "extensions/models/rude.ts": modelFile("@test/rude", { run: "() => void delete globalThis.setImmediate" }),
+    ...workflow("w", [
+      { name: "rude", task: direct("@test/rude", "rude", "run") },
+      shell("next", "true", after("rude")),
+    ]),
+  });
+  assert.deepEqual(states(await box.ok("workflow run w")), ["rude succeeded", "next succeeded"]);
+});

@@ -1,10 +1,9 @@
-import { errnoOf, SwampError } from "../../domain/common/errors.ts";
-import { encodeText } from "../../domain/common/text.ts";
-import { once } from "../../domain/common/values.ts";
+import { SwampError } from "../../domain/common/errors.ts";
 import type { MaskedStream, Redactor } from "../../domain/vaults/redactor.ts";
 import { createStyle, type Style } from "../view/style.ts";
 import { wrap } from "../view/wrap.ts";
 import type { View } from "./command.ts";
+import { streams } from "../stdio/stream.ts";
 
 const CLEAR_LINE = "\r\x1b[2K";
 const CLEAR_BELOW = "\x1b[J";
@@ -13,50 +12,6 @@ const CLEAR_BELOW = "\x1b[J";
 const OWN_IN_ERRORS = ["code", "outputId", "logFile", "file", "line", "column"];
 
 type StreamName = "stdout" | "stderr";
-
-/** One of the process's output streams. */
-class Stream {
-  readonly isTerminal: boolean;
-  readonly #writeSync: (bytes: Uint8Array) => number;
-  /** Why it takes no more. */
-  failure?: string;
-  /** Once its descriptor leads elsewhere: has it lead here again for one piece of work. */
-  borrow?: (work: () => void) => void;
-
-  constructor(stream: typeof Deno.stdout) {
-    this.isTerminal = stream.isTerminal();
-    // Bound now, because extension code gets a stdout that leads elsewhere.
-    this.#writeSync = stream.writeSync.bind(stream);
-  }
-
-  /** Returns once all is written, however slow the reader. After a failure the rest is dropped, so a run goes on. */
-  write(content: string | Uint8Array): void {
-    const bytes = typeof content === "string" ? encodeText(content) : content;
-    if (this.borrow) this.borrow(() => this.#writeAll(bytes));
-    else this.#writeAll(bytes);
-  }
-
-  #writeAll(bytes: Uint8Array): void {
-    for (let written = 0; written < bytes.length && !this.failure;) {
-      try {
-        written += this.#writeSync(bytes.subarray(written));
-      } catch (error) {
-        const errno = errnoOf(error);
-        if (errno === "EAGAIN" || error instanceof Deno.errors.WouldBlock) pause();
-        else if (errno) this.failure = errno;
-        else throw error;
-      }
-    }
-  }
-}
-
-/** Shared, so that a terminal that is made after extensions were fenced in has the real ones too. */
-const streams = once(() => ({ out: new Stream(Deno.stdout), err: new Stream(Deno.stderr) }));
-
-/** Another process that shares the pipe has made it non-blocking. */
-function pause(): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
-}
 
 interface TerminalOptions {
   json: boolean;
@@ -100,8 +55,8 @@ export class Terminal {
   /** If stdout is kept for the result, then from here on whatever else is written to its descriptor goes to stderr. */
   async guardStdout(): Promise<void> {
     if (!this.resultOnly) return;
-    const { divertStdout } = await import("../../wiring/stdio.ts");
-    this.#out.borrow ??= divertStdout();
+    const { setStdoutAside } = await import("../stdio/private_stdio.ts");
+    this.#out.aside ??= setStdoutAside();
   }
 
   /** A result, as it is: use cases mask their own, where they can tell a secret from an id. */

@@ -2,7 +2,7 @@ import { Redactor } from "../../domain/vaults/redactor.ts";
 import { requireRepository } from "../../libswamp/repo/find_repository.ts";
 import { serveMcp } from "../../serve/mcp/server.ts";
 import { openHost } from "../../wiring/host.ts";
-import { takeStdio } from "../../wiring/stdio.ts";
+import { takeStdio } from "../stdio/private_stdio.ts";
 import { Cancellation } from "../kit/cancellation.ts";
 import { defineBody } from "../kit/command.ts";
 import { ConsoleLog } from "../kit/console_log.ts";

@@ -22,7 +22,12 @@ export function serverLog(call: Call, redactor: Redactor = call.host.redactor): 
     const label = level === "info" ? "" : (reaches(level, "error") ? red : yellow)(`${level}: `);
     terminal.say("stderr", `${dim(formatTime(isoTime()))}  ${label}${printable(text)}\n`);
   };
-  return { level: log.level, log: (entry) => show({ ...entry, text: redactor.text(entry.text) }), progress() {} };
+  return {
+    level: log.level,
+    log: (entry) => show({ ...entry, text: redactor.text(entry.text) }),
+    progress() {},
+    guardStdout: () => terminal.guardStdout(),
+  };
 }
 
 export function isolation(call: Call, stopping: AbortSignal): Isolate {

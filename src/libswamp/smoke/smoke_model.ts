@@ -98,6 +98,7 @@ function withoutRepeats(observer: Observer): Observer {
   return {
     level: observer.level,
     progress: (text) => observer.progress(text),
+    guardStdout: observer.guardStdout?.bind(observer),
     log: (entry) => void (said.size < said.add(entry.text).size && observer.log(entry)),
   };
 }

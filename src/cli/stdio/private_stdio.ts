@@ -1,18 +1,15 @@
 import type { Channel } from "../../domain/processes/channel.ts";
+import { errnoOf } from "../../domain/common/errors.ts";
 import { encodeText } from "../../domain/common/text.ts";
 import { once } from "../../domain/common/values.ts";
-import { C_LIBRARY } from "../files/c_functions.ts";
-import { diskReader, ifPresent } from "../files/disk_reader.ts";
+import { errnoView, IS_MAC, SYSTEM_LIBRARY, TRY_AGAIN, writeToDescriptor } from "./descriptor.ts";
 
-const IS_MAC = Deno.build.os === "darwin";
 /** By `ioctl`, since `fcntl` takes its flag as a variadic argument, which a foreign call cannot pass everywhere. */
 const CLOSE_ON_EXEC = IS_MAC ? 0x20006601n : 0x5451n;
-const [READABLE, WRITABLE, FOR_EVER] = [1, 4, -1];
-const TRY_AGAIN = [4, IS_MAC ? 35 : 11];
-const LIBRARY = IS_MAC ? "libSystem.B.dylib" : C_LIBRARY;
+const [READABLE, FOR_EVER] = [1, -1];
 
 const copying = once(() =>
-  Deno.dlopen(LIBRARY, {
+  Deno.dlopen(SYSTEM_LIBRARY, {
     dup: { parameters: ["i32"], result: "i32" },
     dup2: { parameters: ["i32", "i32"], result: "i32" },
     ioctl: { parameters: ["i32", "usize"], result: "i32" },
@@ -36,29 +33,15 @@ function lead(descriptors: number[], source: number): void {
   }
 }
 
-/** Sends to stderr whatever is written to stdout, in any way. Gives its descriptors, and one that leads where they did. */
-function setStdoutAside(): { descriptors: number[]; output: number } {
+/** Sends to stderr whatever is written to stdout, in any way. Gives a descriptor that leads where that did. */
+export function setStdoutAside(): number {
   // Deno keeps a copy of stdout, and that is the one that children inherit.
   const stdout = fileAt("1");
-  const descriptors = diskReader.list("/dev/fd").map(({ name }) => Number(name))
+  const descriptors = Array.from(Deno.readDirSync("/dev/fd"), ({ name }) => Number(name))
     .filter((number) => number === 1 || (number > 2 && fileAt(String(number)) === stdout));
   const output = privateCopy(1);
   lead(descriptors, 2);
-  return { descriptors, output };
-}
-
-/** From here on stdout leads to stderr, except while the returned function does a piece of work. */
-export function divertStdout(): (work: () => void) => void {
-  if (fileAt("1") === fileAt("2")) return (work) => work();
-  const { descriptors, output } = setStdoutAside();
-  return (work) => {
-    lead(descriptors, output);
-    try {
-      work();
-    } finally {
-      lead(descriptors, 2);
-    }
-  };
+  return output;
 }
 
 /**
@@ -66,20 +49,13 @@ export function divertStdout(): (work: () => void) => void {
  * them. From here on they read an empty stdin, and what they write to stdout goes to stderr.
  */
 export function takeStdio(): Channel {
-  const transfer = { parameters: ["i32", "buffer", "usize"], result: "isize" } as const;
-  const poll = { parameters: ["buffer", "usize", "i32"], result: "i32" } as const;
-  const c = Deno.dlopen(LIBRARY, {
+  const { symbols: c } = Deno.dlopen(SYSTEM_LIBRARY, {
     open: { parameters: ["buffer", "i32"], result: "i32" },
     close: { parameters: ["i32"], result: "i32" },
-    errno: { name: IS_MAC ? "__error" : "__errno_location", parameters: [], result: "pointer" },
-    read: transfer,
-    write: transfer,
-    poll,
-    pollAside: { ...poll, name: "poll", nonblocking: true },
-  }).symbols;
-  const errno = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(c.errno()!, 4));
-
-  const { output } = setStdoutAside();
+    read: { parameters: ["i32", "buffer", "usize"], result: "isize" },
+    poll: { parameters: ["buffer", "usize", "i32"], result: "i32", nonblocking: true },
+  });
+  const [errno, output] = [errnoView(), setStdoutAside()];
   const [input, nothing] = [privateCopy(0), c.open(encodeText("/dev/null\0"), 0)];
   lead([0], nothing);
   c.close(nothing);
@@ -87,24 +63,24 @@ export function takeStdio(): Channel {
   return {
     async *read() {
       for (const buffer = new Uint8Array(65536);;) {
-        if (await c.pollAside(Int32Array.of(input, READABLE), 1n, FOR_EVER) < 1) continue;
+        if (await c.poll(Int32Array.of(input, READABLE), 1n, FOR_EVER) < 1) continue;
         const length = Number(c.read(input, buffer, BigInt(buffer.length)));
         if (length > 0) yield buffer.subarray(0, length);
         else if (!length || !TRY_AGAIN.includes(errno[0])) return;
       }
     },
-    write(text) {
-      for (let rest = encodeText(text); rest.length;) {
-        const length = Number(c.write(output, rest, BigInt(rest.length)));
-        if (length >= 0) rest = rest.subarray(length);
-        else if (TRY_AGAIN.includes(errno[0])) c.poll(Int32Array.of(output, WRITABLE), 1n, FOR_EVER);
-        else return;
-      }
-    },
+    // A client that has gone has closed stdin too, which ends the server.
+    write: (text) => void writeToDescriptor(output, encodeText(text)),
   };
 }
 
+/** `undefined` for one that has been closed, as that of the listing itself is. */
 function fileAt(descriptor: string): string | undefined {
-  const info = ifPresent(() => Deno.statSync(`/dev/fd/${descriptor}`));
-  return info && `${info.dev}:${info.ino}`;
+  try {
+    const { dev, ino } = Deno.statSync(`/dev/fd/${descriptor}`);
+    return `${dev}:${ino}`;
+  } catch (error) {
+    if (["ENOENT", "EBADF"].includes(errnoOf(error) ?? "")) return undefined;
+    throw error;
+  }
 }

@@ -1,1 +1,0 @@
-export { divertStdout, takeStdio } from "../infrastructure/processes/private_stdio.ts";
