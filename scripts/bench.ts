@@ -22,7 +22,7 @@ try {
   const floor = { program: Deno.execPath(), args: ["run", "empty.js"], cwd: scratch };
   console.log(`${"".padEnd(44)}× floor  limit       ms  floor ms`);
   for (
-    const { name, limit, mostMs, megabytes, subject, rounds = 21, prepare, finish, slow, baseline } of [
+    const { name, limit, mostMs, megabytes, subject, rounds = 61, prepare, finish, slow, baseline } of [
       ...startFigures(scratch),
       ...auditFigures(scratch),
       ...dataFigures(scratch),
