@@ -91,6 +91,11 @@ Deno.test("each element is a gate; none is passed late, or from within a nested 
   await box.ok("workflow run late");
   assert.deepEqual(await box.ok("workflow approvals"), { approvals: [] });
   assert.match((await box.fails("workflow approve late ok-a")).error, /timed out/);
+  assert.equal((await box.ok("workflow history get late")).jobs[0].steps[0].approvalTimedOut, true);
+  const offered = (await box.run("workflow history get late")).stdout.match(/(?<=swamp )workflow .*/g);
+  assert.equal(offered.length, 1);
+  await box.ok(offered[0]);
+  assert.equal((await box.ok("workflow history get late")).status, "cancelled");
   assert.match((await box.run("workflow run outer --json")).out.jobs[0].steps[0].error, /approval/);
 });
 

@@ -1,6 +1,6 @@
 // A run that has come to rest, for a person.
 import { count, listed, shellWord } from "../../domain/common/text.ts";
-import { gateWords } from "../../domain/workflows/gate_names.ts";
+import { gateWords } from "../../domain/workflows/gates.ts";
 import type { RunStatus, Status } from "../../domain/workflows/run.ts";
 import type { RunView, StepView } from "../../domain/workflows/run_view.ts";
 import type { View } from "../kit/command.ts";
@@ -30,11 +30,14 @@ export function sign(
 }
 
 /** What a step's sign leaves unsaid. */
-export function remarks(step: Pick<StepView, "status" | "allowedFailure" | "attempts">, guarded: boolean): string[] {
+export function remarks(
+  step: Pick<StepView, "status" | "allowedFailure" | "attempts" | "approvalTimedOut">,
+  guarded: boolean,
+): string[] {
   const { status, allowedFailure, attempts = 1 } = step;
   return [
     status === "skipped" && (guarded ? "skipped by its guard" : "skipped"),
-    status === "waiting_approval" && "waits for approval",
+    status === "waiting_approval" && (step.approvalTimedOut ? "its approval has timed out" : "waits for approval"),
     allowedFailure && "allowed to fail",
     attempts > 1 && `try ${attempts}`,
   ].filter((remark) => typeof remark === "string");
@@ -102,6 +105,7 @@ function waysOn({ id, status, workflowName, interrupted }: RunView, steps: (Step
   const log = ["Its log", `history logs ${id.slice(0, 8)}`];
   if (status !== "suspended") return interrupted ? [log, resume] : status === "succeeded" ? [] : [log];
   const waiting = steps.filter((step) => step.status === "waiting_approval");
+  if (waiting.some((step) => step.approvalTimedOut)) return [["End it", `cancel ${workflow} ${run}`]];
   const namesakes = Map.groupBy(waiting, ({ name }) => name);
   const gates = waiting.map(({ name, job }) => gateWords(name, namesakes.get(name)?.length === 1 ? undefined : job));
   return [

@@ -1,5 +1,5 @@
 import { shellWord } from "../../domain/common/text.ts";
-import { gateWords } from "../../domain/workflows/gate_names.ts";
+import { gateWords } from "../../domain/workflows/gates.ts";
 import type { Decision } from "../../libswamp/gates/decide_gate.ts";
 import { decideApproval, listApprovals } from "../../libswamp/workflows/approvals.ts";
 import { defineBody } from "../kit/command.ts";

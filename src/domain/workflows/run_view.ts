@@ -3,7 +3,8 @@ import type { Fields } from "../common/values.ts";
 import type { Artifact } from "../models/output.ts";
 import type { ReportResult } from "../reports/report.ts";
 import type { Redactor } from "../vaults/redactor.ts";
-import { durationOf, type RunStatus, type Status, type StepRun, type WorkflowRun } from "./run.ts";
+import { gatesOf, hasTimedOut } from "./gates.ts";
+import { durationOf, type JobRun, type RunStatus, type Status, type StepRun, type WorkflowRun } from "./run.ts";
 import { INTERRUPTED, maskedRun } from "./run_record.ts";
 import type { StoredRun } from "./run_store.ts";
 
@@ -14,6 +15,8 @@ export interface StepView
   reason?: "guarded";
   guardExpression?: string;
   guardResult?: unknown;
+  /** A gate that is past its timeout, and so cannot be decided. */
+  approvalTimedOut?: true;
 }
 
 export interface JobView {
@@ -65,7 +68,7 @@ export function runView(stored: StoredRun & { reports?: ReportResult[] }, redact
       name: job.jobName,
       status: job.status,
       duration: durationOf(job),
-      steps: job.steps.map(stepView),
+      steps: job.steps.map((step) => stepView(job, step)),
     })),
     duration: durationOf(run),
     path: stored.path,
@@ -76,7 +79,7 @@ export function runView(stored: StoredRun & { reports?: ReportResult[] }, redact
   };
 }
 
-function stepView(step: StepRun): StepView {
+function stepView(job: JobRun, step: StepRun): StepView {
   const { stepName: name, status, error, allowedFailure, attempts, assertResult, guard } = step;
   return {
     name,
@@ -87,15 +90,14 @@ function stepView(step: StepRun): StepView {
     attempts,
     assertResult,
     ...guard && { reason: "guarded", guardExpression: guard.expression, guardResult: guard.result },
+    ...status === "waiting_approval" && hasTimedOut(undefined, job, step) && { approvalTimedOut: true },
     dataArtifacts: unlessEmpty(step.dataArtifacts),
   };
 }
 
-function firstGate({ jobs }: WorkflowRun): RunView["approvalRequired"] {
-  for (const { jobName, steps } of jobs) {
-    const gate = steps.find(({ status }) => status === "waiting_approval");
-    if (gate) {
-      return { stepId: gate.stepName, jobId: jobName, prompt: gate.approvalPrompt, timeout: gate.approvalTimeout };
-    }
-  }
+function firstGate(run: WorkflowRun): RunView["approvalRequired"] {
+  const [gate] = gatesOf(run);
+  if (!gate) return undefined;
+  const { stepName, approvalPrompt, approvalTimeout } = gate.step;
+  return { stepId: stepName, jobId: gate.job.jobName, prompt: approvalPrompt, timeout: approvalTimeout };
 }

@@ -3,16 +3,12 @@ import { isoTime } from "../../domain/common/iso_time.ts";
 import { warn } from "../../domain/common/log.ts";
 import { listed } from "../../domain/common/text.ts";
 import { defined } from "../../domain/common/values.ts";
-import { gateWords, jobToName } from "../../domain/workflows/gate_names.ts";
-import type { JobRun, StepRun, WorkflowRun } from "../../domain/workflows/run.ts";
+import { gatesOf, gateWords, hasTimedOut, jobToName } from "../../domain/workflows/gates.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 import { chooseRun, withRuns } from "../lookup/choose_run.ts";
 
 export const AFTER_TIMEOUT = "End that run with swamp workflow cancel, and start another.";
-
-/** All that a decision needs of it. */
-type Known = Pick<Workflow, "id" | "name" | "jobs">;
 
 export interface Decision {
   runId: string;
@@ -46,7 +42,7 @@ export interface DecisionRequest {
  */
 export async function decideGate(
   workspace: Workspace,
-  workflow: Known,
+  workflow: Pick<Workflow, "id" | "name" | "jobs">,
   request: Omit<DecisionRequest, "workflow">,
 ): Promise<Decision> {
   const { approved, step: stepName, reason } = request;
@@ -99,27 +95,4 @@ export async function decideGate(
     };
     return approved ? result : { ...result, runStatus: "failed" };
   });
-}
-
-/** The gates of a suspended run that can still be decided. */
-export function openGates(workflow: Known | undefined, run: WorkflowRun): { job: JobRun; step: StepRun }[] {
-  return gatesOf(run).filter(({ job, step }) => !hasTimedOut(workflow, job, step));
-}
-
-export function gatesOf({ jobs }: WorkflowRun): { job: JobRun; step: StepRun }[] {
-  return jobs.flatMap((job) =>
-    job.steps.filter(({ status }) => status === "waiting_approval").map((step) => ({ job, step }))
-  );
-}
-
-function hasTimedOut(workflow: Known | undefined, job: JobRun, step: StepRun): boolean {
-  return Date.now() > deadlineOf(workflow, job, step);
-}
-
-/** In milliseconds, and not finite for none. The other implementation does not record the timeout, so then the file has to tell. */
-export function deadlineOf(workflow: Known | undefined, { jobName }: JobRun, step: StepRun): number {
-  const task = workflow?.jobs.find(({ name }) => name === jobName)?.steps.find(({ name }) => name === step.stepName)
-    ?.task;
-  const seconds = step.approvalTimeout ?? (task?.type === "manual_approval" ? task.timeout : undefined);
-  return Date.parse(step.startedAt ?? "") + (seconds ?? Infinity) * 1000;
 }

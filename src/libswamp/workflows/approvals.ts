@@ -1,7 +1,7 @@
 import { defined, type Fields } from "../../domain/common/values.ts";
-import { jobToName } from "../../domain/workflows/gate_names.ts";
+import { jobToName, openGates } from "../../domain/workflows/gates.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
-import { decideGate, type Decision, type DecisionRequest, openGates } from "../gates/decide_gate.ts";
+import { decideGate, type Decision, type DecisionRequest } from "../gates/decide_gate.ts";
 import { workflowOfRuns } from "./find_workflow.ts";
 
 export interface WaitingApproval {

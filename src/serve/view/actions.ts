@@ -4,7 +4,7 @@ import { MASK } from "../../domain/vaults/redactor.ts";
 import { hasEnded, type StepRun, type WorkflowRun } from "../../domain/workflows/run.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import { requireBoardRun } from "../../libswamp/history/review_run.ts";
-import { deadlineOf, gatesOf, openGates } from "../../libswamp/gates/decide_gate.ts";
+import { deadlineOf, gatesOf, openGates } from "../../domain/workflows/gates.ts";
 import { decideApproval } from "../../libswamp/workflows/approvals.ts";
 import { cancelWorkflow } from "../../libswamp/workflows/cancel_workflow.ts";
 import { resumeWorkflow } from "../../libswamp/workflows/resume_workflow.ts";

@@ -3,7 +3,7 @@ import type { WorkflowRun } from "../../domain/workflows/run.ts";
 import { derivedOf } from "../../domain/workflows/run_record.ts";
 import { WORKFLOW_TYPE } from "../../domain/reports/storage.ts";
 import { requireBoardRun, workflowOfRun } from "../../libswamp/history/review_run.ts";
-import { gatesOf } from "../../libswamp/gates/decide_gate.ts";
+import { gatesOf } from "../../domain/workflows/gates.ts";
 import { gateForms, inputsOf, runButtons } from "./actions.ts";
 import { download, logExcerpt, reportsOf } from "./contents.ts";
 import { graphOf } from "./graph.ts";
