@@ -138,12 +138,13 @@ Deno.test("source rm deletes what was copied and nothing else, whatever the tool
   }
 });
 
-Deno.test("an entry that has only names loses its copy, though the source has changed since", async () => {
-  using box = new Sandbox({ ...KIT, ".swamp.yaml": "tools: [claude]\n", ".claude/skills/tips/SKILL.md": "as it was" });
-  box.write({ [SOURCES]: "sources: [{ path: ../kit, installedSkills: [tips] }]\n" });
-  await box.ok("extension source rm ../kit");
-  await box.ok("extension source add ../kit");
-  assert.equal(box.read(".claude/skills/tips/SKILL.md"), skillFile("tips"));
+Deno.test("an entry that has only names takes no folder with it that may be the user's, even the only one", async () => {
+  for (const path of ["../kit", "../gone", "."]) {
+    using box = new Sandbox({ ...KIT, ".swamp.yaml": "tools: [claude]\n", ".claude/skills/tips/SKILL.md": "mine" });
+    box.write({ [SOURCES]: `sources: [{ path: ${path}, installedSkills: [tips] }]\n` });
+    assert.match((await box.run(`extension source rm ${path}`)).stderr, /tips is left alone.*delete it/);
+    assert.equal(box.read(".claude/skills/tips/SKILL.md"), "mine");
+  }
 });
 
 Deno.test("a source of skills alone is added even if each has to be skipped", async () => {
@@ -162,7 +163,10 @@ Deno.test("a tool that is enrolled later is said to lack the pulled skills, and 
   box.write({ ".claude/skills/tips/notes.md": "mine" });
   const { stderr } = await box.run("repo upgrade --tool cursor");
   assert.equal(box.read(".claude/skills/tips/notes.md"), "mine");
-  assert.equal((await box.run(/\.cursor\/skills lacks .* swamp (extension pull .* --force)/.exec(stderr)[1])).code, 0);
+  assert.equal(
+    (await box.run(/missing from \.cursor\/skills.* swamp (extension pull .* --force)/.exec(stderr)[1])).code,
+    0,
+  );
   const copies = () => [".claude", ".cursor"].filter((tool) => box.exists(`${tool}/skills/tips/SKILL.md`));
   assert.deepEqual(copies(), [".claude", ".cursor"]);
   assert.equal((await box.ok("extension install")).upToDate, 1);

@@ -94,7 +94,8 @@ async function needOf(installer: Installer, name: string, lock: Lock): Promise<S
   const lacking = served.length ? skillHomes(installer, paths).filter((home) => !served.includes(home)) : [];
   if (lacking.length) {
     const command = `swamp extension pull ${name}@${lock.get(name)?.version} --force`;
-    warn(installer.observer, `${listed(lacking)} lacks the skills of ${name}. ${command} writes all its files anew.`);
+    const advice = `${command} adds them, and undoes what you changed or added in its other folders.`;
+    warn(installer.observer, `The skills of ${name} are missing from ${listed(lacking)}. ${advice}`);
   }
   const recorded = lock.get(name)?.filesChecksum;
   const files = present.map((path) => ({ path, from: `${installer.root}/${path}` }));

@@ -67,7 +67,10 @@ export async function copiedSkills(installer: Installer, source: Source): Promis
     const folder = `${root}/${path}`;
     if (!isSkillCopy(path) || !files.kind(folder) || isPulled(installer, path)) continue;
     if (checksum === await checksumOf(installer, membersOf(files, folder))) steps.push({ path });
-    else warn(observer, `${path} is left alone: it differs from the skill of ${source.path}, so it may be your work`);
+    else {
+      const why = `it differs from the skill of ${source.path}, so it may be your work`;
+      warn(observer, `${path} is left alone: ${why}. If it is not, delete it.`);
+    }
   }
   return steps;
 }
@@ -83,10 +86,8 @@ async function presumedCopies(installer: Installer, { path, installedSkills }: S
     const isOriginal = (copy: string): boolean =>
       members.some(({ from }) => isInside(files.resolve(`${root}/${copy}`), files.resolve(`${from}`)));
     const copies = skillFoldersOf(installer, SKILL_FOLDERS).map((home) => `${home}/${name}`)
-      .filter((copy) => files.kind(`${root}/${copy}`) && !isOriginal(copy));
-    // There was at least one copy, so folders that are all alike are the copies, whatever the original is by now.
-    const sums = await Promise.all(copies.map((copy) => checksumOf(installer, membersOf(files, `${root}/${copy}`))));
-    const expected = new Set(sums).size === 1 ? sums[0] : await checksumOf(installer, members);
+      .filter((copy) => !isOriginal(copy));
+    const expected = members.length ? await checksumOf(installer, members) : "";
     for (const copy of copies) checksums[copy] = expected;
   }
   return checksums;
