@@ -32,6 +32,23 @@ Deno.test("a file is watched however a call of import or require names it", asyn
   }
 });
 
+Deno.test("a file is watched whatever stands before the call that names it", async () => {
+  const call = 'const { value } = await import(Deno.pid < 0 ? "./_lib/never.ts" : "./_lib/real.ts");';
+  const before = {
+    comment: "/**\n * doc */\n",
+    template: "const list = `\n* two`;\n",
+    division: "const half = [4][0]! / 2; ",
+    huge: `const text = "${"a\\n".repeat(6e6)}";\n`,
+  };
+  for (const [name, text] of Object.entries(before)) {
+    using box = new Sandbox({ ...computing(name, "value", text + call), [`${LIB}/never.ts`]: exporting("never") });
+    for (const value of ["old", "newer"]) {
+      box.write({ [`${LIB}/real.ts`]: exporting(value) });
+      assert.equal(await box.value(name), value, name);
+    }
+  }
+});
+
 Deno.test("a call in a string or a comment imports nothing", async () => {
   await using server = serve(() => new Response("", { status: 404 }));
   using box = new Sandbox({

@@ -90,8 +90,8 @@ async function buildAfresh(requests: BuildRequest[], site: BuildSite): Promise<B
 
   let done = 0;
   const inspect = buildInspector(site.repository);
-  const outputs = bundled.flatMap(({ output: path, base = "" }, index) =>
-    path ? { path, ...inspect(path, base, requests[index].file) } : []
+  const outputs = bundled.flatMap(({ output: path, base = "", inputs }, index) =>
+    path ? { path, ...inspect(path, base, requests[index].file, inputs) } : []
   );
   const findings = await probe(outputs, site, () => site.observer.progress(`Loading ${what}: ${++done} done`));
   const found = new Map(outputs.map(({ path, ...traits }, index) => [path, { finding: findings[index], traits }]));

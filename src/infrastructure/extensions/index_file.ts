@@ -19,6 +19,8 @@ export interface Outcome {
   usesCel?: boolean;
   usesDescriptors?: boolean;
   trespass?: string;
+  /** An input changed while it was built, or it holds a file that is not watched. It serves only its own command. */
+  disturbed?: boolean;
   /** For a failure that may pass by itself: when it happened, whether the file hung, and whether in a sandbox. */
   passing?: { at: number; hung: boolean; confined?: boolean };
 }
@@ -30,8 +32,6 @@ export interface IndexEntry extends Outcome {
   configs: string;
   /** Those of its computed imports, as keys. */
   patterns?: Pattern[];
-  /** An input changed while it was built, so it serves only the command that built it. */
-  disturbed?: boolean;
   /** For a file that failed: what it defined when it last loaded. */
   lost?: Summary;
   fingerprint: string;

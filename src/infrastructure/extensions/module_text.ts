@@ -1,5 +1,5 @@
 // What the bundler follows in a module and `deno info` does not, read off its text.
-import jsTokens from "js-tokens";
+import jsTokens, { type Token } from "js-tokens";
 import { dirname, join } from "pathe";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { Import } from "./module_graph.ts";
@@ -22,15 +22,16 @@ const ENDINGS = [".ts", ".tsx", ".mts", ".js", ".jsx", ".mjs", ".cjs", ".json"];
 
 export function readModule(url: string, { imports }: Project): ModuleText {
   const path = pathOfUrl(url);
-  // Without its zeros, UTF-16 reads well enough for this. Lines of comment go too.
-  const text = new TextDecoder().decode(ifPresent(() => Deno.readFileSync(path))).replaceAll("\0", "")
-    .replace(/^[ \t]*(\/\/|\* ).*/gm, "");
+  // Without its zeros, UTF-16 reads well enough for this.
+  const whole = new TextDecoder().decode(ifPresent(() => Deno.readFileSync(path))).replaceAll("\0", "");
+  // Lines of comment go. Such a line may also end a comment or a template, so tokens are read from the whole.
+  const text = whole.replace(/^[ \t]*(\/\/|\* ).*/gm, "");
   const patterns = Array.from(
     text.matchAll(COMPUTED),
     ([, start, end = ""]): Pattern => [join(dirname(path), start), end],
   );
   const matches = patterns.flatMap(filesMatching).map(fileUrl).map((match) => ({ specifier: match, url: match }));
-  const named = namesInCalls(text).flatMap((specifier) => {
+  const named = namesInCalls(whole).flatMap((specifier) => {
     const target = specifier.startsWith(".") ? new URL(specifier, url).href : mapped(specifier, imports);
     return target?.startsWith("file:") ? { specifier, url: guessed(target) } : [];
   });
@@ -44,7 +45,7 @@ export function readModule(url: string, { imports }: Project): ModuleText {
 /** The whole strings in each call's argument, as both in `import(mac ? "./a.ts" : "./b.ts")`. */
 function namesInCalls(text: string): string[] {
   if (!/\b(import|require)\s*\(/.test(text)) return [];
-  const tokens = Array.from(jsTokens(text)).filter(({ type }) => !/Comment|WhiteSpace|LineTerminator/.test(type));
+  const tokens = tokensOf(text).filter(({ type }) => !/Comment|WhiteSpace|LineTerminator/.test(type));
   let depth = 0;
   return tokens.flatMap(({ type, value }, at) => {
     if (value === "(" && (depth || /^(import|require)$/.test(tokens[at - 1]?.value))) depth++;
@@ -52,6 +53,16 @@ function namesInCalls(text: string): string[] {
     const isWhole = /^(StringLiteral|NoSubstitutionTemplate)$/.test(type) && tokens[at + 1]?.value !== "+";
     return depth && isWhole && /^.(\.\.?\/|[^.])[^%?#\\]*.$/.test(value) ? value.slice(1, -1) : [];
   });
+}
+
+/** None if a literal of megabytes overflows the stack. A build that holds a file which is missed here is not kept. */
+function tokensOf(text: string): Token[] {
+  try {
+    return Array.from(jsTokens(text));
+  } catch (error) {
+    if (error instanceof RangeError) return [];
+    throw error;
+  }
 }
 
 function mapped(specifier: string, imports: Project["imports"]): string | undefined {

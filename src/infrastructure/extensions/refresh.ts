@@ -135,7 +135,7 @@ async function build(
         ? patterns.map(([start, end]) => [keyOf(`${start}*`).slice(0, -1) || "./", end])
         : undefined,
       configs: projectFiles.map(keyOf).join(),
-      disturbed: inputs.some(wasDisturbed) || undefined,
+      disturbed: outcome.disturbed || inputs.some(wasDisturbed) || undefined,
       fingerprint,
     }];
   });
