@@ -170,3 +170,18 @@ Deno.test("a large result is whole on a pipe that another process has made non-b
   const { out } = await box.shell(`${unblock} ${run} | { ${slowly}; }`);
   assert.equal(out.dataArtifacts[0].attributes.stdout, Array.from({ length: 40000 }, (_, n) => n + 1).join("\n"));
 });
+
+Deno.test("lines are whole on a small non-blocking socket, which may take part of one", async () => {
+  using box = new Sandbox({
+    ...definition("command/shell", "sh"),
+    "small.pl": `use Socket; use Fcntl;
+      socketpair(R, W, AF_UNIX, SOCK_STREAM, 0) && setsockopt(W, SOL_SOCKET, SO_SNDBUF, 2048) or die;
+      if (!fork) { fcntl(W, F_SETFL, O_NONBLOCK) && open(STDOUT, ">&W") or die; exec @ARGV }
+      close W;
+      for (1..500) { sysread(R, $_, 1500) or last; print; select(undef, undef, undef, 0.003) }`,
+  });
+  const script = `for n in $(seq 30); do printf "<$n:%03000d>\\n" 0; sleep 0.003; done`;
+  const { stdout } = await box.shell(`perl small.pl swamp model method run sh execute --input 'run=${script}'`);
+  const starts = stdout.match(/<\d+:0+>?/g).slice(0, 30);
+  assert.deepEqual(starts, Array.from({ length: 30 }, (_, n) => `<${n + 1}:${"0".repeat(3000)}>`));
+});

@@ -3,7 +3,7 @@ import { encodeText } from "../../domain/common/text.ts";
 import { once } from "../../domain/common/values.ts";
 import { pause, writeToDescriptor } from "./descriptor.ts";
 
-/** A pipe takes so much whole or not at all. */
+/** A pipe takes so much whole or not at all, and a socket that is empty has room for it. */
 const ATOMIC_BYTES = Deno.build.os === "linux" ? 4096 : 512;
 const NEWLINE = 10;
 
@@ -11,6 +11,7 @@ const NEWLINE = 10;
 class Stream {
   readonly isTerminal: boolean;
   readonly #writeSync: (bytes: Uint8Array) => number;
+  #total = 0;
   /** Why it takes no more. */
   failure?: string;
   /** Its descriptor, once the usual one leads elsewhere. */
@@ -27,7 +28,8 @@ class Stream {
   write(content: string | Uint8Array): void {
     const bytes = typeof content === "string" ? encodeText(content) : content;
     // Deno's way is ready at once, and safe for whole lines that cannot go out in part.
-    const isWhole = bytes.length <= ATOMIC_BYTES && bytes.at(-1) === NEWLINE && !this.isTerminal;
+    this.#total += bytes.length;
+    const isWhole = this.#total <= ATOMIC_BYTES && bytes.at(-1) === NEWLINE && !this.isTerminal;
     const descriptor = this.aside ?? (isWhole ? undefined : this.buffered);
     if (descriptor !== undefined) return void (this.failure ??= writeToDescriptor(descriptor, bytes));
     for (let written = 0; written < bytes.length && !this.failure;) {
