@@ -161,8 +161,9 @@ Deno.test("an expression computes on the value of an input or a global that come
     B: x("string(size(inputs.db))"),
     C: x('inputs.db.split(":")[0]'),
     D: x('string(["db"].map(key, size(inputs[key]))[0])'),
+    E: x('string(size(inputs[["db"][0]]))'),
   };
-  const run = 'echo "$A $B $C $D" > got';
+  const run = 'echo "$A $B $C $D $E" > got';
   const rest = {
     globalArguments: { stage: x("env.STAGE") },
     inputs: { properties: { db: { type: "string" } } },
@@ -181,7 +182,7 @@ Deno.test("an expression computes on the value of an input or a global that come
   for (const line of ["model method run sh execute", "workflow run w"]) {
     box.write({ got: "" });
     await box.ok([...line.split(" "), ...given], { env: { STAGE: "prod" } });
-    assert.equal(box.read("got"), "careful 15 db.example 15\n");
+    assert.equal(box.read("got"), "careful 15 db.example 15 15\n");
   }
   assert.deepEqual(holding(box, "db.example"), []);
 });
@@ -196,8 +197,15 @@ Deno.test("a name or a list may still test for a run-time input, and a nested wo
     ...workflow("inner", [shell("say", `echo '${x("inputs.n")}' >> got`)]),
   });
   const inputs = JSON.stringify({ pin: x("env.PIN"), pins: [x("env.PIN")] });
-  const run = await box.ok(["workflow", "run", "w", "--input", inputs], { env: { PIN: "1234" } });
-  assert.deepEqual([states(run), box.read("got")], [["with succeeded", "inner-1 succeeded"], "4\n4\n"]);
+  const { out, stderr } = await box.run(["workflow", "run", "w", "--input", inputs, "--json"], {
+    env: { PIN: "1234" },
+  });
+  assert.deepEqual([states(out), box.read("got")], [["with succeeded", "inner-1 succeeded"], "4\n4\n"]);
+  assert.deepEqual(stderr.match(/jobs\S+(?= computes on the text of inputs\.pin)/g), [
+    "jobs[0].steps[0].name",
+    "jobs[0].steps[0].task.modelName",
+    "jobs[0].steps[1].forEach.in",
+  ]);
 });
 
 Deno.test("an expression past a limit of its text is refused, and a secret that is not JSON is not quoted", async () => {

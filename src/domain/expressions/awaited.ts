@@ -2,7 +2,7 @@
 import { type Fields, formatPath, mapStrings, type Path } from "../common/values.ts";
 import type { Expression } from "./cel.ts";
 import { readBy } from "./compute.ts";
-import { isInspected } from "./references.ts";
+import { COMPUTED, isInspected } from "./references.ts";
 import { type Inert, markInert, moved, openings, type Templated } from "./template.ts";
 
 /** An input, or a field of `self`, that is itself a run-time expression. */
@@ -19,9 +19,8 @@ export async function awaitedBy(
   const found: Awaited[] = [];
   for (const { text, path } of inspected.length ? readBy(references, value) : []) {
     const key = String(path.findLast((key) => typeof key === "string"));
-    if (!["inputs", "self"].includes(String(path[0])) || !isInspected(inspected, key)) {
-      continue;
-    }
+    const isComputedOn = isInspected(inspected, key) || inspected.includes(COMPUTED);
+    if (!isComputedOn || !["inputs", "self"].includes(String(path[0]))) continue;
     const marks = moved(inert, formatPath(path), "");
     if (await holdsRunTime(text, marks)) found.push({ value: text, inert: marks, path });
   }

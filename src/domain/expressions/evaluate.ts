@@ -168,7 +168,7 @@ export async function evaluateAll<T>(
   return { value, inert, failures, deferred: deferred.size ? [...deferred] : undefined };
 }
 
-async function holdsRunTime(text: string, inert: Inert): Promise<boolean> {
+export async function holdsRunTime(text: string, inert: Inert): Promise<boolean> {
   return isRunTime(await referencesIn(text, inert));
 }
 

@@ -67,6 +67,9 @@ export const SELECTED = "query()";
 /** Stands for any name, where the key is the variable of a macro. */
 const ANY = "[]";
 
+/** Stands for a key that is computed in another way. */
+export const COMPUTED = "[…]";
+
 /** Whether a field is among those that `inspectedFields` gave. */
 export function isInspected(inspected: string[], field: string): boolean {
   return inspected.includes(field) || inspected.includes(ANY);
@@ -83,7 +86,7 @@ export function inspectedFields(node: ASTNode, inspects = false, isLast = true):
     case "[]":
     case "[?]": {
       const [target, key] = node.args;
-      const name = literalText(key) ?? (isLast && key.op === "id" ? ANY : []);
+      const name = literalText(key) ?? (!isLast || key.op === "value" ? [] : key.op === "id" ? ANY : COMPUTED);
       return [inspects ? name : [], inspectedFields(target, inspects, false), within([key], true)].flat();
     }
     case "?:":

@@ -21,6 +21,7 @@ import { concealInputs, requireCopy, saveCopy } from "./evaluated_copy.ts";
 import type { Family, Turn } from "./execution.ts";
 import { placesIn, requireWorkflow } from "./find_workflow.ts";
 import { firstPass, givenInputs, type WorkflowInputs } from "./first_pass.ts";
+import { warnOfUnknownInputs } from "./unknown_inputs.ts";
 import type { FinishedWorkflow, RunSettings } from "./request.ts";
 import { runScope, tagsOf, withRunNames } from "./run_names.ts";
 
@@ -74,6 +75,7 @@ export async function readied(
   const { workflow } = stored;
   if (settings.lastEvaluated) return requireCopy(workspace, workflow);
   await warnOfDeprecated(workspace, workflow);
+  await warnOfUnknownInputs(workspace, workflow, inputs);
   const { failures, ...copy } = await firstPass(workspace, workflow, inputs);
   if (failures.length) {
     const placeOf = await placesIn(workspace, stored);

@@ -42,6 +42,11 @@ export function isInMapping(path: Path): boolean {
   return path.length > 1 && (path[0] === "inputs" || path[0] === "globalArgs");
 }
 
+/** The same for a path from the top of a workflow. */
+export function isArgument(path: Path): boolean {
+  return path[4] === "task" && isInMapping(path.slice(5));
+}
+
 /** Of the expressions in what a user gives, only those on `env` and `vault` count; and of those, what `counts` lets. */
 export async function givenInputs(
   inputs: Fields,
@@ -83,7 +88,7 @@ export async function firstPass(
   const scope = scopeOf(workspace, undefined, { inputs, inert });
   const pass = await evaluateAll({ value: workflow, inert: {} }, "definition", scope, {
     skips,
-    isArgument: (path) => path[4] === "task" && isInMapping(path.slice(5)),
+    isArgument,
     withholds: (references) =>
       waitsForStep(references) ||
       references.some(({ path: [root, key] }) => root === "inputs" && secret.some((name) => name === (key ?? name))),
