@@ -1,7 +1,6 @@
 import { SwampError } from "../../domain/common/errors.ts";
 import { isLogLevel, LOG_LEVELS, type LogLevel } from "../../domain/common/log.ts";
 import { Redactor } from "../../domain/vaults/redactor.ts";
-import { renderHelp } from "../help/help_text.ts";
 import { Call } from "../kit/call.ts";
 import { Cancellation } from "../kit/cancellation.ts";
 import { type Command, findSubcommand, visibleSubcommands, wordsOf } from "../kit/command.ts";
@@ -45,6 +44,8 @@ async function dispatch(line: CommandLine, terminal: Terminal, log: ConsoleLog, 
   if (problem && (problem.code === "unknown_command" || !flags.has("help"))) throw problem;
   if (flags.has("help") || !command.load) {
     if (!flags.has("help") && flags.has("json")) throw needsSubcommand(path);
+    // Deno saves compiled code only once its event loop has turned, which a static import would never have it do.
+    const { renderHelp } = await import("../help/help_text.ts");
     terminal.result(renderHelp(path, terminal.view));
     return 0;
   }
