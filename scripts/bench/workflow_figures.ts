@@ -16,7 +16,7 @@ export function workflowFigures(scratch: string): Figure[] {
       megabytes: 300,
       baseline,
       subject: swamp(root, `workflow run ${shape} --json`, `"name": "s${count - 1}"`),
-      rounds: count > 200 ? 3 : 9,
+      rounds: count > 200 ? 3 : 21,
       slow: count > 200,
     }));
     return count > 200 ? own : [...own, ...peerFigures(root, count, baseline)];
