@@ -187,6 +187,31 @@ Deno.test("an expression computes on the value of an input or a global that come
   assert.deepEqual(holding(box, "db.example"), []);
 });
 
+Deno.test("of a map of run-time inputs, only the entry that is picked has to have a value", async () => {
+  const picked = "inputs.m[inputs.k]";
+  const sources = [
+    `${picked}.upperAscii()`,
+    `${picked} == "set" ? "SET" : "other"`,
+    `${picked} in ["set"] ? "SET" : "other"`,
+    `inputs.l[inputs.k == "b" ? 1 : 0] != "set" ? "other" : "SET"`,
+  ];
+  const steps = sources.map((source, n) => shell(`s${n}`, `echo ${x(source)} >> got`));
+  const needingAll = [`size(${picked}) > 0 ? inputs.m : {}`, 'inputs.m[?"a"].orValue("") == ""'];
+  using box = new Sandbox({
+    ...workflow("w", steps),
+    ...workflow("all", needingAll.map((source, n) => shell(`all${n}`, `echo '${x(source)}' >> got`))),
+  });
+  const [a, b] = [x("env.NOT_THERE"), x("env.THERE")];
+  const run = async (name, k) => {
+    const input = JSON.stringify({ m: { a, b }, l: [a, b], k });
+    return (await box.run(["workflow", "run", name, "--input", input, "--json"], { env: { THERE: "set" } })).out;
+  };
+  assert.equal((await run("w", "b")).status, "succeeded");
+  const failed = [await run("w", "a"), await run("all", "b")].flatMap(({ jobs }) => jobs[0].steps);
+  for (const { error } of failed) assert.match(error, /NOT_THERE is not set/);
+  assert.equal(box.read("got"), "SET\n".repeat(sources.length));
+});
+
 Deno.test("a name or a list may still test for a run-time input, and a nested workflow gets what is computed on one", async () => {
   const given = x('inputs.pin != "" ? "with" : "without"');
   using box = new Sandbox({
@@ -201,7 +226,7 @@ Deno.test("a name or a list may still test for a run-time input, and a nested wo
     env: { PIN: "1234" },
   });
   assert.deepEqual([states(out), box.read("got")], [["with succeeded", "inner-1 succeeded"], "4\n4\n"]);
-  assert.deepEqual(stderr.match(/jobs\S+(?= computes on the text of inputs\.pin)/g), [
+  assert.deepEqual(stderr.match(/jobs\S+(?= may compute on the text of inputs\.pin)/g), [
     "jobs[0].steps[0].name",
     "jobs[0].steps[0].task.modelName",
     "jobs[0].steps[1].forEach.in",

@@ -49,6 +49,14 @@ Deno.test("a file is watched whatever stands before the call that names it", asy
   }
 });
 
+Deno.test("text that looks like the bundler's note of a module does not have a file built again", async () => {
+  using box = new Sandbox(computing("m", "text.length", "const text = `\n// /etc/passwd\n`;"));
+  await box.value("m");
+  const builds = box.files(".swamp/bundles/builds");
+  await box.value("m");
+  assert.deepEqual([builds.length > 0, box.files(".swamp/bundles/builds")], [true, builds]);
+});
+
 Deno.test("a call in a string or a comment imports nothing", async () => {
   await using server = serve(() => new Response("", { status: 404 }));
   using box = new Sandbox({

@@ -95,7 +95,8 @@ Deno.test("each element is a gate; none is passed late, or from within a nested 
   const offered = (await box.run("workflow history get late")).stdout.match(/(?<=swamp )workflow .*/g);
   assert.equal(offered.length, 1);
   await box.ok(offered[0]);
-  assert.equal((await box.ok("workflow history get late")).status, "cancelled");
+  const ended = await box.ok("workflow history get late");
+  assert.deepEqual([ended.status, ended.jobs[0].steps[0].approvalTimedOut], ["cancelled", undefined]);
   assert.match((await box.run("workflow run outer --json")).out.jobs[0].steps[0].error, /approval/);
 });
 

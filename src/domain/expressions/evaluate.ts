@@ -9,7 +9,7 @@ import {
   type Path,
   stringsIn,
 } from "../common/values.ts";
-import { awaitedBy, withValues } from "./awaited.ts";
+import { awaitedBy, computeAwaiting } from "./awaited.ts";
 import { compute, type Computed, NeedsSecret } from "./compute.ts";
 import { loadCel } from "./load_cel.ts";
 import { TooCostly } from "./meter.ts";
@@ -120,11 +120,15 @@ export async function evaluateAll<T>(
       if (awaited.length && !late) throw new NeedsSecret();
       const inner = (one: Templated<unknown>): Promise<Templated<unknown>> =>
         evaluateAll(one, stage, scope, { onSecret, above: [...above, source] });
-      const computed = await compute(parsed, await withValues(variables, awaited, inner), late);
+      const computed = await (awaited.length
+        ? computeAwaiting(parsed, source, variables, awaited, inner)
+        : compute(parsed, variables, late));
       const carried = { value: computed.result, inert: markInert(computed.result, computed.inertIn) };
       if (late) {
         const { value } = await inner(carried);
-        const usesVault = parsed.references.some(({ path }) => path[0] === "vault");
+        const usesVault = parsed.references.some(({ path }) =>
+          path[0] === "vault"
+        );
         if (usesVault || awaited.length || given.deferred?.includes(source)) onSecret?.(value);
         return { result: value, inertIn: openings };
       }

@@ -4,7 +4,7 @@ import type { Artifact } from "../models/output.ts";
 import type { ReportResult } from "../reports/report.ts";
 import type { Redactor } from "../vaults/redactor.ts";
 import { gatesOf, hasTimedOut } from "./gates.ts";
-import { durationOf, type JobRun, type RunStatus, type Status, type StepRun, type WorkflowRun } from "./run.ts";
+import { durationOf, type RunStatus, type Status, type StepRun, type WorkflowRun } from "./run.ts";
 import { INTERRUPTED, maskedRun } from "./run_record.ts";
 import type { StoredRun } from "./run_store.ts";
 
@@ -68,7 +68,7 @@ export function runView(stored: StoredRun & { reports?: ReportResult[] }, redact
       name: job.jobName,
       status: job.status,
       duration: durationOf(job),
-      steps: job.steps.map((step) => stepView(job, step)),
+      steps: job.steps.map((step) => stepView(step, run.status === "suspended" && hasTimedOut(undefined, job, step))),
     })),
     duration: durationOf(run),
     path: stored.path,
@@ -79,7 +79,7 @@ export function runView(stored: StoredRun & { reports?: ReportResult[] }, redact
   };
 }
 
-function stepView(job: JobRun, step: StepRun): StepView {
+function stepView(step: StepRun, isLate: boolean): StepView {
   const { stepName: name, status, error, allowedFailure, attempts, assertResult, guard } = step;
   return {
     name,
@@ -90,7 +90,7 @@ function stepView(job: JobRun, step: StepRun): StepView {
     attempts,
     assertResult,
     ...guard && { reason: "guarded", guardExpression: guard.expression, guardResult: guard.result },
-    ...status === "waiting_approval" && hasTimedOut(undefined, job, step) && { approvalTimedOut: true },
+    ...status === "waiting_approval" && isLate && { approvalTimedOut: true },
     dataArtifacts: unlessEmpty(step.dataArtifacts),
   };
 }

@@ -10,6 +10,8 @@ import type { Outcome } from "./index_file.ts";
 const SOURCE = /^\/\/ ([./][^\0\n]{0,1000}?)(?:[?#].*| with \{.*)?$/gm;
 const TO_DESCRIPTORS = /["'`](?:node:)?(?:fs|tty|child_process|worker_threads)["'`]|\/dev\/(?:stdout|fd)|new Worker\(/;
 const SCRIPT = /\.[cm]?[jt]sx?$/;
+/** Less strict than `PACKAGE`: Deno's cache may be linked to from anywhere, and text may look like a module's path. */
+const EDITABLE = /^(?!.*\/\d+\.\d+\.\d+[^/]*\/).*\.([cm]?[jt]sx?|json)$/;
 const PACKAGE = /\/node_modules\/|\/npm\/[^/]+\/.+\/\d+\.\d+\.\d+[^/]*\//;
 
 /** `base` is the folder in which the bundler ran. The parts that builds share are read once. */
@@ -44,7 +46,7 @@ export function buildInspector(
     const foreign = local.find((path) => !SCRIPT.test(path) && !isInside(home, path));
     const watched = new Set(inputs.flatMap(localFile));
     return {
-      disturbed: local.some((path) => !watched.has(path) && !isInside(base, path)) || undefined,
+      disturbed: local.some((path) => !watched.has(path) && EDITABLE.test(path) && !isInside(base, path)) || undefined,
       usesCel: texts.some(({ mentionsCel }) => mentionsCel) || undefined,
       usesDescriptors: texts.some(({ mentionsDescriptors }) => mentionsDescriptors) || undefined,
       trespass: foreign && `the sandbox refuses its import of ${shownPath(repository, foreign)}, which lies outside ` +

@@ -68,7 +68,7 @@ export async function copiedSkills(installer: Installer, source: Source): Promis
     if (!isSkillCopy(path) || !files.kind(folder) || isPulled(installer, path)) continue;
     if (checksum === await checksumOf(installer, membersOf(files, folder))) steps.push({ path });
     else {
-      const why = `it differs from the skill of ${source.path}, so it may be your work`;
+      const why = `it is not known to be a mere copy from ${source.path}, so it may be your work`;
       warn(observer, `${path} is left alone: ${why}. If it is not, delete it.`);
     }
   }

@@ -21,7 +21,7 @@ export async function warnOfUnknownInputs(
     if (parsed instanceof Error || getsValue || isRunTime(parsed.references)) continue;
     const [unknown] = await awaitedBy(parsed, inputs, holdsRunTime);
     if (!unknown) continue;
-    const what = `${formatPath(path)} computes on the text of ${formatPath(unknown.path)}, not on its value`;
+    const what = `${formatPath(path)} may compute on the text of ${formatPath(unknown.path)}, not on its value`;
     warn(observer, `${what}, which is read only as a method starts. Give that input the value itself.`);
   }
 }
