@@ -139,6 +139,8 @@ for (const signal of ["SIGKILL", "SIGINT"] as const) {
     await done;
     Deno.removeSync(box.path(`${LOCKFILE}.lock`));
     if (signal === "SIGINT") assert.deepEqual([box.state, box.files("../tmp")], [before, []]);
+    // As when the kill meets one of its tries for that lock.
+    else box.write({ [`extensions/models/.swamp-${crypto.randomUUID()}.tmp`]: "" });
     assert.deepEqual(statuses(await box.ok("extension install")), ["up_to_date"]);
     assert.deepEqual(box.state, before);
   });

@@ -6,7 +6,8 @@ import { canonicalJson, filterEntries } from "../../domain/common/values.ts";
 import { isInside } from "../../domain/files/paths.ts";
 import type { Change, Shelf } from "../../domain/installing/installer.ts";
 import { formatLock, readLock } from "../../domain/installing/lockfile.ts";
-import { diskReader } from "../files/disk_reader.ts";
+import { diskReader, ifPresent } from "../files/disk_reader.ts";
+import { isTemporary } from "../files/file_steps.ts";
 import { onExit } from "../files/on_exit.ts";
 import { SafeWriter } from "../files/safe_writer.ts";
 import { tryLock } from "../locks/lock_file.ts";
@@ -35,7 +36,7 @@ export class DiskShelf implements Shelf {
     const release = await this.#take(`${this.root}/.swamp/.extensions.lock`, this.#writer, TURN_WAIT_MS);
     try {
       const recovered = this.isUnsettled();
-      if (recovered) this.#settle();
+      if (recovered) this.#recover();
       return await work(recovered);
     } finally {
       release();
@@ -64,6 +65,15 @@ export class DiskShelf implements Shelf {
 
   async checksumOf(path: string): Promise<string> {
     return (await fileChecksum(path)).checksum;
+  }
+
+  /** A kill can also leave a temporary file beside the lockfile, where the user would commit it. */
+  #recover(): void {
+    const folder = dirname(this.lockfile);
+    for (const { name, kind } of diskReader.list(folder)) {
+      if (kind === "file" && isTemporary(`${folder}/${name}`)) ifPresent(() => Deno.removeSync(`${folder}/${name}`));
+    }
+    this.#settle();
   }
 
   /** A change stands if it reached the lockfile, and is taken back otherwise. */
