@@ -27,8 +27,8 @@ class Stream {
   /** Returns once all is written, however slow the reader. After a failure the rest is dropped, so a run goes on. */
   write(content: string | Uint8Array): void {
     const bytes = typeof content === "string" ? encodeText(content) : content;
-    // Deno's way is ready at once, and safe for whole lines that cannot go out in part.
     this.#total += bytes.length;
+    // Deno's way is ready at once, and safe for whole lines that cannot go out in part.
     const isWhole = this.#total <= ATOMIC_BYTES && bytes.at(-1) === NEWLINE && !this.isTerminal;
     const descriptor = this.aside ?? (isWhole ? undefined : this.buffered);
     if (descriptor !== undefined) return void (this.failure ??= writeToDescriptor(descriptor, bytes));

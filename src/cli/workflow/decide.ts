@@ -20,18 +20,13 @@ export default defineBody<Decision>({
     });
   },
   async render({ approved, stepName, jobName, workflowName, runId }, { style }, { workspace }) {
-    const [workflow, run] = [shellWord(workflowName), `--run ${runId.slice(0, 8)}`];
-    const next = (await listApprovals(workspace)).approvals.find((gate) => gate.runId === runId);
     const gate = `${jobName ? `${jobName} › ` : ""}${style.bold(stepName)}`;
-    return lines(
-      `${mark(style, approved)} ${approved ? "Approved" : "Rejected"} ${gate} of ${workflowName}`,
-      !approved ? style.dim(`Run ${runId.slice(0, 8)} has failed.`) : next
-        ? nextStep(
-          style,
-          "Another waits",
-          `swamp workflow approve ${workflow} ${gateWords(next.stepName, next.jobName)} ${run}`,
-        )
-        : nextStep(style, "Go on", `swamp workflow resume ${workflow} ${run}`),
-    );
+    const head = `${mark(style, approved)} ${approved ? "Approved" : "Rejected"} ${gate} of ${workflowName}`;
+    if (!approved) return lines(head, style.dim(`Run ${runId.slice(0, 8)} has failed.`));
+    const next = (await listApprovals(workspace)).approvals.find((gate) => gate.runId === runId);
+    const [label, words] = next
+      ? ["Another waits", `approve ${shellWord(workflowName)} ${gateWords(next.stepName, next.jobName)}`]
+      : ["Go on", `resume ${shellWord(workflowName)}`];
+    return lines(head, nextStep(style, label, `swamp workflow ${words} --run ${runId.slice(0, 8)}`));
   },
 });

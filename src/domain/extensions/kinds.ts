@@ -121,7 +121,11 @@ export const KINDS: Record<KindName, Kind> = {
 /** Whether a file's text looks like that of an entry file. Others are helpers, and are never run by themselves. */
 export function looksLikeEntry(kind: Kind, text: string): boolean {
   if (kind.form === "document") return true;
-  return new RegExp(String.raw`export\s+const\s+(${Object.keys(kind.exports).join("|")})\s*[=:]`).test(text);
+  return declaresExport(text, Object.keys(kind.exports));
+}
+
+export function declaresExport(text: string, names: string[]): boolean {
+  return new RegExp(String.raw`export\s+const\s+(${names.join("|")})\s*[=:]`).test(text);
 }
 
 /** `undefined` stands for a module with none of the kind's exports, such as a helper that quotes one in a comment. */

@@ -43,3 +43,13 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   for (let at = 0; at < bytes.length && bytes[at] === mended[at]; at++) if (bytes[at] === NEWLINE) line++;
   throw refuse("not valid UTF-8; its encoding may be a legacy one such as Windows-1252", line);
 }
+
+/** Never refuses: UTF-16 goes by its mark, and a byte that is no UTF-8 becomes U+FFFD. */
+export function decodeLeniently(bytes: Uint8Array): string {
+  return new TextDecoder(bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8").decode(bytes);
+}
+
+/** Good enough to look for ASCII in: without its zeros, even UTF-16 that has no mark reads so. */
+export function searchableText(bytes: Uint8Array | undefined): string {
+  return new TextDecoder().decode(bytes).replaceAll("\0", "");
+}

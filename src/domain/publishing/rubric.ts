@@ -1,5 +1,6 @@
 // The score that a registry gives a package, as far as it can be worked out here.
 import { listed } from "../common/text.ts";
+import { decodeLeniently } from "../files/decode.ts";
 import { CODE_GROUPS, type Shipment, typeScriptOf } from "./shipment.ts";
 import { declarations, listedExports } from "./source_text.ts";
 
@@ -61,8 +62,7 @@ function factorsOf(shipment: Shipment, isTrusted: boolean): Factor[] {
   const extras = [...files.additional, ...files.binaries];
   const readme = extras.find(({ name }) => name === "README.md");
   // A README ships in any encoding, and only its fences and its length count.
-  const bytes = readme?.read() ?? new Uint8Array();
-  const text = new TextDecoder({ 255: "utf-16le", 254: "utf-16be" }[bytes[0]]).decode(bytes);
+  const text = readme ? decodeLeniently(readme.read()) : "";
   const examples = text.match(/^[ \t]*(```|~~~)[^]*?\n[ \t]*\1/gm)?.length ?? 0;
   const undocumented = undocumentedExports(shipment);
   const url = URL.parse(manifest.repository ?? "");

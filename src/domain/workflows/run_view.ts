@@ -4,7 +4,7 @@ import type { Artifact } from "../models/output.ts";
 import type { ReportResult } from "../reports/report.ts";
 import type { Redactor } from "../vaults/redactor.ts";
 import { gatesOf, hasTimedOut } from "./gates.ts";
-import { durationOf, type RunStatus, type Status, type StepRun, type WorkflowRun } from "./run.ts";
+import { durationOf, type JobRun, type RunStatus, type Status, type StepRun, type WorkflowRun } from "./run.ts";
 import { INTERRUPTED, maskedRun } from "./run_record.ts";
 import type { StoredRun } from "./run_store.ts";
 
@@ -68,7 +68,7 @@ export function runView(stored: StoredRun & { reports?: ReportResult[] }, redact
       name: job.jobName,
       status: job.status,
       duration: durationOf(job),
-      steps: job.steps.map((step) => stepView(step, run.status === "suspended" && hasTimedOut(undefined, job, step))),
+      steps: job.steps.map((step) => stepView(run, job, step)),
     })),
     duration: durationOf(run),
     path: stored.path,
@@ -79,8 +79,9 @@ export function runView(stored: StoredRun & { reports?: ReportResult[] }, redact
   };
 }
 
-function stepView(step: StepRun, isLate: boolean): StepView {
+function stepView(run: WorkflowRun, job: JobRun, step: StepRun): StepView {
   const { stepName: name, status, error, allowedFailure, attempts, assertResult, guard } = step;
+  const isLate = status === "waiting_approval" && run.status === "suspended" && hasTimedOut(undefined, job, step);
   return {
     name,
     status,
@@ -90,7 +91,7 @@ function stepView(step: StepRun, isLate: boolean): StepView {
     attempts,
     assertResult,
     ...guard && { reason: "guarded", guardExpression: guard.expression, guardResult: guard.result },
-    ...status === "waiting_approval" && isLate && { approvalTimedOut: true },
+    ...isLate && { approvalTimedOut: true },
     dataArtifacts: unlessEmpty(step.dataArtifacts),
   };
 }

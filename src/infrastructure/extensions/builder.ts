@@ -57,8 +57,8 @@ export async function buildAll(requests: BuildRequest[], site: BuildSite): Promi
   try {
     const settled = await probeAgain(requests, site);
     const rest = requests.filter((request) => !settled.has(request));
-    if (rest.length && !site.probeConfined) early = new EarlyProbe(site.runtime(), { wanted: "verdict" });
     if (rest.length) {
+      if (!site.probeConfined) early = new EarlyProbe(site.runtime(), { wanted: "verdict" });
       (await buildAfresh(rest, { ...site, early })).forEach((built, index) => settled.set(rest[index], built));
     }
     return requests.flatMap((request) => settled.get(request) ?? []);

@@ -4,8 +4,9 @@ import { debug, EXTENSION_LOG, type Observer } from "../../domain/common/log.ts"
 import { within } from "../../domain/common/timers.ts";
 import { type Fields, once } from "../../domain/common/values.ts";
 import { loadCel } from "../../domain/expressions/load_cel.ts";
-import { type Kind, type KindName, KINDS, validExport } from "../../domain/extensions/kinds.ts";
+import { declaresExport, type Kind, type KindName, KINDS, validExport } from "../../domain/extensions/kinds.ts";
 import type { Effort, ExtensionLoader, IndexedFile } from "../../domain/extensions/loader.ts";
+import { searchableText } from "../../domain/files/decode.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { SafeWriter } from "../files/safe_writer.ts";
@@ -188,6 +189,5 @@ export class DiskExtensionLoader implements ExtensionLoader {
 
 /** No type is missing for want of such a file, which would have it tried again; but a check that it adds is. */
 function addsToType(path: string): boolean {
-  const text = new TextDecoder().decode(ifPresent(() => Deno.readFileSync(path))).replaceAll("\0", "");
-  return /export\s+const\s+extension\s*[=:]/.test(text);
+  return declaresExport(searchableText(ifPresent(() => Deno.readFileSync(path))), ["extension"]);
 }

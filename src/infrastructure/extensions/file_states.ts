@@ -1,6 +1,7 @@
 import { errnoOf, messageOf } from "../../domain/common/errors.ts";
 import { sha256 } from "../../domain/common/hash.ts";
 import { own } from "../../domain/common/values.ts";
+import { decodeLeniently } from "../../domain/files/decode.ts";
 import { ifPresent } from "../files/disk_reader.ts";
 import type { Stamp } from "../files/stamp.ts";
 
@@ -64,8 +65,7 @@ export class FileStates {
       if (stamp === undefined) return MISSING;
       if (stamp && stamp === before?.[0]) return before;
       const bytes = Deno.readFileSync(this.pathOf(key));
-      const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
-      const isEntry = this.isEntry(new TextDecoder(encoding).decode(bytes));
+      const isEntry = this.isEntry(decodeLeniently(bytes));
       return sha256(bytes).then((hash) => [stamp, hash, isEntry]);
     } catch (error) {
       if (!errnoOf(error)) throw error;

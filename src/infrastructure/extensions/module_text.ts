@@ -1,6 +1,7 @@
 // What the bundler follows in a module and `deno info` does not, read off its text.
 import jsTokens, { type Token } from "js-tokens";
 import { dirname, join } from "pathe";
+import { searchableText } from "../../domain/files/decode.ts";
 import { diskReader, ifPresent } from "../files/disk_reader.ts";
 import type { Import } from "./module_graph.ts";
 import { filesMatching, type Pattern } from "./patterns.ts";
@@ -22,8 +23,7 @@ const ENDINGS = [".ts", ".tsx", ".mts", ".js", ".jsx", ".mjs", ".cjs", ".json"];
 
 export function readModule(url: string, { imports }: Project): ModuleText {
   const path = pathOfUrl(url);
-  // Without its zeros, UTF-16 reads well enough for this.
-  const whole = new TextDecoder().decode(ifPresent(() => Deno.readFileSync(path))).replaceAll("\0", "");
+  const whole = searchableText(ifPresent(() => Deno.readFileSync(path)));
   // Lines of comment go. Such a line may also end a comment or a template, so tokens are read from the whole.
   const text = whole.replace(/^[ \t]*(\/\/|\* ).*/gm, "");
   const patterns = Array.from(

@@ -1,5 +1,6 @@
 import { basename } from "pathe";
 import { looksLikeEntry } from "../../domain/extensions/kinds.ts";
+import { searchableText } from "../../domain/files/decode.ts";
 import { walkFiles } from "../../domain/files/paths.ts";
 import type { Installer } from "../../domain/installing/installer.ts";
 import { CODE_KINDS } from "../../domain/installing/layout.ts";
@@ -22,7 +23,7 @@ function kindsIn(root: string): string[] {
   const found = walkFiles(forgivingReader(() => {}), root, { enter, followLinks: true })
     .filter((path) => /^(?!_).*(\.yaml|(?<!_test|\.d)\.ts)$/.test(basename(path)))
     .flatMap((path) => {
-      const text = new TextDecoder().decode(diskReader.read(path)).replaceAll("\0", "");
+      const text = searchableText(diskReader.read(path));
       if (path.endsWith(".yaml")) return /(^|[{,]\s*)["']?jobs["']?\s*:/m.test(text) ? "workflows" : [];
       return CODE_KINDS.filter((kind) => looksLikeEntry(kind, text)).map(({ folder }) => folder);
     });

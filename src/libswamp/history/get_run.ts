@@ -4,6 +4,7 @@ import { listed, shellWord } from "../../domain/common/text.ts";
 import type { StoredRun } from "../../domain/workflows/run_store.ts";
 import { type RunView, runView } from "../../domain/workflows/run_view.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { newestRunOf } from "../lookup/workflow_owners.ts";
 import { readLog, type RunLogLines } from "../outputs/output_logs.ts";
 import { requireWorkflow } from "../workflows/find_workflow.ts";
 
@@ -33,7 +34,7 @@ async function requireRun(workspace: Workspace, reference: string): Promise<Stor
   const found = await requireWorkflow(workspace, reference).catch((error) => {
     if (!(error instanceof SwampError)) throw error;
     // Its file may be gone or broken by now, and its runs are of interest all the same.
-    const orphan = runs.list().find(({ run }) => [run.workflowName, run.workflowId].includes(reference));
+    const orphan = newestRunOf(workspace, reference);
     if (orphan) return orphan;
     if (!couldBeId || error.code !== "workflow_not_found") throw error;
     throw new SwampError("not_found", `No run or workflow matches ${reference}`, {

@@ -48,10 +48,14 @@ export async function skillsToCopy(installer: Installer, skills: SourceSkill[]) 
     const copies = skillFoldersOf(installer).map((home) => `${home}/${name}`);
     // All copies or none, since other programs go by its name alone.
     const taken = copies.find((path) => owners.has(name) || isTaken(installer, path) || isPulled(installer, path));
-    if (taken) warn(installer.observer, `The skill ${name} is not copied: ${taken} exists`);
-    else owners.set(name, extension);
-    for (const to of taken ? [] : copies) {
-      checksums[to] = await checksumOf(installer, members);
+    if (taken) {
+      warn(installer.observer, `The skill ${name} is not copied: ${taken} exists`);
+      continue;
+    }
+    owners.set(name, extension);
+    const checksum = await checksumOf(installer, members);
+    for (const to of copies) {
+      checksums[to] = checksum;
       steps.push(...members.map((member) => ({ ...member, path: `${to}/${member.path}` })));
     }
   }

@@ -3,6 +3,7 @@ import { SwampError } from "../../domain/common/errors.ts";
 import { didYouMean } from "../../domain/common/suggest.ts";
 import { listed } from "../../domain/common/text.ts";
 import type { WorkflowRun } from "../../domain/workflows/run.ts";
+import type { StoredRun } from "../../domain/workflows/run_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
 
 type Ports = Pick<Workspace, "workflows" | "runs">;
@@ -27,6 +28,11 @@ export function pastName({ runs }: Ports, workflowId: string): string | undefine
   return runs.list({ workflowId })[0]?.run.workflowName;
 }
 
+/** The newest run that goes by this name or id of a workflow. */
+export function newestRunOf({ runs }: Ports, nameOrId: string): StoredRun | undefined {
+  return runs.list().find(({ run }) => [run.workflowName, run.workflowId].includes(nameOrId));
+}
+
 /** A present workflow comes before a deleted one that had its name. @throws SwampError if there is neither. */
 export async function requireWorkflowOwner(
   ports: Ports,
@@ -34,10 +40,10 @@ export async function requireWorkflowOwner(
   alsoIds: string[] = [],
 ): Promise<WorkflowOwner> {
   const names = [...await workflowNames(ports)];
-  const isMeant = (pair: string[]): boolean => pair.includes(nameOrId);
-  const found = names.find(isMeant) ??
-    ports.runs.list().map(({ run }) => [run.workflowId, run.workflowName]).find(isMeant);
+  const found = names.find((pair) => pair.includes(nameOrId));
   if (found) return { id: found[0], name: found[1] };
+  const past = newestRunOf(ports, nameOrId)?.run;
+  if (past) return { id: past.workflowId, name: past.workflowName };
   if (alsoIds.includes(nameOrId)) return { id: nameOrId, name: nameOrId };
   const known = names.map(([, name]) => name);
   throw new SwampError("not_found", `Workflow not found: ${nameOrId}. Known: ${listed(known)}`, {

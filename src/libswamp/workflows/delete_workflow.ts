@@ -14,19 +14,19 @@ export interface DeletedWorkflow {
 export async function deletableWorkflow(workspace: Workspace, nameOrId: string): Promise<StoredWorkflow> {
   const stored = await requireWorkflow(workspace, nameOrId);
   const { id, name } = stored.workflow;
+  if (stored.readOnly) {
+    throw new SwampError(
+      "validation_failed",
+      `The workflow ${name} belongs to an extension, and is read-only: ${stored.path}`,
+      { hint: "It goes when the extension, or that file, is removed." },
+    );
+  }
   const running = workspace.runs.list({ workflowId: id })
     .find(({ run }) => run.status === "running" && run.workflowName === name);
-  if (running && !stored.readOnly) {
-    throw new SwampError("validation_failed", `Run ${running.run.id} of the workflow ${name} is under way`, {
-      hint: `Wait for it, or stop it with swamp workflow cancel ${shellWord(name)}.`,
-    });
-  }
-  if (!stored.readOnly) return stored;
-  throw new SwampError(
-    "validation_failed",
-    `The workflow ${stored.workflow.name} belongs to an extension, and is read-only: ${stored.path}`,
-    { hint: "It goes when the extension, or that file, is removed." },
-  );
+  if (!running) return stored;
+  throw new SwampError("validation_failed", `Run ${running.run.id} of the workflow ${name} is under way`, {
+    hint: `Wait for it, or stop it with swamp workflow cancel ${shellWord(name)}.`,
+  });
 }
 
 /** Removes a workflow's runs and then its file, so that an interrupted call can be made again. Data stays. */

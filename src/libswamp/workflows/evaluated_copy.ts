@@ -7,6 +7,7 @@ import { unlessEmpty } from "../../domain/workflows/run_view.ts";
 import type { Workflow } from "../../domain/workflows/workflow.ts";
 import type { WorkflowCopy } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import type { Family } from "./execution.ts";
 import { firstPass, givenInputs, type WorkflowInputs } from "./first_pass.ts";
 
 /** Most of a run's inputs are in it by now. Those that are read later are saved too, so that a replay has both. */
@@ -28,9 +29,13 @@ export function saveCopy(
 }
 
 /** That an input is secret shows only once a method takes it as a sensitive argument. The copy then goes without it. */
-export async function concealInputs(workspace: Workspace, workflow: Workflow, inputs: WorkflowInputs): Promise<void> {
+export async function concealInputs(
+  { workspace, settings }: Family,
+  workflow: Workflow,
+  inputs: WorkflowInputs,
+): Promise<void> {
   const { redactor } = workspace;
-  if (!redactor.hasSecrets) return;
+  if (!redactor.hasSecrets || settings.lastEvaluated) return;
   const secret = stringsIn(inputs.value.inputs).flatMap(({ text, path }) =>
     redactor.text(text) === text ? [] : String(path[0])
   );

@@ -138,7 +138,7 @@ export async function startRun(
   const recorder = workspace.runs.begin(run);
   onStart?.(run);
   return await drive(family, { copy, inputs, run, above, signal, recorder })
-    .finally(() => settings.lastEvaluated || concealInputs(workspace, stored.workflow, inputs));
+    .finally(() => concealInputs(family, stored.workflow, inputs));
 }
 
 /** Those that were given of the settings which hold for a run to its end, however often it is resumed. */

@@ -13,6 +13,7 @@ import type {
   WorkflowScan,
 } from "../../domain/workflows/workflow_store.ts";
 import type { Workspace } from "../../domain/workspace/workspace.ts";
+import { newestRunOf } from "../lookup/workflow_owners.ts";
 
 type Ports = Pick<Workspace, "workflows">;
 
@@ -32,7 +33,7 @@ export async function workflowOfRuns(
 ): Promise<Pick<Workflow, "id" | "name" | "jobs">> {
   const file = await requireWorkflowFile(workspace, nameOrId);
   if ("workflow" in file) return file.workflow;
-  const found = workspace.runs.list().find(({ run }) => [run.workflowName, run.workflowId].includes(nameOrId));
+  const found = newestRunOf(workspace, nameOrId);
   return found
     ? { id: found.run.workflowId, name: found.run.workflowName, jobs: [] }
     : (await requireWorkflow(workspace, nameOrId)).workflow;

@@ -54,7 +54,7 @@ export async function resumeWorkflow(workspace: Workspace, request: ResumeReques
     return { family, copy, inputs, run, recorder: workspace.runs.begin(run) };
   });
   const finished = await drive(family, { ...start, above: [], signal: request.signal })
-    .finally(() => request.lastEvaluated || concealInputs(workspace, stored.workflow, start.inputs));
+    .finally(() => concealInputs(family, stored.workflow, start.inputs));
   await workspace.locks.publish();
   return finished;
 }
